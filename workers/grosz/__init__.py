@@ -1,0 +1,1 @@
+"""Grosz: a billing worker fleet for Polish electricity and gas retailers."""
