@@ -1,0 +1,14 @@
+"""Users' files to events.
+
+This package owns every input format. What always holds:
+
+- A file is recognised by its content, and no content raises: a bad row or file becomes a message with a `problem`.
+- JSON Lines pass through unparsed, byte for byte.
+- An event depends only on what its rows say, never on the file's name, form or row order.
+- Nothing is guessed. A value with two readings is a problem unless the file itself settles it.
+"""
+
+from grosz.imports.inputs import read_inputs
+from grosz.imports.message import Message
+
+__all__ = ["Message", "read_inputs"]
