@@ -1,0 +1,238 @@
+"""Input on `billing.contracts`. The subject is the contract."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from grosz.dates import Month
+from grosz.events import topics
+from grosz.events.envelope import Data, Event
+from grosz.events.values import Day, Email, Fee, Id, Money, Nip, PointId, Positive, Ppe, PricePerKwh, Quantity, Text
+
+MAX_POINTS = 5000
+
+
+class ContractEvent(Event):
+    topic: ClassVar[str] = topics.CONTRACTS
+
+
+class Nothing(Data):
+    pass
+
+
+class Customer(Data):
+    id: Id
+    name: Text
+    address: Text
+    email: Email | None = None
+    nip: Nip | None = None
+
+
+class PowerPoint(Data):
+    id: Ppe
+    operator: Id
+    group: Id
+    metering: Literal["register", "interval"]
+    billing_months: int = Field(default=1, ge=1, le=12)
+    clock: Literal["local", "winter"] = "local"
+    phases: Literal[1, 3] = 1
+    remote_read: bool | None = Field(default=None, description="True by default on interval meters.")
+    prepaid: bool = False
+    annual_kwh: Quantity | None = None
+
+    @property
+    def is_read_remotely(self) -> bool:
+        return self.metering == "interval" if self.remote_read is None else self.remote_read
+
+
+class GasPoint(Data):
+    id: PointId
+    area: Id
+    capacity: Positive = Field(description="kWh/h")
+    readings_per_year: int = Field(ge=1, le=12)
+    customer_readings: bool = False
+    annual_kwh: Quantity | None = None
+    operator: Id | None = Field(default=None, description="With `distribution_group`, names a gas network tariff.")
+    distribution_group: Id | None = None
+
+
+def _commodity(point: object) -> str:
+    is_gas = bool({"area", "capacity"} & point.keys()) if isinstance(point, dict) else isinstance(point, GasPoint)
+    return "<gas>" if is_gas else "<electricity>"
+
+
+Point = PowerPoint | GasPoint
+_TaggedPoint = Annotated[
+    Annotated[PowerPoint, Tag("<electricity>")] | Annotated[GasPoint, Tag("<gas>")], Discriminator(_commodity)
+]
+
+
+class Signing(Data):
+    offer: Id
+    start: Day = Field(description="The first day of supply.")
+    customer: Customer
+    points: list[_TaggedPoint] = Field(min_length=1, max_length=MAX_POINTS)
+    prices: dict[Id, PricePerKwh] | None = Field(default=None, description="A fixed offer's net zł/kWh, by zone.")
+    trade_fee: Fee | None = Field(default=None, description="A fixed offer's net zł a month.")
+    e_invoice: bool = True
+    package: bool | None = Field(default=None, description="True by default where the offer has one.")
+    cap_eligible: bool | None = Field(default=None, description="True by default for electricity without a NIP.")
+    comprehensive: bool | None = Field(default=None, description="Bill distribution too. The offer has the default.")
+    documents_pending: bool = False
+    payment_days: int = Field(default=14, ge=0, le=365)
+
+    @model_validator(mode="after")
+    def _names_each_point_once(self) -> Self:
+        if len({point.id for point in self.points}) < len(self.points):
+            raise ValueError("points: a point is listed twice")
+        return self
+
+
+class ContractSigned(ContractEvent):
+    """A new contract, or the whole of an earlier one restated."""
+
+    type: Literal["contract.signed"]
+    data: Signing
+
+
+class Termination(Data):
+    reason: Literal["price_change", "notice", "seller", "moved"]
+    last_day: Day | None = None
+    replaces: bool = Field(default=False, description="Mends an earlier termination, so the end may move later.")
+
+    @model_validator(mode="after")
+    def _names_the_day_if_no_rule_gives_it(self) -> Self:
+        if self.last_day is None and self.reason in ("seller", "moved"):
+            raise ValueError(f"last_day: required when the reason is {self.reason}")
+        return self
+
+
+class ContractTerminated(ContractEvent):
+    """A request to end supply."""
+
+    type: Literal["contract.terminated"]
+    data: Termination
+
+
+class Documents(Data):
+    previous_invoice_date: Day | None = None
+
+
+class DocumentsReceived(ContractEvent):
+    """The customer's signed papers came."""
+
+    type: Literal["documents.received"]
+    data: Documents | None = None
+
+
+class Switch(Data):
+    to: Literal["standard", "market"]
+
+
+class SwitchRequested(ContractEvent):
+    """A request to move between Market Price and the Standard list."""
+
+    type: Literal["model.switch_requested"]
+    data: Switch
+
+
+class PackageResigned(ContractEvent):
+    """A request to end the package of extra services."""
+
+    type: Literal["package.resigned"]
+    data: Nothing | None = None
+
+
+class EInvoiceResigned(ContractEvent):
+    """A request for paper invoices."""
+
+    type: Literal["e_invoice.resigned"]
+    data: Nothing | None = None
+
+
+class ConsentChanged(ContractEvent):
+    """The customer withdrew consent to e-mail, or gave it again."""
+
+    type: Literal["email_consent.withdrawn", "email_consent.given"]
+    data: Nothing | None = None
+
+
+class Report(Data):
+    month: Month = Field(description="The month whose price the notice gave.")
+    notification: Id | None = None
+    reason: Text | None = None
+
+
+class NoticeReported(ContractEvent):
+    """A mailer's word on a price notice."""
+
+    type: Literal["notice.delivered", "notice.failed"]
+    data: Report
+
+
+class Payment(Data):
+    amount: Money = Field(description="Negative for a refund or a returned payment.")
+    invoice: Id | None = None
+    reference: Id | None = Field(default=None, description="A later payment with this reference replaces this one.")
+
+
+class PaymentReceived(ContractEvent):
+    """Money came in."""
+
+    type: Literal["payment.received"]
+    data: Payment
+
+
+class Holiday(Data):
+    invoice: Id | None = Field(default=None, description="By default, the latest.")
+
+
+class HolidayRequested(ContractEvent):
+    """A request for more time to pay."""
+
+    type: Literal["payment_holiday.requested"]
+    data: Holiday | None = None
+
+
+class Declaration(Data):
+    point: PointId
+    start: Day = Field(alias="from")
+    use: Literal["heating", "exempt", "engine"]
+
+
+class ExciseDeclared(ContractEvent):
+    """What a gas point's gas is used for."""
+
+    type: Literal["excise.declared"]
+    data: Declaration
+
+
+class Capacity(Data):
+    point: PointId
+    start: Day = Field(alias="from")
+    capacity: Positive
+    operator_consent: bool
+    seller_consent: bool
+    distribution_group: Id | None = Field(default=None, description="The network's new group, if that changes too.")
+
+
+class CapacityChanged(ContractEvent):
+    """A request to change a gas point's capacity."""
+
+    type: Literal["capacity.changed"]
+    data: Capacity
+
+
+class Charge(Data):
+    point: PointId
+    date: Day
+    kind: Literal["distribution", "capacity_overrun", "restriction", "nomination", "other"]
+    net: Money
+    description: Text | None = None
+
+
+class ChargePassedThrough(ContractEvent):
+    """A network's charge, to go on the customer's invoice."""
+
+    type: Literal["charge.passed_through"]
+    data: Charge

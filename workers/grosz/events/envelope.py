@@ -1,0 +1,67 @@
+"""The CloudEvents envelope of input messages, and which of two statements stands."""
+
+from collections.abc import Callable, Hashable, Iterable
+from datetime import date, datetime
+from typing import ClassVar, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from grosz.dates import local_day
+from grosz.events.values import Id, Instant
+
+FILE_SOURCE = "grosz/file"
+
+
+class Data(BaseModel):
+    """An input event's data. An unknown field is refused: a misspelt one would otherwise bill by its default."""
+
+    model_config = ConfigDict(strict=True, frozen=True, extra="forbid", serialize_by_alias=True, defer_build=True)
+
+
+class Event(BaseModel):
+    model_config = ConfigDict(strict=True, frozen=True, extra="ignore", serialize_by_alias=True, defer_build=True)
+    topic: ClassVar[str]
+
+    specversion: Literal["1.0"]
+    source: Id
+    id: Id
+    type: str
+    subject: Id
+    time: Instant = Field(description="When the seller learned of it.")
+    sent: int = Field(default=0, ge=0, lt=2**63, alias="groszsent", description="Orders files; set by `grosz send`.")
+
+    @property
+    def day(self) -> date:
+        """The billing day from which the event counts."""
+        return local_day(self.time)
+
+    @property
+    def key(self) -> str:
+        return f"{self.source}#{self.id}"
+
+    def says_the_same_as(self, other: "Event") -> bool:
+        return type(self) is type(other) and {**vars(self), "sent": 0} == {**vars(other), "sent": 0}
+
+
+E = TypeVar("E", bound=Event)
+K = TypeVar("K", bound=Hashable)
+
+
+def precedence(event: Event) -> tuple[datetime, int, str, str]:
+    return event.time, event.sent, event.id, event.source
+
+
+def latest(statements: list[E]) -> E:
+    """The later time stands, then the greater id. Among files, the one sent later, whatever day its row names."""
+    if len(statements) == 1:
+        return statements[0]
+    last_sent = max(event.sent for event in statements)
+    return max((event for event in statements if event.sent in (0, last_sent)), key=precedence)
+
+
+def standing(events: Iterable[E], about: Callable[[E], K]) -> dict[K, E]:
+    """For each thing, the statement that stands."""
+    statements: dict[K, list[E]] = {}
+    for event in events:
+        statements.setdefault(about(event), []).append(event)
+    return {thing: latest(said) for thing, said in statements.items()}

@@ -1,0 +1,94 @@
+"""What all output events share: the envelope, stable ids and the parties."""
+
+from datetime import date, datetime
+from functools import cache
+from hashlib import blake2b
+from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+from pydantic_core import to_json
+
+from grosz.dates import midnight
+
+SOURCE = "grosz"
+_WIRE_NAMES = {"first": "from", "last": "to"}
+
+
+class Output(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        alias_generator=lambda name: _WIRE_NAMES.get(name, name),
+        populate_by_name=True,
+        serialize_by_alias=True,
+        defer_build=True,
+    )
+
+
+class Payload(Output):
+    """An output event's data."""
+
+    type: ClassVar[str]
+    topic: ClassVar[str]
+
+
+class Seller(Output):
+    name: str
+    address: str
+    nip: str
+    account: str
+    email: str
+    phone: str | None = None
+
+
+class Buyer(Output):
+    id: str
+    name: str
+    address: str
+    email: str | None = None
+    nip: str | None = None
+
+
+P = TypeVar("P", bound=Payload)
+
+
+class Published(Output, Generic[P]):
+    """The envelope, for those who read output. `time` is the start of the billing day."""
+
+    specversion: Literal["1.0"]
+    source: str
+    id: str
+    type: str
+    subject: str
+    time: datetime
+    data: P
+
+
+class Outgoing(NamedTuple):
+    """An output event as it goes to Kafka. It is encoded once, so every delivery has the same bytes."""
+
+    topic: str
+    key: str
+    id: str
+    body: bytes
+
+
+def stable_id(*parts: object) -> str:
+    return blake2b("\x1f".join(map(str, parts)).encode(), digest_size=16).hexdigest()
+
+
+@cache
+def _time(day: date) -> str:
+    return midnight(day).isoformat()
+
+
+def outgoing(data: Payload, *, id: str, subject: str, day: date) -> Outgoing:
+    envelope = {
+        "specversion": "1.0",
+        "source": SOURCE,
+        "id": id,
+        "type": data.type,
+        "subject": subject,
+        "time": _time(day),
+        "data": data,
+    }
+    return Outgoing(data.topic, subject, id, to_json(envelope, exclude_none=True))
