@@ -39,9 +39,6 @@ class Event(BaseModel):
     def key(self) -> str:
         return f"{self.source}#{self.id}"
 
-    def says_the_same_as(self, other: "Event") -> bool:
-        return type(self) is type(other) and {**vars(self), "sent": 0} == {**vars(other), "sent": 0}
-
 
 E = TypeVar("E", bound=Event)
 K = TypeVar("K", bound=Hashable)

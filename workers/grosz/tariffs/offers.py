@@ -1,0 +1,140 @@
+"""What the seller sells: each offer's pricing model, prices and deadlines."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from grosz.events.contracts import GasPoint
+from grosz.tariffs.dated import Dated, Figure, Schedule, Table
+
+Count = Annotated[int, Field(ge=0, le=366)]
+_REQUIRED = {
+    "market": set[str](),
+    "indexed": {"cost_component"},
+    "fixed": set[str](),
+    "gas": {"price"},
+}
+_OPTIONAL = {
+    "market": ("k_with_package", "k_without_package", "trade_fee", "package_fee", "standard."),
+    "indexed": ("trade_fee", "origin_fee"),
+    "fixed": (),
+    "gas": ("subscription.",),
+}
+
+
+class Deadlines(Table):
+    """`_months` count from the month of the event."""
+
+    switch_months: Count
+    standard_minimum_months: Count
+    package_ends_months: Count
+    k_rises_months: Count
+    trade_fee_months: Count
+    paper_months: Count
+    termination_months: Count
+    holiday_days: Count
+    change_notice_days: Count
+    change_notice_full_months: Count
+    objection_days: Count | Literal["until_effective"]
+    documents_days: Count
+    previous_invoice_months: Count
+    tell_customer_days: Count
+    reading_due_day: int = Field(ge=1, le=28)
+
+
+class Formula(Table):
+    """How a month's Cx comes from the exchange's sessions."""
+
+    lead_months: int = Field(ge=1, le=12)
+    from_day: int = Field(ge=1, le=28)
+    sessions: int = Field(ge=1, le=20)
+    factor: Figure
+
+
+class GasGroup(Table):
+    name: str
+    above_capacity: Figure = Decimal(0)
+    max_capacity: Figure | None = None
+    readings_per_year: tuple[int, ...] | None = None
+    customer_readings: bool = False
+
+
+class PriceList(Dated):
+    """Only the components that change need to be given."""
+
+    set: dict[str, Figure]
+
+
+class Offer(Table):
+    model: Literal["market", "indexed", "fixed", "gas"]
+    name: str
+    start: date = Field(alias="from")
+    groups: tuple[str, ...] | None = None
+    comprehensive: bool = False
+    deadlines: Deadlines
+    prices: Schedule[PriceList] = ()
+    formula: Formula | None = None
+    listed_index: dict[int, Figure] = {}
+    gas_groups: tuple[GasGroup, ...] = ()
+    mean_heat_up_to: Figure = Decimal(0)
+
+    @property
+    def commodity(self) -> Literal["electricity", "gas"]:
+        return "gas" if self.model == "gas" else "electricity"
+
+    @property
+    def components(self) -> dict[str, Decimal]:
+        """The prices that the offer has, as it starts."""
+        return self.prices[0].set if self.prices else {}
+
+    @property
+    def has_package(self) -> bool:
+        return "package_fee" in self.components
+
+    def gas_group(self, point: GasPoint, capacity: Decimal) -> str | None:
+        """The first group that fits."""
+        for group in self.gas_groups:
+            if not group.above_capacity < capacity <= (group.max_capacity or capacity):
+                continue
+            is_read_so = point.readings_per_year in (group.readings_per_year or ())
+            if group.readings_per_year is None or (group.customer_readings if point.customer_readings else is_read_so):
+                return group.name
+        return None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if fault := next(self._faults(), None):
+            raise ValueError(fault)
+        return self
+
+    def _faults(self) -> Iterator[str]:
+        if (self.model == "market") != (self.formula is not None):
+            yield "formula: a market offer needs one, and no other offer has one"
+        if self.model == "gas" and not self.gas_groups:
+            yield "gas_groups: missing"
+        if self.prices and self.prices[0].start > self.start:
+            yield "prices: the first list must hold from the offer's first day"
+        required = _REQUIRED[self.model] | {f"subscription.{group.name}" for group in self.gas_groups}
+        for name in sorted(required - self.components.keys()):
+            yield f"prices: {name} is missing from the first list"
+        for name in self.components.keys() - required:
+            if not name.startswith(_OPTIONAL[self.model]) or ("." not in name and name not in _OPTIONAL[self.model]):
+                yield f"prices: a {self.model} offer has no component {name}"
+        for name, value in (item for prices in self.prices for item in prices.set.items()):
+            if fault := self.price_fault(name, value):
+                yield f"prices: {name}: {fault}"
+
+    def price_fault(self, component: str, value: Decimal) -> str | None:
+        if component not in self.components:
+            return f"not a price of this offer, which has {', '.join(self.components) or 'none of its own'}"
+        places = 2 if is_monthly(component) else 5 if self.model == "gas" else 4
+        if value != round(value, places):
+            return f"may have at most {places} decimals"
+        return "too high for a price in zł/kWh" if value >= 10 and not is_monthly(component) else None
+
+
+def is_monthly(component: str) -> bool:
+    return component.endswith("_fee") or component.startswith("subscription.")

@@ -1,0 +1,114 @@
+"""All that decides an amount, other than the facts."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from hashlib import sha256
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+from stdnum import iban
+
+from grosz.dates import is_working_day
+from grosz.events.output import Seller
+from grosz.events.values import Email, Nip, Text
+from grosz.tariffs.dated import Dated, Rate, Schedule, Table
+from grosz.tariffs.networks import Distribution
+from grosz.tariffs.offers import Offer
+from grosz.tariffs.zones import ZonePlan
+
+
+class Taxes(Table):
+    vat: dict[Literal["electricity", "gas"], Schedule[Rate]]
+    excise: dict[Literal["household", "business", "heating", "exempt", "engine"], Schedule[Rate]]
+    cap: Schedule[Rate]
+    freeze: Schedule[Dated]
+
+
+class Exchange(Table):
+    closed: tuple[date, ...] = ()
+    open: tuple[date, ...] = ()
+
+    def has_session(self, day: date) -> bool:
+        return day in self.open or (is_working_day(day) and day not in self.closed)
+
+
+def _checked_account(number: str) -> str:
+    compact = iban.compact(number if number.lstrip()[:2].isalpha() else f"PL{number}")
+    if not iban.is_valid(compact):
+        raise ValueError("not a valid bank account: 26 digits, or an IBAN")
+    return compact
+
+
+class SellerProfile(Table):
+    name: Text
+    address: Text
+    nip: Nip
+    account: Annotated[str, AfterValidator(_checked_account)]
+    email: Email
+    phone: Text | None = None
+    staff_email: Email
+    insurer_name: Text
+    insurer_email: Email
+    operators: tuple[str, ...] = Field(description="The network operators that the seller has agreements with.")
+    is_sample: bool = False
+
+    @cached_property
+    def public(self) -> Seller:
+        return Seller.model_validate(self.model_dump())
+
+
+class Settings(Table):
+    invoice_series: str = Field(pattern=r"^[A-Z][A-Z0-9-]{0,15}$")
+    correction_series: str = Field(pattern=r"^[A-Z][A-Z0-9-]{0,15}$")
+    payments_are_fed: bool
+    correction_limit: int = Field(ge=0)
+    old_charge_months: int = Field(ge=1, le=240)
+    overdue_after_day: int = Field(ge=1, le=28)
+    max_estimates: int = Field(ge=0)
+    implausible_gross: Decimal = Field(gt=0)
+    implausible_kwh: int = Field(ge=0)
+    implausible_factor: int = Field(ge=1)
+
+
+class Rulebook(Table):
+    seller: SellerProfile
+    settings: Settings
+    offers: dict[str, Offer]
+    taxes: Taxes
+    exchange: Exchange
+    groups: dict[str, tuple[str, ...]]
+    zones: dict[str, dict[str, Schedule[ZonePlan]]]
+    distribution: Distribution
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for the same figures, however the files are commented or spaced."""
+        return sha256(self.model_dump_json().encode()).hexdigest()[:12]
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        if fault := next(self._faults(), None):
+            raise ValueError(fault)
+        return self
+
+    def _faults(self) -> Iterator[str]:
+        for operator, groups in self.zones.items():
+            for group, plan in ((group, plan) for group, plans in groups.items() for plan in plans):
+                yield from self._zone_faults(f"zones.{operator}.{group}", group, set(plan.in_words()))
+        for operator, network in self.distribution.operators.items():
+            for group, rates in ((group, step) for group, each in network.groups.items() for step in each.variable):
+                yield from self._zone_faults(
+                    f"distribution.operators.{operator}.groups.{group}", group, set(rates.values)
+                )
+        for name, offer in self.offers.items():
+            listed = [component.split(".")[1:] for component in offer.components if component.startswith("standard.")]
+            for group in {path[0] for path in listed}:
+                yield from self._zone_faults(f"offers.{name}", group, {p[-1] for p in listed if p[0] == group})
+
+    def _zone_faults(self, place: str, group: str, zones: set[str]) -> Iterator[str]:
+        if group not in self.groups:
+            yield f"{place}: {group} is not listed under [groups]"
+        elif zones != set(self.groups[group]):
+            yield f"{place}: the zones of {group} are {', '.join(self.groups[group])}, not {', '.join(sorted(zones))}"
