@@ -1,0 +1,196 @@
+"""A register meter's readings: which to trust, and where the dial stood on a day."""
+
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from typing import Literal
+
+from grosz.billing.holds import Held
+from grosz.dates import ALWAYS, DAY, Period
+from grosz.events.envelope import Event, standing
+from grosz.events.invoices import ReadingUsed
+from grosz.events.readings import MeterRead, ReadWithdrawn
+from grosz.money import whole
+
+TRUST = ("operator", "seller", "customer")
+ONE = Decimal(1)
+Advance = dict[str, Fraction]
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """One meter's dial at the end of a day: read, interpolated or estimated."""
+
+    day: date
+    meter: str
+    by: Literal["operator", "seller", "customer", "estimate", "interpolated"]
+    registers: dict[str, Decimal]
+    multiplier: Decimal
+    digits: int | None = None
+    bill_now: bool = False
+    basis: Literal["year_before", "previous_period", "annual_kwh"] | None = None
+    event: str | None = None
+    dated: date | None = None
+    """The reading's own date, where it stands for the day before as an opening reading."""
+
+    def shown(self, *, set_aside: bool | None = None) -> ReadingUsed:
+        return ReadingUsed(
+            date=self.dated or self.day,
+            meter=self.meter,
+            by=self.by,
+            registers=self.registers,
+            multiplier=self.multiplier,
+            set_aside=set_aside,
+            basis=self.basis,
+            event=self.event,
+        )
+
+
+def advance(before: Mark, after: Mark) -> Advance | None:
+    """How far each register moved. None if one ran backwards, other than from its top tenth to its bottom tenth."""
+    moved = {}
+    for zone, value in after.registers.items():
+        was, now = Fraction(before.registers[zone]), Fraction(value)
+        if now < was:
+            size = 10 ** (after.digits or 0)
+            if not (after.digits and size > was >= Fraction(9 * size, 10) and now < Fraction(size, 10)):
+                return None
+            now += size
+        moved[zone] = now - was
+    return moved
+
+
+class Dial:
+    """The trusted positions of a point's meters, in date order. A day has two where the meter was replaced."""
+
+    def __init__(self, events: Iterable[Event], supply_starts: Iterable[date]) -> None:
+        self.readings = _as_openings(_standing_marks(events), supply_starts)
+        self.set_aside: list[Mark] = []
+        self._marks: dict[date, dict[str, Mark]] = {}
+        for meter in sorted({mark.meter for mark in self.readings}):
+            for mark in self._trusted([mark for mark in self.readings if mark.meter == meter]):
+                self._marks.setdefault(mark.day, {})[meter] = mark
+        self._days = sorted(self._marks)
+        self.last_read = self.last_known
+
+    def _trusted(self, readings: list[Mark]) -> list[Mark]:
+        """A reading is set aside where it contradicts a more trusted one."""
+        kept: list[Mark] = []
+        for reader in TRUST:
+            above, days = list(kept), [mark.day for mark in kept]
+            for mark in (mark for mark in readings if mark.by == reader):
+                place = bisect_left(days, mark.day)
+                before, after = above[place - 1] if place else None, above[place] if place < len(days) else None
+                if after and after.day == mark.day:
+                    self.set_aside += [mark] * (after.registers != mark.registers)
+                elif _fits(before, mark, after):
+                    insort(kept, mark, key=lambda mark: mark.day)
+                else:
+                    self.set_aside.append(mark)
+        return kept
+
+    @property
+    def last_known(self) -> date:
+        return self._days[-1] if self._days else ALWAYS
+
+    def can_open(self, first_day: date) -> bool:
+        return bool(self._days) and self._days[0] < first_day
+
+    def last_mark(self) -> Mark:
+        """The newest meter's last position: of two on one day, the one that has no past."""
+        earlier = self._marks[self._days[-2]] if len(self._days) > 1 else {}
+        return min(self._marks[self._days[-1]].values(), key=lambda mark: mark.meter in earlier)
+
+    def assume(self, estimate: Mark) -> None:
+        """An estimate is the least trusted of all: it counts only beyond the readings, and only going forward."""
+        last = self.last_mark() if self._days else None
+        if last and estimate.day > last.day and estimate.meter == last.meter and _fits(last, estimate, None):
+            self._days.append(estimate.day)
+            self._marks[estimate.day] = {estimate.meter: estimate}
+
+    def legs(self, period: Period) -> list[tuple[Mark, Mark, Advance]]:
+        """The period from position to position, each leg on one meter. Both ends must lie within the known days."""
+        opening = period.first - DAY
+        days = self._days[bisect_right(self._days, opening) - 1 : bisect_left(self._days, period.last) + 1]
+        legs = []
+        for start, end in pairwise(days):
+            before, after, moved = self._leg(start, end)
+            if start < opening or end > period.last:
+                ends = (max(start, opening), min(end, period.last))
+                before, after = (_interpolated(before, after, moved, day) for day in ends)
+                moved = advance(before, after) or {}
+            legs.append((before, after, moved))
+        return legs
+
+    def _leg(self, start: date, end: date) -> tuple[Mark, Mark, Advance]:
+        meters = self._marks[start].keys() & self._marks[end].keys()
+        if len(meters) != 1:
+            was, now = (" and ".join(self._marks[day]) for day in (start, end))
+            raise Held("meter_changed", f"Meter {was} was read on {start} and {now} on {end}, with no change-over.")
+        meter = meters.pop()
+        before, after = self._marks[start][meter], self._marks[end][meter]
+        if before.registers.keys() != after.registers.keys():
+            raise Held("meter_changed", f"Meter {meter} has other registers on {end} than on {start}.")
+        moved = advance(before, after)
+        if moved is None:
+            was, now = (", ".join(map(str, mark.registers.values())) for mark in (before, after))
+            raise Held("reading_backwards", f"Meter {meter} reads {now} on {end}, below {was} on {start}.")
+        return before, after, moved
+
+
+def _fits(before: Mark | None, mark: Mark, after: Mark | None) -> bool:
+    if any(other and other.registers.keys() != mark.registers.keys() for other in (before, after)):
+        return False
+    up_to, on_from = advance(before, mark) if before else {}, advance(mark, after) if after else {}
+    if up_to is None or on_from is None:
+        return False
+    # A typo in the top tenth would pass for a rollover, and add a whole turn of the dial.
+    return not (before and after) or advance(before, after) == {zone: up_to[zone] + on_from[zone] for zone in up_to}
+
+
+def _interpolated(before: Mark, after: Mark, moved: Advance, day: date) -> Mark:
+    """In whole units, and never outside the two positions."""
+    if day in (before.day, after.day):
+        return before if day == before.day else after
+    share = Fraction((day - before.day).days, (after.day - before.day).days)
+    registers = {}
+    for zone, was in before.registers.items():
+        value = whole(Fraction(was) + moved[zone] * share)
+        if value >= Fraction(was) + moved[zone]:
+            registers[zone] = after.registers[zone]
+        else:
+            has_rolled_over = after.registers[zone] < was and value >= 10 ** (after.digits or 0)
+            registers[zone] = (
+                Decimal(value - 10 ** (after.digits or 0)) if has_rolled_over else max(was, Decimal(value))
+            )
+    by: Literal["estimate", "interpolated"] = "estimate" if after.by == "estimate" else "interpolated"
+    return Mark(day, after.meter, by, registers, after.multiplier, after.digits, basis=after.basis)
+
+
+def _standing_marks(events: Iterable[Event]) -> list[Mark]:
+    statements = (event for event in events if isinstance(event, MeterRead | ReadWithdrawn))
+    said = standing(statements, lambda event: (event.data.date, event.data.meter, event.data.by))
+    readings = [event for _, event in sorted(said.items()) if isinstance(event, MeterRead)]
+    digits = {event.data.meter: event.data.digits for event in readings if event.data.digits}
+    # A customer rarely knows the multiplier, so one that is left out is the last that was stated for the meter.
+    multipliers: dict[str, Decimal] = {}
+    marks = []
+    for event in readings:
+        read = event.data
+        multiplier = multipliers[read.meter] = read.multiplier or multipliers.get(read.meter, ONE)
+        size = digits.get(read.meter)
+        marks.append(
+            Mark(read.date, read.meter, read.by, read.registers, multiplier, size, read.bill_now, None, event.key)
+        )
+    return marks
+
+
+def _as_openings(marks: Sequence[Mark], supply_starts: Iterable[date]) -> list[Mark]:
+    """A reading on the first day of supply stands for the day before, if that has none, for both tenants."""
+    days = {mark.day for mark in marks}
+    moved = {start for start in supply_starts if start - DAY not in days}
+    return [replace(mark, day=mark.day - DAY, dated=mark.day) if mark.day in moved else mark for mark in marks]

@@ -1,0 +1,131 @@
+"""The whole fleet's work in memory. It looks at every period on every billing day, where the fleet looks at few."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from grosz.billing.holds import Hold
+from grosz.billing.intake import Delivery, conflict, is_repeat, read_fact, rejection
+from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of
+from grosz.billing.life import ContractFile
+from grosz.billing.market import Market
+from grosz.billing.payment_holidays import Books
+from grosz.billing.points import Outcome, PointFile, reconcile_point
+from grosz.billing.price_table import Publication, prices_owed
+from grosz.billing.review import needs_other_contracts, review_contract
+from grosz.billing.series import Run
+from grosz.events import topics
+from grosz.events.contracts import ContractSigned
+from grosz.events.envelope import Event
+from grosz.events.invoices import Invoice
+from grosz.events.output import Outgoing
+from grosz.events.parse import Rejected
+from grosz.events.readings import MeterIntervals
+from grosz.tariffs.rulebook import Rulebook
+
+
+class DryRun:
+    def __init__(self, rules: Rulebook) -> None:
+        self.rules = rules
+        self.market_facts: list[Event] = []
+        self.points: dict[str, PointFile] = {}
+        self.contracts: dict[str, ContractFile] = {}
+        self.documents: list[Invoice] = []
+        self.output: list[Outgoing] = []
+        self.outcomes: dict[str, Outcome] = {}
+        self.waiting: dict[str, int] = {}
+        self._seen: dict[tuple[str, str], tuple[str, Event | Run]] = {}
+        self._entries: dict[str, list[Entry]] = {}
+        self._customers: dict[str, set[str]] = {}
+        self._published: dict[str, Publication] = {}
+        self._serials: Counter[str] = Counter()
+        self._cleared: set[str] = set()
+
+    @property
+    def holds(self) -> dict[str, Hold]:
+        return {point: outcome.hold for point, outcome in sorted(self.outcomes.items()) if outcome.hold}
+
+    def take(self, messages: Iterable[Delivery], day: date) -> None:
+        for message in messages:
+            try:
+                self.add(read_fact(message.value, message.headers, self.rules))
+            except Rejected as rejected:
+                self.output.append(rejection(message, rejected.reason, day)[1])
+
+    def add(self, event: Event) -> None:
+        fact = Run.of(event) if isinstance(event, MeterIntervals) else event
+        subject, before = self._seen.setdefault((event.source, event.id), (event.subject, fact))
+        facts: list[Any] = self._shelf(event, fact)
+        if before is fact:
+            facts.append(fact)
+            self._link(event)
+        elif subject != event.subject or not is_repeat(before, fact):
+            raise conflict(event)
+        elif fact.sent > before.sent:
+            facts[facts.index(before)] = fact
+            self._seen[event.source, event.id] = subject, fact
+
+    def _shelf(self, event: Event, fact: Event | Run) -> list[Event] | list[Run]:
+        if event.topic == topics.QUOTES:
+            return self.market_facts
+        if event.topic == topics.CONTRACTS:
+            return self.contracts.setdefault(event.subject, ContractFile(event.subject)).events
+        point = self._point(event.subject)
+        return point.runs if isinstance(fact, Run) else point.events
+
+    def _point(self, id: str) -> PointFile:
+        return self.points.get(id) or self.points.setdefault(id, PointFile(id))
+
+    def _link(self, event: Event) -> None:
+        if isinstance(event, ContractSigned):
+            self._customers.setdefault(event.data.customer.id, set()).add(event.subject)
+            for point in (self._point(point.id) for point in event.data.points):
+                if all(file.id != event.subject for file in point.contracts):
+                    point.contracts.append(self.contracts[event.subject])
+
+    def bill(self, day: date) -> None:
+        market = Market(self.rules, self.market_facts, day)
+        for publication, event in list(prices_owed(market, self._published)):
+            self._published[event.key] = publication
+            self.output.append(event)
+        points = sorted(self.points)
+        while points:
+            for point in points:
+                self._bill_point(self.points[point], market)
+            points = self._clear_small_changes()
+        for contract in sorted(self.contracts):
+            self._review(self.contracts[contract], market)
+
+    def _bill_point(self, file: PointFile, market: Market) -> None:
+        outcome = self.outcomes[file.id] = reconcile_point(file, market, self._cleared)
+        for draft, billed, _ in outcome.documents:
+            series = series_of(draft, self.rules.settings)
+            self._serials[series] += 1
+            document, event = numbered(draft, series, self._serials[series])
+            file.ledger = [
+                *(other for other in file.ledger if other is not billed),
+                BilledPeriod.after(document, billed),
+            ]
+            self._entries.setdefault(document.contract, []).append(Entry.of(document))
+            self.documents.append(document)
+            self.output.append(event)
+
+    def _clear_small_changes(self) -> list[str]:
+        """Returns the points that were waiting for them."""
+        counts = Counter(withheld.change for outcome in self.outcomes.values() for withheld in outcome.withheld)
+        small = {change for change, count in counts.items() if count <= self.rules.settings.correction_limit}
+        self._cleared |= small
+        return sorted(id for id, outcome in self.outcomes.items() if any(w.change in small for w in outcome.withheld))
+
+    def books(self, contract: str) -> Books:
+        return Books(self.contracts[contract], self._entries.get(contract, []))
+
+    def _review(self, file: ContractFile, market: Market) -> None:
+        contract, _ = file.read(market)
+        related = self._customers[contract.terms.customer.id] if contract and needs_other_contracts(file) else set()
+        review = review_contract(self.books(file.id), [self.books(id) for id in sorted(related - {file.id})], market)
+        self.waiting[file.id] = review.waiting
+        for event, record in review.notices:
+            file.notices[event.id] = record
+            self.output.append(event)

@@ -1,0 +1,58 @@
+"""The ways in which billing a point stops short."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+HoldCode = Literal[
+    "no_contract",
+    "contract_overlap",
+    "no_opening_reading",
+    "reading_backwards",
+    "meter_changed",
+    "readings_overdue",
+    "price_missing",
+    "heat_value_missing",
+    "tariff_missing",
+    "approval_needed",
+    "implausible",
+    "internal_error",
+]
+
+REMEDIES: dict[HoldCode, str] = {
+    "no_contract": "Send the point's contract.signed.",
+    "contract_overlap": "Terminate the earlier contract, or restate the later one's start.",
+    "no_opening_reading": "Send a reading dated the day before supply began.",
+    "reading_backwards": "Restate or withdraw the wrong reading. If the meter rolled over, send its digits.",
+    "meter_changed": "Send the old meter's last reading and the new one's first, with one date.",
+    "readings_overdue": "Send the missing readings, or restate the contract with annual_kwh if it has no history.",
+    "price_missing": "Send the missing quotes (see `grosz prices`), or set the price with price.overridden.",
+    "heat_value_missing": "Send the month's gas.heat_value.",
+    "tariff_missing": "Add the rate to your configuration folder and run `grosz migrate`, or restate the contract.",
+    "approval_needed": "Check the change, then run `grosz approve` for all its points or `grosz release` for one.",
+    "implausible": "Mend the readings, or run `grosz release` if they are right.",
+    "internal_error": "This is a fault in Grosz. Report it with the worker's log; the point is tried again daily.",
+}
+
+
+class Hold(NamedTuple):
+    code: HoldCode
+    reason: str
+
+
+class Held(Exception):
+    """Something is due and cannot be billed without guessing."""
+
+    def __init__(self, code: HoldCode, reason: str) -> None:
+        super().__init__(reason)
+        self.hold = Hold(code, reason)
+
+
+class NotYet(Exception):
+    """Nothing is wrong, and nothing is due before this day unless a fact arrives."""
+
+    def __init__(self, day: date) -> None:
+        self.day = day
+
+
+class HistoryNeeded(Exception):
+    """The caller passed recent facts only, and the answer depends on older ones. It must ask again with all."""

@@ -1,0 +1,111 @@
+"""What was issued, in the forms that the core reads it back."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from grosz.billing.holds import HistoryNeeded
+from grosz.dates import Period
+from grosz.events.invoices import Correction, DueDateExtended, Invoice
+from grosz.events.notices import PriceNotice
+from grosz.events.output import Outgoing, Payload, outgoing, stable_id
+from grosz.money import whole
+from grosz.tariffs.rulebook import Settings
+
+
+class BilledPeriod(NamedTuple):
+    """A period that has its invoice, as its latest document leaves it."""
+
+    contract: str
+    period: Period
+    number: str
+    issued_on: date
+    corrections: int
+    documented_on: date
+    supplied: Period | None
+    kwh: int
+    charges: Sequence[str]
+    loaded: Invoice | None
+    """The latest document. A caller may leave out those of periods that no new fact touches."""
+
+    @property
+    def latest(self) -> Invoice:
+        if self.loaded is None:
+            raise HistoryNeeded
+        return self.loaded
+
+    @staticmethod
+    def after(document: Invoice, before: "BilledPeriod | None") -> "BilledPeriod":
+        return BilledPeriod(
+            document.contract,
+            document.period,
+            before.number if before else document.number,
+            before.issued_on if before else document.issue_date,
+            before.corrections + 1 if before else 0,
+            document.issue_date,
+            supplied_in(document),
+            document.use.kwh,
+            [line.charge for line in document.lines if line.charge],
+            document,
+        )
+
+
+def supplied_in(document: Invoice) -> Period | None:
+    """A period that lies wholly outside the supply has no zones."""
+    supply = document.supply
+    return Period(supply.first or document.first, supply.last or document.last) if document.use.zones else None
+
+
+def use_in(span: Period, history: Iterable[BilledPeriod]) -> int | None:
+    """The kWh billed for these days, if all were billed. A period that lies partly inside counts by its days."""
+    kwh, days = Fraction(), 0
+    for past in history:
+        supplied = past.supplied
+        if supplied and supplied.first <= span.last and (shared := supplied.overlap(span)):
+            if shared == span == supplied:
+                return past.kwh
+            kwh += Fraction(past.kwh * shared.days, supplied.days)
+            days += shared.days
+    return whole(kwh) if days >= span.days else None
+
+
+class Entry(NamedTuple):
+    """A document, as an account sees it."""
+
+    number: str
+    point: str
+    issue_date: date
+    due_date: date
+    gross: Decimal
+    corrects: str | None
+
+    @staticmethod
+    def of(document: Invoice) -> "Entry":
+        corrects = document.corrects if isinstance(document, Correction) else None
+        return Entry(document.number, document.point, document.issue_date, document.due_date, document.gross, corrects)
+
+
+class IssuedNotice(NamedTuple):
+    type: str
+    day: date
+    note: str | None
+    """The little that later decisions need: a price notice's Cx, or an extension's due date and invoice."""
+
+    @staticmethod
+    def of(data: Payload, day: date) -> "IssuedNotice":
+        if isinstance(data, DueDateExtended):
+            return IssuedNotice(data.type, day, f"{data.due_date} {data.number}")
+        return IssuedNotice(data.type, day, str(data.index.value) if isinstance(data, PriceNotice) else None)
+
+
+def series_of(draft: Invoice, settings: Settings) -> str:
+    series = settings.correction_series if isinstance(draft, Correction) else settings.invoice_series
+    return f"{series}/{draft.issue_date.year}"
+
+
+def numbered(draft: Invoice, series: str, serial: int) -> tuple[Invoice, Outgoing]:
+    document = draft.model_copy(update={"number": f"{series}/{serial:06}"})
+    id = stable_id(document.seller.nip, document.number)
+    return document, outgoing(document, id=id, subject=document.point, day=document.issue_date)
