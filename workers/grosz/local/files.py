@@ -21,6 +21,9 @@ def private_folder(path: Path) -> Path:
 def open_private(path: Path) -> BinaryIO:
     """Open a file for appending, creating it for this user alone."""
     try:
+        # Root could go on, and would leave files that the folder's user cannot write.
+        if path.exists() and (owner := path.stat().st_uid) != os.geteuid():
+            raise GroszError(f"{path} belongs to the user with id {owner}. Run Grosz as that user.")
         return os.fdopen(os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600), "a+b", buffering=0)
     except OSError as error:
         raise GroszError(f"Cannot write {path}: {error.strerror}.") from error

@@ -27,8 +27,9 @@ def main(order: dict[str, Any]) -> int:
     signal.signal(STOP, lambda *_: requests.append(order["stop_signal"]))
     signal.signal(CRASH, lambda *_: requests.append(order["crash_signal"]))
     code = _watch(_spawn(order), order=order, requests=requests)
-    if order["scratch"] and os.getppid() != order["parent"]:
-        shutil.rmtree(order["scratch"], ignore_errors=True)
+    if os.getppid() != order["parent"]:
+        for folder in order["temporary"]:
+            shutil.rmtree(folder, ignore_errors=True)
     return code if code >= 0 else 128 - code
 
 
@@ -54,7 +55,7 @@ def _watch(child: subprocess.Popen[bytes], *, order: dict[str, Any], requests: l
     deadline: float | None = None
     while True:
         if deadline is None and os.getppid() != order["parent"]:
-            requests.append(order["crash_signal" if order["scratch"] else "stop_signal"])
+            requests.append(order["orphan_signal"])
         if deadline is not None and time.monotonic() > deadline:
             requests.append(signal.SIGKILL)
         while requests:

@@ -132,7 +132,7 @@ class Postgres(Server):
         with account.reaching(cluster) as (path, fds):
             env = _environment() | {"PGDATA": path, "TZ": "UTC"}
             command = account.command(program, *arguments)
-            return self._spawn(command, env=env, user=account.user, fds=fds, stdin=sql.encode())
+            return self._spawn(command, env=env, user=account.user, fds=fds, stdin=sql.encode(), temporary=account.copy)
 
     def _password(self) -> str:
         path = self.folder / "password"

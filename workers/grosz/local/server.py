@@ -19,6 +19,12 @@ START_SECONDS = 600  # Recovery after a crash replays up to 4 GB of log.
 _PORT_TRIES = 3
 _TAIL_LINES = 25
 
+Say = Callable[[str], None]
+
+
+def quiet(_: str) -> None:
+    """Say nothing."""
+
 
 class Server(ABC):
     """A server that can be started, stopped and crashed any number of times, on the same ports.
@@ -114,6 +120,7 @@ class Server(ABC):
         user: int | None = None,
         fds: Sequence[int] = (),
         stdin: bytes = b"",
+        temporary: Path | None = None,
     ) -> subprocess.Popen[bytes]:
         assert self._lock is not None
         inherited = [self._lock.fileno(), *fds]
@@ -124,7 +131,8 @@ class Server(ABC):
             "parent": os.getpid(),
             "stop_signal": self._stop_signal,
             "crash_signal": self._crash_signal,
-            "scratch": self._scratch and str(self._scratch),
+            "orphan_signal": self._crash_signal if self._scratch else self._stop_signal,
+            "temporary": [str(folder) for folder in (self._scratch, temporary) if folder],
         }
         with files.open_private(self.log) as log, _pipe_of(stdin) as source:
             self._guard = subprocess.Popen(
@@ -192,10 +200,3 @@ def _pipe_of(content: bytes) -> BinaryIO:
     os.write(sink, content)
     os.close(sink)
     return os.fdopen(source, "rb")
-
-
-Say = Callable[[str], None]
-
-
-def quiet(_: str) -> None:
-    """Say nothing."""
