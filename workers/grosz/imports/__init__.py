@@ -4,8 +4,8 @@ This package owns every input format. What always holds:
 
 - A file is recognised by its content, and no content raises: a bad row or file becomes a message with a `problem`.
 - JSON Lines pass through unparsed, byte for byte.
-- An event depends only on what its rows say, never on the file's name, form or row order.
-- Nothing is guessed. A value with two readings is a problem unless the file itself settles it.
+- An event depends only on what its rows say, never on the file's name or the form in which it was saved.
+- A value with two readings is a problem, unless the file itself settles it. What is left out gets a remark.
 """
 
 from grosz.imports.inputs import read_inputs

@@ -1,6 +1,20 @@
 """How a text file is encoded."""
 
 import codecs
+import io
+import re
+from collections.abc import Generator
+from functools import partial
+from typing import IO
+
+from grosz.imports import limits
+
+LEGACY = "cp1250"
+UNREADABLE = "\ufffd"
+
+_POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
+# Nothing marks a code page. Any other character suggests that the file is in another one, so it is not trusted.
+_NOT_POLISH = re.compile(f"[^\x00-\x7f{_POLISH}äöüßéëáíúÄÖÜÉ„“”‘’–—…°§€\xa0]")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,3 +34,31 @@ def wide_encoding(head: bytes) -> str | None:
         if len(high) > 4 and high.count(0) > 0.7 * len(high) and low.count(0) < 0.2 * len(low):
             return name
     return None
+
+
+def text_encoding(stream: IO[bytes]) -> str:
+    """The encoding of the whole file: the marked one, else UTF-8, else Windows-1250."""
+    stream.seek(0)
+    head = stream.read(2000)
+    if wide := wide_encoding(head):
+        return wide
+    stream.seek(0)
+    broken = sound = 0
+    for text in codecs.iterdecode(iter(partial(stream.read, 1 << 20), b""), "utf-8", errors="replace"):
+        if not text.isascii():
+            broken += text.count(UNREADABLE)
+            sound += sum(map(text.count, _POLISH))
+    # A UTF-8 file with a stray byte stays UTF-8, so that only that byte's cell is lost.
+    return LEGACY if broken > 2 * sound and not head.startswith(codecs.BOM_UTF8) else "utf-8-sig"
+
+
+def text_pieces(stream: IO[bytes], encoding: str) -> Generator[str, None, None]:
+    """The text from its start, a line at a time, with LF for any line end. An over-long line comes in pieces."""
+    stream.seek(0)
+    text = io.TextIOWrapper(stream, encoding=encoding, errors="replace")
+    try:
+        for piece in iter(partial(text.readline, limits.LINE_BYTES + 1), ""):
+            yield _NOT_POLISH.sub(UNREADABLE, piece) if encoding == LEGACY else piece
+    finally:
+        if not stream.closed:
+            text.detach()

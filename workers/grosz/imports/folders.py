@@ -5,6 +5,7 @@ from pathlib import Path
 
 from grosz.errors import GroszError
 from grosz.imports import limits
+from grosz.imports.message import shown_name
 
 _NOT_INPUT = frozenset(
     {".md", ".rst", ".toml", ".yaml", ".yml", ".ini", ".pdf", ".doc", ".docx", ".odt", ".eml", ".xsd"}
@@ -37,6 +38,6 @@ def _walk(folder: Path, *, above: tuple[Path, ...], remark: Callable[[str], None
         if path.is_dir():
             yield from _walk(path, above=(*above, folder.resolve()), remark=remark)
         elif path.suffix.lower() in _NOT_INPUT or not path.is_file():
-            remark(f"{path.name}: skipped, as it is not an input file.")
+            remark(f"{shown_name(path)}: skipped, as it is not an input file.")
         else:
             yield path

@@ -17,6 +17,7 @@ _CUT_BYTES = limits.LINE_BYTES + 1
 
 def read_lines(stream: IO[bytes], *, name: str, file: int) -> Iterator[Iterable[Message]]:
     """The lines that are not blank, in batches."""
+    stream.seek(0)
     first = 1
     for lines in _split(_unix_newlines(_utf8_chunks(stream))):
         origins = [f"{name}:{number}" for number in range(first, first + len(lines))]

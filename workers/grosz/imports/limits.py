@@ -1,4 +1,25 @@
 """Every limit on input. docs/files.md lists them."""
 
-LINE_BYTES = 1_000_000
+MB = 1_000_000
+
+LINE_BYTES = 1 * MB
 FOLDER_DEPTH = 20
+
+FILE_BYTES = 500 * MB
+"""Of any file but JSON Lines, which may have any size."""
+ROWS = 5_000_000
+COLUMNS = 500
+ROW_LINES = 20
+"""Lines in one CSV row, where cells hold line breaks."""
+CELL_CHARACTERS = 500
+HEADING_ROWS = 50
+"""How far down the headings are looked for."""
+SAMPLE_ROWS = 5_000
+"""How many rows are consulted about a column's decimal mark and date order."""
+
+WORKBOOK_UNPACKED_BYTES = 250 * MB
+WORKBOOK_PACKING_RATIO = 200
+WORKBOOK_PARTS = 1_000
+
+XML_DEPTH = 40
+XML_RECORD_ELEMENTS = 100_000

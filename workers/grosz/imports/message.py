@@ -1,5 +1,6 @@
 """What the readers give, and how they fail."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -25,3 +26,13 @@ class BadValueError(Exception):
 
 class BadRowError(Exception):
     """A row cannot be read. The text gives the column, the value, the cause and the fix."""
+
+
+def shown_name(path: Path) -> str:
+    """The file's name, safe to print and to encode."""
+    return "".join(character if character.isprintable() else "?" for character in path.name)
+
+
+def shown(value: str) -> str:
+    """A cell as a problem quotes it: short, and with control characters escaped."""
+    return repr(value if len(value) <= 60 else value[:60] + "…")

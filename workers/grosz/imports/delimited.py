@@ -1,0 +1,48 @@
+"""The rows of a CSV file."""
+
+import csv
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from grosz.imports import limits
+from grosz.imports.message import BadFileError
+from grosz.imports.rows import RawRow, bare
+
+SEPARATORS = ";\t,|"
+
+_BAD_QUOTES = 'its quotation marks do not pair up. Put the whole cell in quotes, and double each " inside it'
+
+
+def checked_lines(pieces: Iterable[str]) -> Iterator[str]:
+    """The lines without the NUL bytes that some exports scatter."""
+    for number, piece in enumerate(pieces, start=1):
+        if len(piece) > limits.LINE_BYTES:
+            raise BadFileError(f"line {number} is over {limits.LINE_BYTES:,} characters long. Check that it is a table")
+        yield piece.replace("\0", "")
+
+
+def read_rows(lines: Iterable[str], *, separator: str) -> Iterator[RawRow]:
+    """A row with a stray quote spoils only its own line: the lines after it are read again."""
+    source = iter(lines)
+    ahead: deque[str] = deque()
+    number = 1
+    while (line := ahead.popleft() if ahead else next(source, None)) is not None:
+        if '"' in line:
+            ahead.extend(islice(source, limits.ROW_LINES - 1 - len(ahead)))
+            row, used = _quoted_row([line, *ahead], number=number, separator=separator)
+            for _ in range(used - 1):
+                ahead.popleft()
+        else:
+            row, used = RawRow(number, list(map(bare, line.split(separator))), line.rstrip("\n")), 1
+        yield row
+        number += used
+
+
+def _quoted_row(lines: list[str], *, number: int, separator: str) -> tuple[RawRow, int]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return RawRow(number, [], lines[0].rstrip("\n"), fault=_BAD_QUOTES), 1
+    return RawRow(number, list(map(bare, cells)), "".join(lines[: reader.line_num]).rstrip("\n")), reader.line_num

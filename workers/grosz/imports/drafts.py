@@ -1,0 +1,82 @@
+"""What the formats give, and how it becomes messages."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, datetime, time
+from typing import NamedTuple
+
+from grosz.events.parse import Rejected, parse
+from grosz.imports.dates import WARSAW
+from grosz.imports.message import Message
+
+SOURCE = "grosz/file"
+EARLY = time(0, 0)
+LATE = time(23, 59)
+
+
+class Place(NamedTuple):
+    line: int
+    text: str
+    """The row as it stands in the file."""
+
+
+class Draft(NamedTuple):
+    """An event without its envelope."""
+
+    place: Place
+    type: str
+    subject: str
+    day: date
+    data: Mapping[str, object]
+    about: str = ""
+    """With the type and the subject, the thing that it states. A file may state each thing in only one way."""
+    at: time = LATE
+
+
+class Problem(NamedTuple):
+    place: Place
+    cause: str
+
+
+Outcome = Draft | Problem
+
+
+class Envelopes:
+    """Turns one file's outcomes into messages: each event once, and none that the fleet would reject."""
+
+    def __init__(self, *, file: int) -> None:
+        self._file = file
+        self._stated: dict[bytes, tuple[str, int]] = {}
+
+    def messages(self, outcomes: Iterable[Outcome], *, name: str) -> Iterator[Message]:
+        for outcome in outcomes:
+            result = self._event(outcome) if isinstance(outcome, Draft) else outcome
+            origin = f"{name}:{outcome.place.line}"
+            if isinstance(result, Problem):
+                text = result.place.text.encode(errors="replace")
+                yield Message(text, origin=origin, file=self._file, problem=f"{origin}: {result.cause.rstrip('.')}.")
+            elif result is not None:
+                yield Message(result, origin=origin, file=self._file)
+
+    def _event(self, draft: Draft) -> bytes | Problem | None:
+        event_id, event = _sealed(draft)
+        thing = hashlib.blake2b(f"{draft.type}\0{draft.subject}\0{draft.about}".encode(), digest_size=16).digest()
+        if thing in self._stated:
+            first_id, line = self._stated[thing]
+            cause = f"it disagrees with row {line} about {draft.subject} ({draft.about}). That row was sent; keep one"
+            return None if first_id == event_id else Problem(draft.place, cause)
+        try:
+            parse(event)
+        except Rejected as error:
+            return Problem(draft.place, str(error))
+        self._stated[thing] = event_id, draft.place.line
+        return event
+
+
+def _sealed(draft: Draft) -> tuple[str, bytes]:
+    moment = datetime.combine(draft.day, draft.at, WARSAW)
+    content = {"type": draft.type, "subject": draft.subject, "time": moment.isoformat(), "data": draft.data}
+    event_id = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+    event = {"specversion": "1.0", "source": SOURCE, "id": event_id} | content
+    return event_id, json.dumps(event, ensure_ascii=False, separators=(",", ":")).encode()

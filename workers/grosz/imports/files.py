@@ -1,0 +1,137 @@
+"""Reads one file that is not JSON Lines: finds its tables or records, and hands them to their format."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from itertools import chain, dropwhile, islice
+from typing import IO, NamedTuple
+
+from grosz.imports import delimited, limits
+from grosz.imports.drafts import Envelopes, Outcome
+from grosz.imports.encoding import LEGACY, text_encoding, text_pieces
+from grosz.imports.formats import LAYOUTS, contracts, csire
+from grosz.imports.headings import Header, best_header
+from grosz.imports.message import BadFileError, Message, shown
+from grosz.imports.remarks import Remarks
+from grosz.imports.rows import RawRow
+from grosz.imports.sniff import Kind
+from grosz.imports.table import Table
+
+_UNKNOWN = (
+    f"it is not a known kind of file: none of its first {limits.HEADING_ROWS} rows has known headings. "
+    "See docs/files.md for the formats, and examples/templates for tables to copy"
+)
+
+
+class Source(NamedTuple):
+    name: str
+    position: int
+    default_point: Callable[[], str]
+    remark: Callable[[str], None]
+
+
+class _Grid(NamedTuple):
+    """A CSV file, or one sheet of a workbook."""
+
+    header: Header | None
+    rows: Iterator[RawRow]
+    sheet: str = ""
+    commas: bool = False
+    note: str | None = None
+
+    @property
+    def is_known(self) -> bool:
+        return self.header is not None and not self.header.missing
+
+    def table(self, default_point: Callable[[], str]) -> Table:
+        if self.header is None or self.header.missing:
+            raise BadFileError(self.header.complaint() if self.header else _UNKNOWN)
+        line = self.header.row.line
+        below = dropwhile(lambda row: row.line <= line, self.rows)
+        return Table(self.header, below, commas=self.commas, default_point=default_point)
+
+
+def read_file(stream: IO[bytes], *, kind: Kind, source: Source) -> Iterator[Message]:
+    _check_size(stream)
+    envelopes = Envelopes(file=source.position)
+    if kind == "xml":
+        remarks = Remarks()
+        outcomes = csire.read(text_pieces(stream, text_encoding(stream)), remarks=remarks)
+        yield from _told(outcomes, remarks=remarks, envelopes=envelopes, source=source)
+        return
+    grids = _grids(stream, kind=kind)
+    if not any(grid.is_known for grid in grids):
+        nearest = next((grid.header for grid in grids if grid.header), None)
+        raise BadFileError(nearest.complaint() if nearest else _UNKNOWN)
+    for grid in grids:
+        name = f"{source.name}[{shown(grid.sheet)[1:-1]}]" if len(grids) > 1 else source.name
+        yield from _read_grid(grid, envelopes=envelopes, source=source._replace(name=name))
+
+
+def is_table(stream: IO[bytes], *, kind: Kind) -> bool:
+    try:
+        return kind == "workbook" or any(grid.is_known for grid in _grids(stream, kind=kind))
+    except BadFileError:
+        return False
+
+
+def contract_points(stream: IO[bytes], *, kind: Kind) -> Iterator[str]:
+    _check_size(stream)
+    for grid in _grids(stream, kind=kind) if kind != "xml" else ():
+        if grid.is_known and grid.header and grid.header.layout is contracts.LAYOUT:
+            yield from contracts.points_in(grid.table(default_point=str))
+
+
+def _check_size(stream: IO[bytes]) -> None:
+    if stream.seek(0, os.SEEK_END) > limits.FILE_BYTES:
+        raise BadFileError(f"it is over {limits.FILE_BYTES // limits.MB} MB. Split it")
+
+
+def _read_grid(grid: _Grid, *, envelopes: Envelopes, source: Source) -> Iterator[Message]:
+    if grid.header is None:
+        source.remark(f"{source.name}: skipped, as {grid.note or 'it has no known headings'}.")
+        return
+    try:
+        table = grid.table(source.default_point)
+        if grid.note:
+            table.remarks.note(grid.note)
+        yield from _told(table.layout.read(table), remarks=table.remarks, envelopes=envelopes, source=source)
+    except BadFileError as error:
+        yield Message(source.name.encode(), source.name, source.position, problem=f"{source.name}: {error}.")
+
+
+def _told(outcomes: Iterable[Outcome], *, remarks: Remarks, envelopes: Envelopes, source: Source) -> Iterator[Message]:
+    """The messages, and after them the remarks."""
+    message = None
+    for message in envelopes.messages(outcomes, name=source.name):
+        yield message
+    if message is None:
+        remarks.note("it holds nothing to send")
+    for remark in remarks:
+        source.remark(f"{source.name}: {remark}.")
+
+
+def _grids(stream: IO[bytes], *, kind: Kind) -> list[_Grid]:
+    if kind != "workbook":
+        return [_text_grid(stream)]
+    from grosz.imports.workbook import read_sheets
+
+    grids = []
+    for sheet in read_sheets(stream):
+        head = [] if sheet.hidden else list(islice(sheet.rows, limits.HEADING_ROWS))
+        note = "it is hidden" if sheet.hidden else None
+        if sheet.hidden or any(row.text.strip(";") for row in head):
+            grids.append(_Grid(best_header(head, LAYOUTS), chain(head, sheet.rows), sheet=sheet.title, note=note))
+    return grids
+
+
+def _text_grid(stream: IO[bytes]) -> _Grid:
+    """The separator is the one under which the headings make most sense."""
+    encoding = text_encoding(stream)
+    with closing(text_pieces(stream, encoding)) as pieces:
+        head = list(islice(delimited.checked_lines(pieces), limits.HEADING_ROWS))
+    headers = {mark: best_header(delimited.read_rows(head, separator=mark), LAYOUTS) for mark in delimited.SEPARATORS}
+    separator, header = max(headers.items(), key=lambda item: item[1].rank if item[1] else (False, -100))
+    rows = delimited.read_rows(delimited.checked_lines(text_pieces(stream, encoding)), separator=separator)
+    note = "it is not UTF-8, so it was read as Windows-1250" if encoding == LEGACY else None
+    return _Grid(header, rows, commas=separator == ",", note=note)

@@ -1,0 +1,51 @@
+"""Columns and keywords that several tables share."""
+
+from decimal import Decimal
+from typing import Literal
+
+from grosz.imports.headings import Column
+from grosz.imports.table import Row
+from grosz.imports.words import Keywords
+
+Direction = Literal["use", "export", "netted"]
+
+ZLOTY = "zł|PLN"
+POINT = Column(
+    "point|punkt|point id|metering point|PPE|PZO|PPE/PZO|PPG|punkt poboru|punkt poboru energii|numer punktu|"
+    "nr punktu|id punktu|numer PPE|nr PPE|kod PPE|kod PP|numer PZO|nr PZO|numer punktu poboru"
+)
+CONTRACT = Column("contract|umowa|contract id|contract number|numer umowy|nr umowy|id umowy")
+AREA = Column("area|obszar|settlement area|ORCS|symbol ORCS|obszar rozliczeniowy")
+ZONES = {
+    "total": "total|całodobowa|całodobowo|całodobowy",
+    "day": "day|dzień|dzienna",
+    "night": "night|noc|nocna",
+    "morning_peak": "morning_peak|szczyt przedpołudniowy",
+    "afternoon_peak": "afternoon_peak|szczyt popołudniowy",
+    "off_peak": "off_peak|pozostałe godziny|poza szczytem",
+}
+
+_USE = ("pobór", "En.Czynna Pobrana", "energia czynna pobrana", "pobrana", "zużycie", "use", "import", "consumption")
+_EXPORT = ("oddanie", "En.Czynna Oddana", "energia czynna oddana", "oddana", "export")
+_NETTED = (*(f"{word} po zbilansowaniu" for word in _USE + _EXPORT), "En.Czynna zbilansowana")
+_NO_DATA = frozenset({"", "-", "--", "---", "–", "—", "brak", "brak danych", "null"})
+
+NETTED_ROWS = "rows after netting, which repeat the same energy"
+
+
+def _in_kwh(kinds: tuple[str, ...]) -> str:
+    return "|".join(kind + unit for kind in kinds for unit in ("", " [kWh]"))
+
+
+direction: Keywords[Direction] = Keywords(
+    {"use": _in_kwh(_USE), "export": _in_kwh(_EXPORT), "netted": _in_kwh(_NETTED)}
+)
+
+
+def is_blank(cell: str) -> bool:
+    """Whether it is empty or says that there is no value."""
+    return cell.lower() in _NO_DATA
+
+
+def number_or_gap(row: Row, field: str) -> Decimal | None:
+    return None if is_blank(row.cell(field)) else row.number(field)

@@ -1,0 +1,157 @@
+"""CSIRE message 6.1.1.5: a day's profile for each of many points."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, datetime, time
+from decimal import Decimal
+from functools import partial
+from typing import TypeVar
+from xml.etree.ElementTree import Element, TreeBuilder, tostring
+
+from grosz.imports import dates, limits, words
+from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
+from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
+from grosz.imports.numbers import number, whole_number
+from grosz.imports.profile import GAP, day_draft, milliwatt_hours
+from grosz.imports.remarks import Remarks
+from grosz.imports.safe_xml import SafeParser
+
+T = TypeVar("T")
+
+_RECORD = "DailyMeteringPointMeasurementsForward"
+# The billing profile, which includes agreed losses, else the metered one.
+_TAKEN = ("CK1125", "CK1128")
+_EXPORTED = ("CK1126", "CK1129")
+
+_minutes = words.Keywords({15: "CK0098", 60: "CK0099"})
+_quality = words.Keywords({"read": "CK0031|CK0032|CK0033", "estimate": "CK0034", "gap": "CK0035"})
+
+
+class _Records:
+    """Builds one record's tree at a time, so that a message of any length streams."""
+
+    def __init__(self) -> None:
+        self.parser = SafeParser(start=self._start, end=self._end, text=self._text)
+        self.ready: list[tuple[int, Element]] = []
+        self._builder: TreeBuilder | None = None
+        self._line = self._elements = self._depth = 0
+
+    def _start(self, name: str) -> None:
+        if self._builder is None and name == _RECORD:
+            self._builder, self._line, self._elements = TreeBuilder(), self.parser.line, 0
+        if self._builder:
+            self._elements += 1
+            self._depth += 1
+            if self._elements > limits.XML_RECORD_ELEMENTS:
+                raise BadFileError(f"a record has over {limits.XML_RECORD_ELEMENTS:,} elements. Check its source")
+            self._builder.start(name, {})
+
+    def _text(self, text: str) -> None:
+        if self._builder:
+            self._builder.data(text)
+
+    def _end(self, name: str) -> None:
+        if self._builder:
+            element = self._builder.end(name)
+            self._depth -= 1
+            if self._depth == 0:
+                self.ready.append((self._line, element))
+                self._builder = None
+
+
+def read(pieces: Iterable[str], *, remarks: Remarks) -> Iterator[Outcome]:
+    count = 0
+    for count, (line, record) in enumerate(_records(pieces), start=1):
+        try:
+            if draft := _read_record(record, Place(line, f"record {count}"), remarks):
+                yield draft
+        except BadRowError as error:
+            yield Problem(Place(line, tostring(record, encoding="unicode")), f"record {count}, {error}")
+    if not count:
+        raise BadFileError("it is XML, but has no record of CSIRE message 6.1.1.5. See docs/files.md for the formats")
+
+
+def _records(pieces: Iterable[str]) -> Iterator[tuple[int, Element]]:
+    records = _Records()
+    started = False
+    for piece in pieces:
+        # Nothing may stand before an XML declaration, but editors leave blank lines there.
+        records.parser.feed(piece if started else piece.lstrip())
+        started = started or not piece.isspace()
+        yield from records.ready
+        records.ready.clear()
+    records.parser.feed("", last=True)
+    yield from records.ready
+
+
+def _read_record(record: Element, place: Place, remarks: Remarks) -> Draft | None:
+    if record.find(".//FacilityIdentifier") is not None and record.find(".//MeteringPointCode") is None:
+        remarks.leave_out("records about a facility, not a point")
+        return None
+    if (exported := _product(record, _EXPORTED)) is not None:
+        volumes = (_get(value, "Volume", number) for value in exported.iter("EnergyProductMeasurement"))
+        remarks.leave_out_export(sum(volumes, Decimal(0)))
+    if (taken := _product(record, _TAKEN)) is None:
+        remarks.leave_out("records without active energy taken")
+        return None
+    day, minutes = _get(record, "PeriodStart", _whole_day), _get(taken, "ResolutionDuration", _minutes)
+    values = _values(taken, count=dates.hours_in(day) * 60 // minutes, remarks=remarks)
+    point = _get(record, "MeteringPointCode", words.point_id)
+    at = _get(record, "DataVersionNumber", _time_of_version)
+    return day_draft(place, point=point, day=day, minutes=minutes, values=values, at=at)
+
+
+def _product(record: Element, types: tuple[str, ...]) -> Element | None:
+    for code in types:
+        found = [item for item in record.iter("EnergyProduct") if _get(item, "ProductType", str.upper) == code]
+        if len(found) > 1:
+            raise BadRowError(f"ProductType {code} appears twice. Ask the operator to send it again")
+        if found:
+            return found[0]
+    return None
+
+
+def _values(product: Element, *, count: int, remarks: Remarks) -> list[int]:
+    by_sequence = partial(_get, name="SEQ", parse=whole_number)
+    measurements = sorted(product.iter("EnergyProductMeasurement"), key=by_sequence)
+    if list(map(by_sequence, measurements)) != list(range(1, count + 1)):
+        raise BadRowError(
+            f"SEQ must run from 1 to {count} on that day, and its {len(measurements)} values do not. "
+            "Ask the operator to send it again"
+        )
+    return [_value(measurement, remarks) for measurement in measurements]
+
+
+def _value(measurement: Element, remarks: Remarks) -> int:
+    quality = _get(measurement, "QQ", _quality)
+    if quality == "gap":
+        remarks.leave_out("intervals marked as having no data (CK0035)")
+        return GAP
+    if quality == "estimate":
+        remarks.note("some values are the operator's estimates (CK0034), and are billed until a higher version comes")
+    return _get(measurement, "Volume", lambda text: milliwatt_hours(number(text)))
+
+
+def _whole_day(text: str) -> date:
+    start = dates.stamp(text, order="unknown")
+    local: datetime = start.astimezone(dates.WARSAW) if start.tzinfo else start
+    if local.time() != time():
+        raise BadValueError("a day's profile must start at midnight in Warsaw. Ask the operator to send it again")
+    return local.date()
+
+
+def _time_of_version(text: str) -> time:
+    """The later time stands, so a higher version wins in whatever order they are sent."""
+    version = whole_number(text)
+    if not 1 <= version <= 99:
+        raise BadValueError("a version runs from 1 to 99. Ask the operator to send it again")
+    return LATE.replace(microsecond=version)
+
+
+def _get(parent: Element, name: str, parse: Callable[[str], T]) -> T:
+    text = next(((element.text or "").strip() for element in parent.iter(name)), "")
+    if not text:
+        raise BadRowError(f"{name} is missing. Ask the operator to send it again")
+    try:
+        return parse(text)
+    except BadValueError as error:
+        raise BadRowError(f"element {name}, value {shown(text)}: {error}") from None

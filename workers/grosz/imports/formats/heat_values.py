@@ -1,0 +1,40 @@
+"""A table of gas heat values, by settlement area and month."""
+
+from datetime import timedelta
+
+from grosz.imports import dates, words
+from grosz.imports.drafts import Draft
+from grosz.imports.formats import common
+from grosz.imports.headings import Column, Layout
+from grosz.imports.table import Row
+
+
+def _read_row(row: Row) -> Draft:
+    area = row.get("area", words.identifier)
+    month = row.get("month", lambda cell: dates.month(cell, order=row.table.order("month")))
+    # Where both are given, the one in kWh is the other after rounding.
+    units = [unit for unit in ("mj_per_m3", "kwh_per_m3") if row.table.has(unit)]
+    unit = (row.filled(units) or units)[0]
+    data = {"month": f"{month:%Y-%m}", unit: row.amount(unit)}
+    last_day = dates.next_month(month) - timedelta(days=1)
+    return Draft(row.place, "gas.heat_value", area, last_day, data, about=f"heat value for {month:%Y-%m}")
+
+
+def _heat(field: str, unit: str) -> Column:
+    """The heading must give the unit."""
+    names = ("", "heat value", "ciepło spalania", "Hs", "Wk", "współczynnik konwersji")
+    headings = "|".join([field, *(f"{name} {unit}/m3" for name in names)])
+    return Column(headings, units=f"{unit}/m3|{unit}/m³", small=True)
+
+
+LAYOUT = Layout(
+    name="a table of heat values",
+    columns={
+        "area": common.AREA,
+        "month": Column("month|miesiąc|okres"),
+        "mj_per_m3": _heat("mj_per_m3", "MJ"),
+        "kwh_per_m3": _heat("kwh_per_m3", "kWh"),
+    },
+    needs=("area", "month", "mj_per_m3|kwh_per_m3"),
+    read=lambda table: table.each(_read_row),
+)

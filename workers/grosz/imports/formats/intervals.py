@@ -1,0 +1,183 @@
+"""Tables with a row for each interval: our own, Tauron's and Enea's. They differ in what a stamp means."""
+
+import re
+from collections.abc import Callable, Iterator
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from grosz.imports import dates
+from grosz.imports.drafts import Outcome
+from grosz.imports.formats import common
+from grosz.imports.headings import Column, Layout
+from grosz.imports.numbers import whole_number
+from grosz.imports.profile import Profile, milliwatt_hours
+from grosz.imports.table import Row, Table
+
+_DAY = timedelta(days=1)
+_TIME_ONLY = re.compile(r"\d\d?:\d\d(:\d\d)?")
+
+
+def _read(table: Table, *, stamp_of: Callable[[Row], datetime], field: str) -> Iterator[Outcome]:
+    profile = Profile(stamps_are_ends=field == "end", usual_minutes=60 if table.layout.is_export else None)
+    energy = "kwh" if table.has("kwh") else "wh"
+
+    def add(row: Row) -> None:
+        if _is_use(row, energy):
+            point, stamp = row.point(), stamp_of(row)
+            location = row.get(field, lambda _: profile.locate(point, stamp))
+            profile.add(point, location, value=_value(row, energy), minutes=_minutes(row), line=row.place.line)
+
+    yield from table.each(add)
+    yield from profile.outcomes()
+
+
+def _is_use(row: Row, energy: str) -> bool:
+    """Also counts what is left out."""
+    remarks = row.table.remarks
+    kind = row.get("kind", common.direction) if row.table.has("kind") else "use"
+    if kind == "netted":
+        remarks.leave_out(common.NETTED_ROWS)
+    elif exported := _kwh(row, energy if kind == "export" else "export"):
+        remarks.leave_out_export(exported)
+    return kind == "use"
+
+
+def _kwh(row: Row, field: str) -> Decimal | None:
+    value = common.number_or_gap(row, field)
+    return value / 1000 if value and field == "wh" else value
+
+
+def _value(row: Row, field: str) -> int:
+    kwh = _kwh(row, field)
+    return milliwatt_hours(None) if kwh is None else row.get(field, lambda _: milliwatt_hours(kwh))
+
+
+def _minutes(row: Row) -> int | None:
+    if row.table.has("minutes"):
+        field, minutes = "minutes", row.get("minutes", whole_number)
+    elif row.table.has("start") and row.table.has("end"):
+        field, minutes = "end", _minutes_between(_plain_stamp(row, "start"), _plain_stamp(row, "end"))
+    else:
+        return None
+    if minutes not in (15, 60):
+        raise row.error(field, f"it makes the interval {minutes} minutes long. Give 15 or 60 minutes a row")
+    return minutes
+
+
+def _minutes_between(start: datetime, end: datetime) -> int:
+    """A local end may be an hour off across a clock change, or a day off where it is a bare 00:00."""
+    if start.tzinfo and end.tzinfo:
+        return (end - start) // timedelta(minutes=1)
+    minutes = (end.replace(tzinfo=None) - start.replace(tzinfo=None)) // timedelta(minutes=1)
+    if minutes < 0 and end.time() == time():
+        return minutes + 24 * 60
+    shift = (dates.hours_in(start.date()) - 24) * 60
+    return minutes + shift if start.hour in (1, 2) and minutes not in (15, 60) else minutes
+
+
+def _plain_stamp(row: Row, field: str) -> datetime:
+    if row.table.has("date") and _TIME_ONLY.fullmatch(row.cell(field)):
+        day = row.day("date")
+        stamp = row.get(field, lambda cell: dates.stamp(f"{day} {cell}", order="unknown"))
+        return stamp + _DAY if field == "end" and stamp == datetime.combine(day, time()) else stamp
+    return row.stamp(field)
+
+
+def _read_plain(table: Table) -> Iterator[Outcome]:
+    field = "start" if table.has("start") else "end"
+    return _read(table, stamp_of=lambda row: _plain_stamp(row, field), field=field)
+
+
+def _read_tauron(table: Table) -> Iterator[Outcome]:
+    """A spreadsheet rewrites 24:00 as the next day's 00:00. Right after its own day's 23:00, it is that day's end."""
+    previous = None
+
+    def stamp_of(row: Row) -> datetime:
+        nonlocal previous
+        stamp = row.stamp("end")
+        if previous == stamp + timedelta(hours=23) and _says_midnight(row):
+            stamp += _DAY
+        previous = stamp
+        return stamp
+
+    return _read(table, stamp_of=stamp_of, field="end")
+
+
+def _tauron_2021_stamp(row: Row) -> datetime:
+    """00:00 stands under the date that it ends."""
+    return row.stamp("end") + _DAY if _says_midnight(row) else row.stamp("end")
+
+
+def _says_midnight(row: Row) -> bool:
+    return row.stamp("end").time() == time() and not re.search(r"[ T]24:00", row.cell("end"))
+
+
+def _enea_stamp(row: Row) -> datetime:
+    """The stamp is the interval's last minute."""
+    stamp = row.stamp("end").replace(second=0)
+    if stamp.minute % 15 != 14:
+        raise row.error("end", "Enea's stamps are an interval's last minute, like 00:59. Download the file again")
+    return stamp + timedelta(minutes=1)
+
+
+def _energy(headings: str) -> Column:
+    return Column(headings, units="kWh", small=True)
+
+
+def _with_unit(unit: str) -> str:
+    names = ("", "energy", "use", "usage", "consumption", "import", "value", "energia", "zużycie", "pobór", "wartość")
+    return "|".join(f"{name} {unit}".strip() for name in names)
+
+
+_KIND = Column("Rodzaj|kind|direction|kierunek")
+_ENEA = "Wolumen energii elektrycznej {} bilansowaniem godzinowym|energia {} bilansowaniem|{} bilansowaniem"
+
+LAYOUTS = (
+    Layout(
+        name="a table of intervals",
+        columns={
+            "point": common.POINT,
+            "date": Column("date|data|dzień"),
+            "start": Column("start|początek|from|od|interval start|start time|czas od|godzina od|data od"),
+            "end": Column("end|koniec|to|do|interval end|end time|czas do|godzina do|data do"),
+            "minutes": Column("minutes|minuty|minut"),
+            "kwh": _energy(_with_unit("kWh")),
+            "wh": Column(_with_unit("Wh"), units="Wh"),
+            "export": _energy("export kWh|oddanie kWh|exported kWh"),
+            "kind": _KIND,
+        },
+        needs=("start|end", "kwh|wh"),
+        read=_read_plain,
+    ),
+    Layout(
+        name="a Tauron export",
+        columns={"point": common.POINT, "end": Column("Data"), "kwh": _energy("Wartość"), "kind": Column("Rodzaj")},
+        needs=("end", "kwh", "kind"),
+        read=_read_tauron,
+        is_export=True,
+    ),
+    Layout(
+        name="a Tauron export of 2021",
+        columns={
+            "point": common.POINT,
+            "end": Column("Data, godzina"),
+            "kwh": _energy("Pobór energii"),
+            "export": _energy("Oddanie"),
+        },
+        needs=("end", "kwh"),
+        read=lambda table: _read(table, stamp_of=_tauron_2021_stamp, field="end"),
+        is_export=True,
+    ),
+    Layout(
+        name="an Enea export",
+        columns={
+            "point": common.POINT,
+            "end": Column("Data"),
+            "kwh": _energy(_ENEA.format("pobranej z sieci przed", "pobrana przed", "pobrana przed")),
+            "export": _energy(_ENEA.format("oddanej do sieci przed", "oddana przed", "oddana przed")),
+        },
+        needs=("end", "kwh"),
+        read=lambda table: _read(table, stamp_of=_enea_stamp, field="end"),
+        is_export=True,
+    ),
+)

@@ -1,0 +1,52 @@
+"""A table of payments."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+
+from grosz.imports import words
+from grosz.imports.drafts import EARLY, Draft, Outcome
+from grosz.imports.formats import common
+from grosz.imports.headings import Column, Layout
+from grosz.imports.table import Row, Table
+
+
+def _read(table: Table) -> Iterator[Outcome]:
+    """Without a reference, a payment is known by its date and its place among the contract's on that date."""
+    seen: Counter[tuple[str, date]] = Counter()
+
+    def read_row(row: Row) -> Draft:
+        contract, day = row.get("contract", words.identifier), row.day("date")
+        if row.cell("reference"):
+            reference = row.get("reference", words.identifier)
+        else:
+            seen[contract, day] += 1
+            reference = f"{day}/{seen[contract, day]}"
+        invoice = {"invoice": row.get("invoice", words.identifier)} if row.cell("invoice") else {}
+        data = {"amount": _amount(row), **invoice, "reference": reference}
+        return Draft(row.place, "payment.received", contract, day, data, about=f"payment {reference}", at=EARLY)
+
+    return table.each(read_row)
+
+
+def _amount(row: Row) -> str:
+    amount = row.number("amount")
+    if amount != round(amount, 2):
+        raise row.error("amount", "it has a fraction of a grosz. Give at most two decimals")
+    return f"{amount:.2f}"
+
+
+LAYOUT = Layout(
+    name="a table of payments",
+    columns={
+        "contract": common.CONTRACT,
+        "date": Column("date|data|payment date|paid|paid on|data wpłaty|data płatności|data księgowania"),
+        "amount": Column("amount|kwota|wpłata|kwota wpłaty", units=common.ZLOTY),
+        "invoice": Column("invoice|faktura|invoice number|numer faktury|nr faktury"),
+        "reference": Column(
+            "reference|referencja|payment id|transaction id|numer referencyjny|nr referencyjny|id wpłaty|id transakcji"
+        ),
+    },
+    needs=("contract", "date", "amount"),
+    read=_read,
+)

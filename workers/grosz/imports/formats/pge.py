@@ -1,0 +1,83 @@
+"""PGE's eBOK export: a row for each day and direction, and a column for each hour."""
+
+from datetime import date
+from decimal import Decimal
+
+from grosz.imports import dates
+from grosz.imports.drafts import Draft
+from grosz.imports.formats import common
+from grosz.imports.headings import Column, Layout
+from grosz.imports.message import BadRowError
+from grosz.imports.profile import GAP, day_draft, milliwatt_hours
+from grosz.imports.table import Row
+from grosz.imports.words import fold
+
+_HOURS = [f"H{hour:02}" for hour in range(1, 25)]
+_REPEATED = "H02A"
+_LAST = "H25"
+
+
+def _read_row(row: Row) -> Draft | None:
+    kind = "reactive" if "bierna" in fold(row.cell("kind")) else row.get("kind", common.direction)
+    if kind == "export":
+        fields = [*_HOURS, _REPEATED, _LAST]
+        row.table.remarks.leave_out_export(
+            sum((common.number_or_gap(row, f) or Decimal(0) for f in fields), Decimal(0))
+        )
+    elif kind != "use":
+        row.table.remarks.leave_out(common.NETTED_ROWS if kind == "netted" else "rows of reactive energy")
+    else:
+        day = row.day("date")
+        values = [_value(row, field) for field in _fields_of(row, day)]
+        return day_draft(row.place, point=row.point(), day=day, minutes=60, values=values)
+    return None
+
+
+def _value(row: Row, field: str) -> int:
+    kwh = common.number_or_gap(row, field)
+    return GAP if kwh is None else row.get(field, lambda _: milliwatt_hours(kwh))
+
+
+def _fields_of(row: Row, day: date) -> list[str]:
+    """The columns that hold the day's hours, in order."""
+    hours = dates.hours_in(day)
+    if hours == 25:
+        return _autumn_fields(row, day)
+    for field in (_REPEATED, _LAST):
+        if common.number_or_gap(row, field):
+            raise row.error(field, f"{day} has only {hours} hours. Check the date")
+    return _HOURS if hours == 24 else _spring_fields(row, day)
+
+
+def _spring_fields(row: Row, day: date) -> list[str]:
+    empty = [field for field in ("H03", "H24", "H02") if common.is_blank(row.cell(field))]
+    spare = empty or [field for field in ("H03", "H24", "H02") if row.number(field) == 0]
+    if not spare:
+        raise BadRowError(f"{day} has 23 hours, but the row has 24 values. Empty H03, the hour that clocks skipped")
+    return [field for field in _HOURS if field != spare[0]]
+
+
+def _autumn_fields(row: Row, day: date) -> list[str]:
+    if not common.is_blank(row.cell(_REPEATED)):
+        return [*_HOURS[:2], _REPEATED, *_HOURS[2:]]
+    if not common.is_blank(row.cell(_LAST)):
+        return [*_HOURS, _LAST]
+    raise BadRowError(f"{day} has 25 hours, but the row has 24 values. Give the hours in order in H01 to H25")
+
+
+LAYOUT = Layout(
+    name="a PGE export",
+    columns={
+        "point": common.POINT,
+        "date": Column("Data|Data odczytu|date|dzień|doba"),
+        "kind": Column("Kierunek|direction|rodzaj|rodzaj energii|typ"),
+        **{
+            field: Column(f"{field}|{field.replace('H0', 'H')}", units="kWh", small=True)
+            for field in (*_HOURS, _REPEATED, _LAST)
+        },
+    },
+    needs=("date", "kind", *_HOURS),
+    read=lambda table: table.each(_read_row),
+    is_export=True,
+    by_position=("point", "date", "kind"),
+)

@@ -1,0 +1,60 @@
+"""PSG's gas readings: a row for each period of use, with the meter at both its ends."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+
+from grosz.imports.drafts import Draft, Outcome, Place
+from grosz.imports.formats.readings import Reading, reading_of
+from grosz.imports.headings import Column, Layout
+from grosz.imports.table import Row, Table
+
+_DAY = timedelta(days=1)
+
+
+def _read(table: Table) -> Iterator[Outcome]:
+    """A period's opening value is sent only where no row of the file closes with it."""
+    closings: set[tuple[str, str, date, Decimal]] = set()
+    openings: list[tuple[Place, Reading, date, Decimal]] = []
+
+    def read_row(row: Row) -> Draft | None:
+        closing, value = reading_of(row), row.number("closing")
+        if row.filled(["from", "opening"]):
+            first_day = _first_day(row, last_day=closing.day)
+            opening = closing._replace(day=_opening_day(first_day, last_day=closing.day), by="operator")
+            openings.append((row.place, opening, first_day, row.number("opening")))
+        closings.add((closing.point, closing.meter, closing.day, value))
+        return None if closing.by == "estimate" else closing.draft(row.place, registers={"total": value}, extras={})
+
+    yield from table.each(read_row)
+    for place, opening, first_day, value in openings:
+        if closings.isdisjoint((opening.point, opening.meter, day, value) for day in (first_day, first_day - _DAY)):
+            yield opening.draft(place, registers={"total": value}, extras={})
+
+
+def _first_day(row: Row, *, last_day: date) -> date:
+    if row.day("from") > last_day:
+        raise row.error("from", f"it is after the period's end, {last_day}. Mend one of the dates")
+    return row.day("from")
+
+
+def _opening_day(first_day: date, *, last_day: date) -> date:
+    """A period from the 1st opens at the end of the month before. Any other starts on the last reading's date."""
+    return first_day - _DAY if first_day.day == 1 and last_day.day != 1 else first_day
+
+
+LAYOUT = Layout(
+    name="a PSG export",
+    columns={
+        "point": Column("Numer ewidencyjny"),
+        "meter": Column("Numer fabryczny"),
+        "by": Column("Rodzaj odczytu"),
+        "from": Column("Data początku zużycia"),
+        "date": Column("Data końca zużycia"),
+        "opening": Column("Wskazanie na początek", units="m3|m³"),
+        "closing": Column("Wskazanie na koniec", units="m3|m³"),
+    },
+    needs=("point", "meter", "by", "date", "closing"),
+    read=_read,
+    is_export=True,
+)

@@ -1,0 +1,54 @@
+"""An XML parser that refuses entities and deep nesting."""
+
+from collections.abc import Callable
+from typing import NoReturn
+from xml.parsers import expat
+
+from grosz.imports import limits
+from grosz.imports.message import BadFileError
+
+
+class SafeParser:
+    """Takes a document in pieces, and calls back with each element's name, less its prefix."""
+
+    def __init__(
+        self,
+        *,
+        start: Callable[[str], object] | None = None,
+        end: Callable[[str], object] | None = None,
+        text: Callable[[str], object] | None = None,
+    ) -> None:
+        self._on_start, self._on_end = start, end
+        self._depth = 0
+        self._parser = expat.ParserCreate()
+        self._parser.buffer_text = True
+        self._parser.StartDoctypeDeclHandler = _refuse_doctype
+        self._parser.StartElementHandler = self._start
+        self._parser.EndElementHandler = self._end
+        self._parser.CharacterDataHandler = text
+
+    @property
+    def line(self) -> int:
+        return self._parser.CurrentLineNumber
+
+    def feed(self, piece: str | bytes, *, last: bool = False) -> None:
+        try:
+            self._parser.Parse(piece, last)
+        except (expat.ExpatError, LookupError, ValueError) as error:  # The last two are for unknown encodings.
+            raise BadFileError(f"its XML is broken ({error}). Download it again") from error
+
+    def _start(self, name: str, _attributes: object) -> None:
+        self._depth += 1
+        if self._depth > limits.XML_DEPTH:
+            raise BadFileError(f"its XML is nested over {limits.XML_DEPTH} deep. Check where it came from")
+        if self._on_start:
+            self._on_start(name.rpartition(":")[2])
+
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+        if self._on_end:
+            self._on_end(name.rpartition(":")[2])
+
+
+def _refuse_doctype(*_details: object) -> NoReturn:
+    raise BadFileError("it has a DOCTYPE, as web pages and XML with entities do. Give CSV, xlsx or plain CSIRE XML")

@@ -1,0 +1,35 @@
+"""What kind of file its first bytes show."""
+
+import codecs
+import re
+from typing import Literal
+
+from grosz.imports.encoding import wide_encoding
+from grosz.imports.message import BadFileError
+
+Kind = Literal["events", "workbook", "xml", "text"]
+
+HEAD_BYTES = 1 << 16
+
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "it is an old (.xls) or password-protected workbook. Save it as .xlsx or CSV",
+    b"\x1f\x8b": "it is compressed. Unpack it first",
+    b"%PDF-": "it is a PDF. Download the data as CSV or xlsx",
+}
+_OBJECT_LINE = re.compile(r'\A\s*\{|^[ \t]*\{[ \t]*"', re.MULTILINE)
+_INDENTED_JSON = re.compile(r'\s*(\[\s*\{\s*"|\{[ \t]*\r?\n\s+")')
+
+
+def kind_of(head: bytes, *, suffix: str) -> Kind:
+    """The suffix matters only for JSON, where even a file of bad lines is passed on a line at a time."""
+    if head.startswith(b"PK\x03\x04"):
+        return "workbook"
+    for magic, cause in _REFUSED.items():
+        if head.startswith(magic):
+            raise BadFileError(cause)
+    text = head.removeprefix(codecs.BOM_UTF8).decode(wide_encoding(head) or "utf-8", errors="replace")
+    if suffix.lower() == ".json" and _INDENTED_JSON.match(text):
+        raise BadFileError("it is JSON, but not JSON Lines. Write each event on one line: jq -c does that")
+    if _OBJECT_LINE.search(text) or (not text.strip() and len(head) < HEAD_BYTES):
+        return "events"
+    return "xml" if text.lstrip().startswith("<") else "text"

@@ -1,0 +1,164 @@
+"""A table under its headings: typed cells, and problems that name their column."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from itertools import chain, islice
+from typing import TypeVar
+
+from grosz.imports import dates, limits, numbers, words
+from grosz.imports.drafts import Draft, Outcome, Place, Problem
+from grosz.imports.headings import Column, Header
+from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
+from grosz.imports.remarks import Remarks
+from grosz.imports.rows import RawRow
+
+T = TypeVar("T")
+
+_TOTAL = re.compile(r"(suma|razem|ogółem|łącznie|total|sum):?", re.IGNORECASE)
+
+
+class Table:
+    """Its rows stream. Only the first are held, to learn how each column writes numbers and dates."""
+
+    def __init__(
+        self, header: Header, rows: Iterator[RawRow], *, commas: bool, default_point: Callable[[], str]
+    ) -> None:
+        self.layout = header.layout
+        self.remarks = Remarks()
+        self.default_point = cache(default_point)
+        self.indexes = _indexes(header)
+        self._header = header
+        self._commas = commas
+        self._width = max(index for index, cell in enumerate(header.row.cells) if cell) + 1
+        self._rows = self._data_rows(rows)
+        self._sample = list(islice(self._rows, limits.SAMPLE_ROWS))
+        self.marks = cache(lambda field: numbers.marks_in(self._column(field)))
+        self.order = cache(lambda field: dates.order_in(self._column(field)))
+        self._note_unused_columns()
+
+    def has(self, field: str) -> bool:
+        return field in self.indexes
+
+    def heading(self, field: str) -> str:
+        if self.has(field):
+            return self._header.row.cells[self.indexes[field]]
+        return self.layout.columns[field].headings.split("|")[0]
+
+    def each(self, read: Callable[["Row"], Draft | None]) -> Iterator[Outcome]:
+        """What `read` makes of every row. A bad row becomes a problem, and the others go on."""
+        for raw in chain(self._sample, self._rows):
+            row = Row(self, raw)
+            try:
+                self._check_shape(raw)
+                if draft := read(row):
+                    yield draft
+            except BadRowError as error:
+                yield Problem(row.place, str(error))
+
+    def _data_rows(self, rows: Iterator[RawRow]) -> Iterator[RawRow]:
+        for row in rows:
+            if row.line > limits.ROWS:
+                raise BadFileError(f"it has over {limits.ROWS:,} rows. Split it")
+            first = next(filter(None, row.cells), None)
+            if first and _TOTAL.fullmatch(first):
+                self.remarks.leave_out("rows of totals")
+            elif row.fault or (first and first != "```" and row.cells != self._header.row.cells):
+                yield row
+
+    def _check_shape(self, row: RawRow) -> None:
+        if row.fault:
+            raise BadRowError(row.fault)
+        # With commas between cells, one cell too many is likely a decimal comma, even if the last is empty.
+        if any(row.cells[self._width :]) or (self._commas and len(row.cells) > len(self._header.row.cells)):
+            raise BadRowError("it has more cells than there are headings. Quote any cell that holds the separator")
+
+    def _column(self, field: str) -> Iterator[str]:
+        column = self.layout.columns[field]
+        return (_without_unit(Row(self, raw).cell(field), column) for raw in self._sample)
+
+    def _note_unused_columns(self) -> None:
+        cells = self._header.row.cells
+        unused = [shown(cell) for index, cell in enumerate(cells) if cell and index not in self._header.fields]
+        if unused and not self.layout.is_export:
+            self.remarks.note(f"read as {self.layout.name}, without the unknown columns {', '.join(unused[:20])}")
+
+
+class Row:
+    __slots__ = ("_raw", "table")
+
+    def __init__(self, table: Table, raw: RawRow) -> None:
+        self.table = table
+        self._raw = raw
+
+    @property
+    def place(self) -> Place:
+        return Place(self._raw.line, self._raw.text)
+
+    def cell(self, field: str) -> str:
+        """The cell as typed; empty if the table has no such column."""
+        index = self.table.indexes.get(field)
+        return self._raw.cells[index] if index is not None and index < len(self._raw.cells) else ""
+
+    def error(self, field: str, cause: str) -> BadRowError:
+        return BadRowError(f"column {shown(self.table.heading(field))}, value {shown(self.cell(field))}: {cause}")
+
+    def get(self, field: str, parse: Callable[[str], T]) -> T:
+        cell = self.cell(field)
+        if not cell:
+            raise self.error(field, "it is empty. Fill it in" if self.table.has(field) else "it is missing. Add it")
+        try:
+            return parse(cell)
+        except BadValueError as error:
+            raise self.error(field, str(error)) from None
+
+    def number(self, field: str) -> Decimal:
+        column = self.table.layout.columns[field]
+
+        def parse(cell: str) -> Decimal:
+            cell = _without_unit(cell, column)
+            if numbers.is_two_way(cell):
+                return numbers.settle(cell, marks=self.table.marks(field), small=column.small)
+            return numbers.number(cell)
+
+        return self.get(field, parse)
+
+    def amount(self, field: str) -> str:
+        """A number as events spell it."""
+        return numbers.written(self.number(field))
+
+    def day(self, field: str) -> date:
+        return self.get(field, lambda cell: dates.day(cell, order=self.table.order(field)))
+
+    def stamp(self, field: str) -> datetime:
+        return self.get(field, lambda cell: dates.stamp(cell, order=self.table.order(field)))
+
+    def point(self) -> str:
+        return self.get("point", words.point_id) if self.table.has("point") else self.table.default_point()
+
+    def filled(self, fields: Iterable[str]) -> list[str]:
+        return [field for field in fields if self.cell(field)]
+
+
+def _indexes(header: Header) -> dict[str, int]:
+    if len(header.row.cells) > limits.COLUMNS and any(header.row.cells[limits.COLUMNS :]):
+        raise BadFileError(f"it has over {limits.COLUMNS} columns. Remove those that are not needed")
+    for field, times in Counter(header.fields.values()).items():
+        if times > 1:
+            twins = [shown(header.row.cells[index]) for index, other in header.fields.items() if other == field]
+            raise BadFileError(f"columns {' and '.join(twins[:2])} mean the same. Remove or rename one")
+    return {field: index for index, field in header.fields.items()}
+
+
+def _without_unit(cell: str, column: Column) -> str:
+    if not column.units or (cell[-1:] in "0123456789" and not cell.endswith("m3")):
+        return cell
+    return _unit_pattern(column.units).sub("", cell).rstrip()
+
+
+@cache
+def _unit_pattern(units: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<=[\d\s])(?:{'|'.join(map(re.escape, units.split('|')))})$", re.IGNORECASE)

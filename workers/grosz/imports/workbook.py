@@ -1,0 +1,107 @@
+"""The rows of an xlsx workbook."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import count
+from typing import IO, Any, NamedTuple
+
+import openpyxl
+
+from grosz.imports import limits
+from grosz.imports.message import BadFileError
+from grosz.imports.numbers import StoredNumber, written
+from grosz.imports.rows import RawRow, bare
+from grosz.imports.safe_xml import SafeParser
+
+_SHEET_ROWS = 1 << 20
+
+
+class Sheet(NamedTuple):
+    title: str
+    hidden: bool
+    rows: Iterator[RawRow]
+
+
+def read_sheets(stream: IO[bytes]) -> list[Sheet]:
+    with _as_bad_file():
+        _inspect(zipfile.ZipFile(stream))
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+        return [Sheet(sheet.title, sheet.sheet_state != "visible", _rows(sheet)) for sheet in book.worksheets]
+
+
+@contextmanager
+def _as_bad_file() -> Iterator[None]:
+    """zipfile and openpyxl raise errors of every kind on a damaged file, and warn about styles that we ignore."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except BadFileError:
+        raise
+    except Exception as error:
+        raise BadFileError("it is a damaged workbook. Open it and save it again, as .xlsx or CSV") from error
+
+
+def _inspect(archive: zipfile.ZipFile) -> None:
+    """zipfile never unpacks more than a part declares, so the declared sizes can be trusted."""
+    parts = archive.infolist()
+    unpacked, packed = sum(part.file_size for part in parts), sum(part.compress_size for part in parts)
+    if len(parts) > limits.WORKBOOK_PARTS:
+        raise BadFileError(f"it has over {limits.WORKBOOK_PARTS:,} parts. Save the table as CSV")
+    if unpacked > min(limits.WORKBOOK_UNPACKED_BYTES, max(limits.MB, packed * limits.WORKBOOK_PACKING_RATIO)):
+        raise BadFileError(
+            f"it unpacks to {unpacked:,} bytes, and the limit is {limits.WORKBOOK_UNPACKED_BYTES // limits.MB} MB "
+            f"or {limits.WORKBOOK_PACKING_RATIO} times its size. Save the table as CSV"
+        )
+    if "[Content_Types].xml" not in archive.namelist():
+        raise BadFileError("it is an archive, but not an xlsx workbook. Unpack it, or save it as .xlsx or CSV")
+    for part in parts:
+        with archive.open(part) as content:
+            _check_xml(content)
+
+
+def _check_xml(content: IO[bytes]) -> None:
+    """A part is XML by its first character, whatever its name."""
+    piece = content.read(limits.MB)
+    if not piece.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<") and len(piece.strip()) > 3:
+        return
+    parser = SafeParser()
+    while piece:
+        parser.feed(piece)
+        piece = content.read(limits.MB)
+
+
+def _rows(sheet: Any) -> Iterator[RawRow]:
+    # Some programs state a sheet's size wrongly, and rows beyond it would be dropped.
+    sheet.reset_dimensions()
+    rows = sheet.iter_rows(values_only=True)
+    for line in count(1):
+        with _as_bad_file():
+            values = next(rows, None)
+        if values is None:
+            return
+        if line > _SHEET_ROWS:
+            raise BadFileError("it has more rows than a worksheet can. Save it again")
+        cells = list(map(_cell, values))
+        yield RawRow(line, cells, ";".join(cells))
+
+
+def _cell(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return str(value)
+        case int():
+            return StoredNumber(value)
+        case float():
+            # A workbook stores binary fractions. Fifteen digits give back exactly the decimal that was typed.
+            return StoredNumber(written(Decimal(f"{value:.15g}")))
+        case datetime() if value.year < 9999:
+            return (value + timedelta(milliseconds=500)).isoformat(sep=" ", timespec="seconds")
+        case timedelta():
+            return "{}:{:02}".format(*divmod(round(value / timedelta(minutes=1)), 60))
+    return bare(str(value))
