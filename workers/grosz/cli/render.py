@@ -1,0 +1,89 @@
+"""`grosz render`: documents from a file as PDF and FA(3) XML."""
+
+import sys
+from collections.abc import Iterator
+from json import JSONDecodeError
+from pathlib import Path
+
+import click
+from pydantic import ValidationError
+
+from grosz import documents
+from grosz.documents.files import file_stem
+from grosz.errors import GroszError
+from grosz.events.catalogue import read_published
+from grosz.events.invoices import Invoice
+from grosz.events.output import Payload, Published, stable_id
+from grosz.imports.jsonl import read_lines
+from grosz.imports.message import Message
+
+
+@click.command()
+@click.argument(
+    "inputs",
+    metavar="INVOICES.jsonl...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+)
+@click.option(
+    "--out", metavar="DIR", required=True, type=click.Path(file_okay=False, path_type=Path), help="Where files go."
+)
+def render(inputs: tuple[Path, ...], out: Path) -> None:
+    """Write a PDF and an FA(3) XML file for each invoice and correction.
+
+    Files are named after the document's number, like FV-2026-000001.pdf. Grosz's other output events are passed
+    over. A bad line is named on standard error, the rest are rendered, and the exit status is 1.
+    """
+    run = _Run(out)
+    for line in _lines(inputs):
+        run.take(line)
+    click.echo(f"Rendered {run.rendered} document{'' if run.rendered == 1 else 's'} to {out}")
+    if run.bad:
+        sys.exit(1)
+
+
+class _Run:
+    def __init__(self, out: Path) -> None:
+        self._out = out
+        self._digests: dict[str, str] = {}
+        self.rendered = self.bad = 0
+
+    def take(self, line: Message) -> None:
+        try:
+            event = read_published(line.value)
+            if self._is_new_document(event):
+                documents.print_to(self._out, event)
+                self.rendered += 1
+        except (ValueError, ArithmeticError, RecursionError, documents.DocumentError) as error:
+            self.bad += 1
+            click.echo(f"{line.origin}: {_problem(error)}", err=True)
+
+    def _is_new_document(self, event: Published[Payload]) -> bool:
+        if not isinstance(event.data, Invoice):
+            return False
+        stem, digest = file_stem(event.data.number), stable_id(event.data.model_dump_json())
+        earlier = self._digests.get(stem.lower())
+        if earlier not in (None, digest):
+            raise documents.DocumentError(f"a different document is already {stem}.pdf; render this one to another DIR")
+        self._digests[stem.lower()] = digest
+        return earlier is None
+
+
+def _lines(paths: tuple[Path, ...]) -> Iterator[Message]:
+    for number, path in enumerate(paths):
+        try:
+            with path.open("rb") as stream:
+                for batch in read_lines(stream, name=str(path), file=number):
+                    yield from batch
+        except OSError as error:
+            raise GroszError(f"cannot read {path}: {error.strerror}") from error
+
+
+def _problem(error: Exception) -> str:
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        return f"{'.'.join(map(str, first['loc'])) or 'data'}: {first['msg']}"
+    if isinstance(error, JSONDecodeError | UnicodeDecodeError | RecursionError):
+        return "not valid JSON"
+    return "a number or a date is out of range" if isinstance(error, ArithmeticError) else str(error)

@@ -1,0 +1,80 @@
+"""What an energy invoice must say besides its amounts, worded once for the PDF and the XML."""
+
+from collections.abc import Iterator, Sequence
+
+from grosz.documents import polish, terms
+from grosz.events.invoices import Excise, Invoice, Line, ReadingUsed
+
+Fact = tuple[str, str]
+
+
+def is_gas(doc: Invoice) -> bool:
+    return doc.supply.commodity == "gas"
+
+
+def commodity_lines(doc: Invoice) -> list[Line]:
+    return [line for line in doc.lines if line.code in ("energy", "gas")]
+
+
+def supply_facts(doc: Invoice) -> Iterator[Fact]:
+    supply = doc.supply
+    yield "Punkt odbioru (PZO)" if is_gas(doc) else "Punkt poboru (PPE)", doc.point
+    yield "Grupa taryfowa", supply.group
+    if supply.operator:
+        yield "Operator sieci", terms.operator(supply.operator)
+    if supply.area:
+        yield "Obszar rozliczeniowy", supply.area
+    if supply.capacity is not None:
+        yield "Moc umowna", f"{polish.number(supply.capacity)} kWh/h"
+    if supply.metering == "interval":
+        yield "Pomiar", "zdalny, profil zużycia" if supply.remote_read else "profil zużycia"
+    if supply.first and supply.last:
+        yield "Dni dostawy", polish.span(supply.first, supply.last)
+
+
+def use_facts(doc: Invoice) -> Iterator[Fact]:
+    use = doc.use
+    if use.m3 is not None:
+        yield "Objętość gazu", f"{polish.number(use.m3)} m³"
+    if use.wk is not None:
+        yield "Współczynnik konwersji Wk", f"{polish.number(use.wk, 3)} kWh/m³"
+    yield "Zużycie", polish.kwh(use.kwh)
+    yield "Rok wcześniej", "brak danych" if use.last_year_kwh is None else polish.kwh(use.last_year_kwh)
+
+
+def reading_kind(reading: ReadingUsed, doc: Invoice) -> str:
+    kind = "zdalny" if reading.by == "operator" and doc.supply.remote_read else terms.READERS[reading.by]
+    return f"{kind}, pominięty" if reading.set_aside else kind
+
+
+def reading_notes(doc: Invoice) -> Iterator[str]:
+    bases = dict.fromkeys(terms.ESTIMATE_BASES[reading.basis] for reading in doc.readings if reading.basis)
+    if bases:
+        yield f"Stan licznika oszacowano na podstawie {' oraz '.join(bases)}."
+    if any(reading.set_aside for reading in doc.readings):
+        yield "Odczyt pominięty przeczy odczytowi o wyższej wiarygodności, więc nie wpłynął na rozliczenie."
+    if doc.use.gaps:
+        added = polish.kwh(polish.from_wh(sum(sum(gap.wh.values()) for gap in doc.use.gaps)))
+        yield f"Luki w danych z licznika (dni z luką: {len(doc.use.gaps)}) uzupełniono szacunkiem: łącznie {added}."
+    if doc.use.heat_values:
+        values = (f"{polish.month(heat.month)}: {polish.number(heat.kwh_per_m3, 3)}" for heat in doc.use.heat_values)
+        mean = "ważona liczbą dni " if any(heat.days for heat in doc.use.heat_values) else ""
+        yield f"Zużycie w kWh to objętość × Wk. Wk to {mean}średnia ciepła spalania w kWh/m³ ({'; '.join(values)})."
+
+
+def split_note(doc: Invoice) -> str | None:
+    """How use was shared out, where a price or a VAT rate changed within the period."""
+    lines = commodity_lines(doc)
+    if len({line.zone for line in lines}) == len(lines):
+        return None
+    if doc.supply.metering == "interval":
+        return "Przy zmianie ceny lub stawki VAT zużycie podzielono według danych z licznika za poszczególne dni."
+    return "Przy zmianie ceny lub stawki VAT zużycie między odczytami podzielono proporcjonalnie do liczby dni."
+
+
+def excise_note(excise: Sequence[Excise]) -> str:
+    charged = [part for part in excise if part.rate and part.kwh]
+    if not charged:
+        return "Akcyza w cenie: 0,00 zł."
+    parts = (f"{polish.money(part.amount)} ({polish.kwh(part.kwh)} × {polish.per_kwh(part.rate)})" for part in charged)
+    return f"Akcyza w cenie: {' oraz '.join(parts)}."

@@ -1,0 +1,100 @@
+"""The lines and the VAT. A correction shows them before and after, and the difference by rate."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from grosz.documents import particulars, polish, terms
+from grosz.documents.pdf.sheet import LEFT, WIDTH, Sheet
+from grosz.documents.pdf.style import BODY, GROUP, NOTE, STRONG, TINT
+from grosz.documents.pdf.table import Row, Table
+from grosz.events.invoices import Correction, Invoice, Line, VatTotal
+
+_LINE_TITLES = ("Pozycja", "Okres", "Ilość", "Cena netto, zł", "VAT", "Wartość netto, zł")
+_VAT_TITLES = ("Netto, zł", "VAT, zł", "Brutto, zł")
+
+
+def draw_charges(sheet: Sheet, doc: Invoice) -> None:
+    gas = particulars.is_gas(doc)
+    if isinstance(doc, Correction):
+        _lines(sheet, "Przed korektą", doc.lines_before, gas=gas)
+        sheet.paragraph(particulars.excise_note(doc.excise_before), NOTE, before=3)
+        _lines(sheet, "Po korekcie", doc.lines, gas=gas)
+        sheet.paragraph(particulars.excise_note(doc.excise), NOTE, before=3)
+        _difference(sheet, doc)
+    else:
+        _lines(sheet, "Rozliczenie", doc.lines, gas=gas)
+        sheet.paragraph(particulars.excise_note(doc.excise), NOTE, before=3)
+        rows = [*(Row(_vat_cells(total)) for total in doc.vat_summary), _total("Razem", doc)]
+        sheet.y += 3
+        Table(("Stawka VAT", *_VAT_TITLES), rows, left=LEFT + WIDTH / 2).draw(sheet)
+
+
+def _lines(sheet: Sheet, title: str, lines: Sequence[Line], *, gas: bool) -> None:
+    sheet.heading(title, keep=min(120, 30 + 16 * len(lines)))
+    if lines:
+        Table(_LINE_TITLES, list(_grouped(lines, gas=gas)), numbers_from=2).draw(sheet)
+    else:
+        sheet.paragraph("Brak opłat za ten okres.", BODY)
+
+
+def _grouped(lines: Sequence[Line], *, gas: bool) -> Iterator[Row]:
+    groups: dict[str, list[Line]] = {}
+    for line in lines:
+        groups.setdefault(_group(line, gas=gas), []).append(line)
+    for name, members in groups.items():
+        if len(groups) > 1:
+            net = polish.amount(sum((line.net for line in members), Decimal()))
+            yield Row((name, "", "", "", "", net), GROUP, shade=TINT, opens_group=True)
+        yield from (_line(line, gas=gas) for line in members)
+
+
+def _group(line: Line, *, gas: bool) -> str:
+    if line.code.startswith("distribution."):
+        return "Dystrybucja"
+    if line.code == "passed_through":
+        return "Opłaty naliczone przez operatora"
+    return "Sprzedaż gazu" if gas else "Sprzedaż energii"
+
+
+def _line(line: Line, *, gas: bool) -> Row:
+    cells = (
+        terms.charge(line, gas=gas),
+        polish.span(line.first, line.last),
+        f"{polish.number(line.quantity)} {terms.UNITS[line.unit]}",
+        polish.number(line.unit_price, 4 if line.unit.startswith("kWh") else 2),
+        polish.percent(line.vat_rate),
+        polish.amount(line.net),
+    )
+    return Row(cells, note="\n".join(_notes(line)))
+
+
+def _notes(line: Line) -> Iterator[str]:
+    if line.description:
+        yield line.description
+    if line.list_price is not None:
+        yield f"cena maksymalna zamiast {polish.per_kwh(line.list_price)}"
+    if line.unit == "month" and "/" in (days := (line.facts or {}).get("days", "")):
+        yield f"za {days.replace('/', ' z ')} dni"
+
+
+def _difference(sheet: Sheet, doc: Correction) -> None:
+    stages = {"Przed korektą": doc.vat_summary_before, "Po korekcie": doc.vat_summary_after, "Różnica": doc.vat_summary}
+    rows = [
+        Row((stage, *_vat_cells(total)), STRONG if stage == "Różnica" else BODY)
+        for stage, totals in stages.items()
+        for total in totals or [None]
+    ]
+    total = _total("", doc)
+    rows.append(total._replace(cells=("Razem korekta", *total.cells)))
+    sheet.heading("Różnica według stawek VAT", keep=16 + 16 * len(rows))
+    Table(("Stan", "Stawka VAT", *_VAT_TITLES), rows).draw(sheet)
+
+
+def _vat_cells(total: VatTotal | None) -> tuple[str, ...]:
+    if total is None:
+        return "–", "0,00", "0,00", "0,00"
+    return polish.percent(total.vat_rate), *map(polish.amount, (total.net, total.vat, total.gross))
+
+
+def _total(title: str, doc: Invoice) -> Row:
+    return Row((title, *map(polish.amount, (doc.net, doc.vat, doc.gross))), STRONG, shade=TINT)

@@ -1,0 +1,126 @@
+"""An invoice or a correction: who, how much and by when first, then all that explains it."""
+
+from grosz.documents import particulars, polish, terms
+from grosz.documents.pdf.charges import draw_charges
+from grosz.documents.pdf.pricing import draw_pricing
+from grosz.documents.pdf.qr import draw_code, payment_code
+from grosz.documents.pdf.sheet import LEFT, RIGHT, WIDTH, Cell, Run, Shade, Sheet
+from grosz.documents.pdf.style import (
+    AMBER_TINT,
+    BODY,
+    BRAND,
+    FIGURE,
+    LABEL,
+    NAME,
+    NOTE,
+    STRONG,
+    TINT,
+    TITLE,
+    clipped,
+    width,
+)
+from grosz.documents.pdf.table import fact_grid
+from grosz.documents.pdf.usage import draw_usage
+from grosz.events.invoices import Correction, Invoice
+
+_HALF = WIDTH / 2
+_PANEL, _CODE = 90.0, 80.0
+
+
+def render_pdf(doc: Invoice) -> bytes:
+    sheet = Sheet()
+    title = f"{'Faktura korygująca' if isinstance(doc, Correction) else 'Faktura'} {doc.number}"
+    _masthead(sheet, doc, title)
+    _parties(sheet, doc)
+    _payment(sheet, doc)
+    _remarks(sheet, doc)
+    draw_charges(sheet, doc)
+    draw_usage(sheet, doc)
+    draw_pricing(sheet, doc)
+    return sheet.finish(title=title, author=doc.seller.name, footer=f"{title}  ·  {doc.seller.name}")
+
+
+def _masthead(sheet: Sheet, doc: Invoice, title: str) -> None:
+    goods = "paliwo gazowe" if particulars.is_gas(doc) else "energię elektryczną"
+    if any(line.code.startswith("distribution.") for line in doc.lines):
+        goods += " i usługi dystrybucji"
+    brand = [(clipped(doc.seller.name, BRAND, _HALF - 10), BRAND), (f"Oferta: {terms.offer(doc.offer)}", NOTE)]
+    sheet.row([Cell(LEFT, _HALF - 10, brand), Cell(LEFT + _HALF, _HALF, [(title, TITLE), (f"za {goods}", NOTE)], True)])
+    sheet.y += 8
+    sheet.rule()
+    sheet.y += 3
+    facts = [
+        ("Data wystawienia", polish.day(doc.issue_date)),
+        ("Okres rozliczeniowy", polish.span(doc.first, doc.last)),
+        ("Numer klienta", doc.customer.id),
+        ("Umowa", doc.contract),
+    ]
+    fact_grid(sheet, facts)
+    sheet.y += 3
+    sheet.rule()
+
+
+def _parties(sheet: Sheet, doc: Invoice) -> None:
+    seller, buyer = doc.seller, doc.customer
+    contact = " · ".join(filter(None, [seller.email, seller.phone]))
+    left = [*_party("Sprzedawca", seller.name, seller.address, seller.nip), (contact, BODY)]
+    right = _party("Nabywca", buyer.name, buyer.address, buyer.nip)
+    sheet.row([Cell(LEFT, _HALF - 16, left), Cell(LEFT + _HALF, _HALF, right)], padding=10)
+
+
+def _party(role: str, name: str, address: str, nip: str | None) -> list[Run]:
+    return [(role, LABEL), (name, NAME), (address, BODY), (f"NIP {nip}" if nip else "", BODY)]
+
+
+def _payment(sheet: Sheet, doc: Invoice) -> None:
+    height = _PANEL if doc.gross > 0 else _PANEL - 24
+    sheet.need(height)
+    top = sheet.y
+    sheet.box(LEFT, top, WIDTH, height, TINT)
+    _figure(sheet, doc, top)
+    if doc.gross > 0:
+        _transfer(sheet, doc, top)
+    else:
+        sheet.text(LEFT + _HALF, top + 30, "Ten dokument nie wymaga wpłaty.", NAME)
+        if doc.gross < 0:
+            sheet.text(LEFT + _HALF, top + 44, "O tę kwotę zmniejszają się Państwa należności.", BODY)
+    sheet.y = top + height
+
+
+def _figure(sheet: Sheet, doc: Invoice, top: float) -> None:
+    more = "Do dopłaty" if isinstance(doc, Correction) and doc.gross else "Do zapłaty"
+    figure = polish.money(abs(doc.gross))
+    size = min(FIGURE.size, FIGURE.size * 195 / width(figure, FIGURE))
+    sheet.text(LEFT + 14, top + 22, "Na Państwa korzyść" if doc.gross < 0 else more, STRONG)
+    sheet.text(LEFT + 14, top + 49, figure, FIGURE._replace(size=size))
+
+
+def _transfer(sheet: Sheet, doc: Invoice, top: float) -> None:
+    sheet.text(LEFT + 14, top + 72, f"Termin płatności: {polish.day(doc.due_date)}", NAME)
+    code = payment_code(doc)
+    x = LEFT + _HALF - (20 if code else 0)
+    room = RIGHT - x - (_CODE + 12 if code else 10)
+    details = [
+        ("Przelew na rachunek", polish.account(doc.seller.account)),
+        ("Odbiorca", doc.seller.name),
+        ("Tytuł przelewu", doc.number),
+    ]
+    for place, (label, value) in enumerate(details):
+        sheet.text(x, top + 17 + place * 24, label, LABEL)
+        sheet.text(x, top + 28 + place * 24, clipped(value, STRONG, room), STRONG)
+    if code:
+        draw_code(sheet, code, x=RIGHT - _CODE - 5, y=top + 5, side=_CODE)
+
+
+def _remarks(sheet: Sheet, doc: Invoice) -> None:
+    if isinstance(doc, Correction):
+        corrects = f"Korekta faktury {doc.corrects} z {polish.day(doc.corrects_issue_date)}"
+        _remark(sheet, corrects, f"Przyczyna korekty: {doc.reason_pl}")
+    if doc.estimated:
+        advice = "Zabrakło danych z licznika. Gdy je otrzymamy, ewentualną różnicę rozliczymy fakturą korygującą."
+        _remark(sheet, "Rozliczenie szacunkowe", advice)
+
+
+def _remark(sheet: Sheet, title: str, text: str) -> None:
+    sheet.y += 6
+    sheet.row([Cell(LEFT + 14, WIDTH - 28, [(title, STRONG), (text, BODY)])], padding=6, shade=Shade(AMBER_TINT))

@@ -1,0 +1,91 @@
+"""How the price was set: its parts, and the exchange's quotes behind the index."""
+
+from collections.abc import Iterator
+
+from grosz.documents import particulars, polish, terms
+from grosz.documents.particulars import Fact
+from grosz.documents.pdf.sheet import Sheet
+from grosz.documents.pdf.style import BODY, NOTE, STRONG
+from grosz.documents.pdf.table import Row, Table, fact_grid
+from grosz.events.invoices import Invoice, Line
+from grosz.events.prices import Index
+from grosz.money import with_vat
+
+_TITLES = ("Okres", "Ilość", "Składniki ceny, zł/kWh", "Netto, zł/kWh", "Brutto, zł/kWh")
+_METHODS = {
+    "sessions": "Średnia kursów rozliczeniowych z podanych sesji, w zł/MWh.",
+    "override": "Wartość ustalona przez sprzedawcę.",
+    "published": "Średnia ważona wolumenem z poprzedniego roku, ogłoszona przez giełdę.",
+    "price_list": "Wartość podana w cenniku.",
+    "turnover": "Wartość obrotu z poprzedniego roku podzielona przez jego wolumen.",
+    "volume": "Średnia kursów rozliczeniowych z poprzedniego roku, ważona wolumenem.",
+}
+
+
+def draw_pricing(sheet: Sheet, doc: Invoice) -> None:
+    lines = particulars.commodity_lines(doc)
+    if not lines:
+        return
+    sheet.heading("Jak ustaliliśmy cenę", keep=min(120, 30 + 16 * len(lines)))
+    Table(_TITLES, [_price(line) for line in lines], numbers_from=3, wide=2).draw(sheet)
+    if split := particulars.split_note(doc):
+        sheet.paragraph(split, NOTE, before=3)
+    for index in doc.indexes:
+        _index(sheet, index)
+
+
+def _price(line: Line) -> Row:
+    parts = " + ".join(f"{_part(name, line)} {polish.number(value, 4)}" for name, value in (line.parts or {}).items())
+    zone = "" if line.zone in (None, "total") else f"{terms.zone_in_full(line.zone or '')}: "
+    cells = (
+        polish.span(line.first, line.last),
+        polish.kwh(line.quantity),
+        zone + (parts or _part("list", line)),
+        polish.number(line.unit_price, 4),
+        polish.number(with_vat(line.unit_price, line.vat_rate), 4),
+    )
+    return Row(cells, note="" if line.list_price is None else "cenę obniżono do ustawowej ceny maksymalnej")
+
+
+def _part(name: str, line: Line) -> str:
+    if name == "list" and line.rule in ("fixed", "standard"):
+        return "cena z umowy" if line.rule == "fixed" else "cena z cennika standardowego"
+    return terms.component(name)
+
+
+def _index(sheet: Sheet, index: Index) -> None:
+    period = polish.month(index.month) if index.month else f"rok {index.year}"
+    sheet.y += 7
+    sheet.need(62)
+    sheet.paragraph(f"Indeks giełdowy na {period}: {polish.per_mwh(index.applied)}", STRONG)
+    sheet.paragraph(f"Kontrakt {index.name} na Towarowej Giełdzie Energii. {_METHODS[index.method]}", NOTE)
+    fact_grid(sheet, facts := list(_steps(index)), columns=8 if len(facts) > 4 else 4, style=BODY)
+    for remark in _remarks(index):
+        sheet.paragraph(remark, NOTE)
+
+
+def _steps(index: Index) -> Iterator[Fact]:
+    yield from ((polish.day(quote.date), polish.amount(quote.price)) for quote in index.quotes)
+    if index.mean is not None and index.factor is not None:
+        yield "Średnia", polish.amount(index.mean)
+        yield "Profil i akcyza", f"× {polish.number(index.factor)}"
+        yield "Wynik", polish.amount(index.value)
+    if index.sessions is not None:
+        yield "Liczba sesji", polish.number(index.sessions)
+    if index.volume is not None:
+        yield "Wolumen", f"{polish.number(index.volume)} MWh"
+    if index.turnover is not None:
+        yield "Wartość obrotu", polish.money(index.turnover)
+
+
+def _remarks(index: Index) -> Iterator[str]:
+    if index.lowered_to is not None:
+        yield (
+            "Informacja o cenie nie dotarła do Państwa w terminie, dlatego zamiast "
+            f"{polish.per_mwh(index.value)} stosujemy niższy indeks z poprzedniego miesiąca."
+        )
+    if index.not_raised_to is not None:
+        yield (
+            f"Późniejsze dane dałyby {polish.per_mwh(index.not_raised_to)}, "
+            "ale ogłoszonej ceny nie podnosimy po terminie."
+        )

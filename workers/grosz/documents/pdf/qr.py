@@ -1,0 +1,41 @@
+"""The payment code that Polish banking apps scan, in the Polish Bank Association's format."""
+
+import re
+
+import segno
+
+from grosz.documents import polish
+from grosz.documents.pdf.sheet import PAGE_HEIGHT, Sheet
+from grosz.documents.pdf.style import BLACK, WHITE
+from grosz.documents.text import one_line
+from grosz.events.invoices import Invoice
+
+_MOST_GROSZE, _PAYEE, _TITLE = 999_999, 20, 32
+_QUIET_MODULES = 4
+_DARK_RUN = re.compile(b"\x01+")
+
+
+def payment_code(doc: Invoice) -> str | None:
+    """None where nothing is to pay, or where the amount, the account or the title does not fit the format."""
+    grosze, account = int(doc.gross * 100), polish.domestic_account(doc.seller.account)
+    nip, title = polish.compact_nip(doc.seller.nip), one_line(doc.number)
+    fits = re.fullmatch("[0-9]{10}", nip) and len(title) <= _TITLE and "|" not in title
+    if not (0 < grosze <= _MOST_GROSZE and account and fits):
+        return None
+    payee = one_line(doc.seller.name.replace("|", " "))[:_PAYEE].rstrip()
+    return "|".join([nip, "PL", account, f"{grosze:06}", payee, title, "", "", ""])
+
+
+def draw_code(sheet: Sheet, code: str, *, x: float, y: float, side: float) -> None:
+    # Any mask is valid, and scoring all eight would take as long as the rest of the invoice.
+    matrix = segno.make_qr(code, error="m", mode="byte", encoding="utf-8", mask=2, boost_error=False).matrix
+    module = side / (len(matrix) + 2 * _QUIET_MODULES)
+    margin = _QUIET_MODULES * module
+    runs = " ".join(
+        f"{run.start()} {row} {run.end() - run.start()} 1 re"
+        for row, modules in enumerate(matrix)
+        for run in _DARK_RUN.finditer(bytes(modules))
+    )
+    sheet.box(x, y, side, side, WHITE)
+    place = f"{module:.4f} 0 0 {-module:.4f} {x + margin:.2f} {PAGE_HEIGHT - y - margin:.2f} cm"
+    sheet.shape(f"q {BLACK} rg {place} {runs} f Q")

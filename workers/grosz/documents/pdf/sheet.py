@@ -1,0 +1,163 @@
+"""A4 pages that fill from the top. Marks are gathered first and painted last, when the page count is known."""
+
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from threading import Lock
+from typing import NamedTuple
+
+from reportlab import rl_config
+from reportlab.pdfgen.canvas import Canvas
+
+from grosz.documents.pdf.style import ACCENT, HEADING, LABEL, REGULAR, RULE, Style, clipped, font, width, wrapped
+from grosz.documents.text import one_line, shortened
+
+PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89
+LEFT, RIGHT, TOP, BOTTOM = 44.0, 551.0, 40.0, 794.0
+WIDTH = RIGHT - LEFT
+# A taller row may be split between pages.
+_KEPT_TOGETHER = 160.0
+# ReportLab's fonts are shared by all documents, and keep state while one is being written.
+_PAINTING = Lock()
+# Binary streams are a fifth smaller than ASCII85, and much quicker to write.
+rl_config.useA85 = 0
+
+Run = tuple[str, Style]
+
+
+class Cell(NamedTuple):
+    x: float
+    width: float
+    runs: Sequence[Run]
+    right: bool = False
+
+    def lines(self) -> list[Run]:
+        return [(line, style) for text, style in self.runs for line in wrapped(text, style, self.width)]
+
+
+class Shade(NamedTuple):
+    colour: str
+    left: float = LEFT
+
+
+class _Page(NamedTuple):
+    shapes: list[str]
+    texts: list[tuple[float, float, str, Style]]
+
+
+class Sheet:
+    """`y` is the distance from the page's top edge to where the next thing goes."""
+
+    def __init__(self) -> None:
+        self._pages = [_Page([], [])]
+        self.y = TOP
+
+    @property
+    def page_count(self) -> int:
+        return len(self._pages)
+
+    def need(self, height: float) -> bool:
+        """Turns the page unless so much room is left, and says whether it did."""
+        if self.y + height <= BOTTOM:
+            return False
+        self._pages.append(_Page([], []))
+        self.y = TOP
+        return True
+
+    def text(self, x: float, baseline: float, text: str, style: Style, *, anchor: float = 0) -> None:
+        """One line, with its left end at x; an anchor of 0.5 centres it there, and 1 puts its right end there."""
+        self._pages[-1].texts.append((x - anchor * width(text, style) if anchor else x, baseline, text, style))
+
+    def box(self, x: float, y: float, across: float, down: float, colour: str) -> None:
+        self.shape(f"{colour} rg {x:.2f} {PAGE_HEIGHT - y - down:.2f} {across:.2f} {down:.2f} re f")
+
+    def shape(self, operators: str) -> None:
+        self._pages[-1].shapes.append(operators)
+
+    def rule(self, *, left: float = LEFT, colour: str = RULE, thickness: float = 0.4) -> None:
+        self.box(left, self.y, RIGHT - left, thickness, colour)
+
+    def row(
+        self,
+        cells: Sequence[Cell],
+        *,
+        padding: float = 0,
+        shade: Shade | None = None,
+        on_new_page: Callable[[], None] | None = None,
+    ) -> None:
+        """Cells side by side, line by line."""
+        lines = list(zip_longest(*(cell.lines() for cell in cells)))
+        leadings = [max(run[1].leading for run in line if run) for line in lines]
+        if self.need(min(sum(leadings) + 2 * padding, _KEPT_TOGETHER)) and on_new_page:
+            on_new_page()
+        self._advance(padding, shade)
+        for line, leading in zip(lines, leadings, strict=True):
+            if self.need(leading) and on_new_page:
+                on_new_page()
+            for cell, run in zip(cells, line, strict=True):
+                if run:
+                    self.text(cell.x + cell.right * cell.width, self.y + leading * 0.76, *run, anchor=cell.right)
+            self._advance(leading, shade)
+        self._advance(padding, shade)
+
+    def paragraph(self, text: str, style: Style, *, before: float = 0) -> None:
+        self.y += before
+        self.row([Cell(LEFT, WIDTH, [(text, style)])])
+
+    def heading(self, text: str, *, keep: float = 50) -> None:
+        """It stays on one page with so much of what follows."""
+        self.y += 13
+        self.need(HEADING.leading + keep)
+        self.paragraph(text, HEADING)
+        self.y += 3
+
+    def finish(self, *, title: str, author: str, footer: str) -> bytes:
+        with _PAINTING:
+            canvas = Canvas(
+                "",
+                pagesize=(PAGE_WIDTH, PAGE_HEIGHT),
+                invariant=True,
+                pageCompression=1,
+                initialFontName=font(REGULAR).fontName,
+                lang="pl-PL",
+            )
+            _describe(canvas, title=title, author=author)
+            for number, page in enumerate(self._pages, start=1):
+                _paint(canvas, page, _frame(footer, f"Strona {number} z {self.page_count}"))
+            return canvas.getpdfdata()
+
+    def _advance(self, height: float, shade: Shade | None) -> None:
+        if shade and height:
+            # The overlap hides the seam that viewers draw between touching boxes.
+            self.box(shade.left, self.y, RIGHT - shade.left, height + 0.4, shade.colour)
+        self.y += height
+
+
+def _frame(footer: str, page_number: str) -> _Page:
+    frame = Sheet()
+    frame.box(LEFT, 22, WIDTH, 3, ACCENT)
+    frame.y = BOTTOM + 10
+    frame.rule()
+    frame.text(LEFT, frame.y + 11, clipped(footer, LABEL, WIDTH - 70), LABEL)
+    frame.text(RIGHT, frame.y + 11, page_number, LABEL, anchor=1)
+    return frame._pages[0]
+
+
+def _describe(canvas: Canvas, *, title: str, author: str) -> None:
+    canvas.setTitle(shortened(one_line(title), 200))
+    canvas.setAuthor(shortened(one_line(author), 200))
+    canvas.setSubject("")
+    canvas.setCreator("Grosz")
+
+
+def _paint(canvas: Canvas, page: _Page, frame: _Page) -> None:
+    canvas.addLiteral("\n".join(page.shapes + frame.shapes))
+    writer, current = canvas.beginText(), None
+    for x, baseline, text, style in page.texts + frame.texts:
+        if style != current:
+            current = style
+            writer.setFont(font(style.face).fontName, style.size)
+            writer.setFillColorRGB(*map(float, style.colour.split()))
+        writer.setTextOrigin(x, PAGE_HEIGHT - baseline)
+        writer.textLine(text)
+    canvas.drawText(writer)
+    canvas.showPage()

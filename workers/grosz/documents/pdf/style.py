@@ -1,0 +1,107 @@
+"""Colours, type and the measuring of text."""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from reportlab.pdfbase.pdfmetrics import registerFont
+from reportlab.pdfbase.ttfonts import TTFont
+
+from grosz.documents.text import lines_of
+
+# Red, green and blue, as PDF writes them.
+INK = "0.1 0.13 0.17"
+GREY = "0.37 0.41 0.46"
+RULE = "0.84 0.86 0.88"
+ACCENT = "0.04 0.36 0.38"
+SOFT = "0.6 0.78 0.78"
+TINT = "0.92 0.96 0.96"
+AMBER = "0.87 0.58 0.13"
+AMBER_TINT = "0.99 0.95 0.86"
+WHITE = "1 1 1"
+BLACK = "0 0 0"
+
+REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
+
+
+class Style(NamedTuple):
+    face: str
+    size: float
+    colour: str = INK
+
+    @property
+    def leading(self) -> float:
+        return self.size * 1.28
+
+
+BODY = Style(REGULAR, 9)
+STRONG = Style(BOLD, 9)
+NOTE = Style(REGULAR, 8, GREY)
+LABEL = Style(REGULAR, 7.5, GREY)
+TINY = Style(REGULAR, 6.5, GREY)
+NAME = Style(BOLD, 11)
+GROUP = Style(BOLD, 9, ACCENT)
+HEADING = Style(BOLD, 11.5, ACCENT)
+BRAND = Style(BOLD, 15, ACCENT)
+TITLE = Style(BOLD, 15)
+FIGURE = Style(BOLD, 25, ACCENT)
+
+
+@cache
+def font(face: str) -> TTFont:
+    loaded = TTFont(face, str(files("font_source_sans_pro") / "files" / f"{face}.ttf"), asciiReadable=False)
+    registerFont(loaded)
+    return loaded
+
+
+@cache
+def _advances(face: str) -> dict[str, float]:
+    return {chr(code): advance / 1000 for code, advance in font(face).face.charWidths.items()}
+
+
+def width(text: str, style: Style) -> float:
+    """Of text that has been through `wrapped`, or of our own."""
+    return sum(map(_advances(style.face).__getitem__, text)) * style.size
+
+
+@lru_cache(maxsize=2048)
+def wrapped(text: str, style: Style, room: float) -> tuple[str, ...]:
+    """Any text as lines that the font can draw and that fit the room."""
+    return tuple(part for line in lines_of(text) for part in _broken(_drawable(line, style), style, room))
+
+
+def clipped(text: str, style: Style, room: float) -> str:
+    """One line, for a text that is given in full elsewhere."""
+    lines = wrapped(text, style, room)
+    return "".join(lines) if len(lines) < 2 else wrapped(text, style, room - style.size)[0] + "…"
+
+
+def _drawable(line: str, style: Style) -> str:
+    """A character that the font lacks is spelled by its code, so that it is not lost."""
+    known = _advances(style.face)
+    if known.keys() >= set(line):
+        return line
+    return "".join(character if character in known else f"[U+{ord(character):04X}]" for character in line)
+
+
+def _broken(line: str, style: Style, room: float) -> Iterator[str]:
+    while width(line, style) > room and len(line) > 1:
+        end = _fitting(line, style, room)
+        space = line.rfind(" ", 0, end + 1)
+        # Polish typography leaves no one-letter word at a line's end.
+        if space > 2 and line[space - 2] == " " and line[space - 1].isalpha():
+            space -= 2
+        end = space if space > 0 else end
+        yield line[:end]
+        line = line[end:].lstrip(" ")
+    yield line
+
+
+def _fitting(line: str, style: Style, room: float) -> int:
+    advances = _advances(style.face)
+    for count, character in enumerate(line):
+        room -= advances[character] * style.size
+        if room < 0:
+            return max(count, 1)
+    return len(line)

@@ -1,0 +1,79 @@
+"""Tables whose columns fit their contents, and grids of labelled facts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from grosz.documents.particulars import Fact
+from grosz.documents.pdf.sheet import LEFT, RIGHT, WIDTH, Cell, Run, Shade, Sheet
+from grosz.documents.pdf.style import BODY, GREY, LABEL, NOTE, STRONG, Style, width, wrapped
+
+_GAP, _INSET = 13.0, 5.0
+_WIDEST, _NARROWEST_WIDE = 130.0, 110.0
+
+
+class Row(NamedTuple):
+    cells: Sequence[str]
+    style: Style = BODY
+    note: str = ""
+    shade: str | None = None
+    opens_group: bool = False
+
+
+class Table(NamedTuple):
+    """The `wide` column takes the room that the others leave, and holds a row's note."""
+
+    titles: Sequence[str]
+    rows: Sequence[Row]
+    numbers_from: int = 1
+    wide: int = 0
+    left: float = LEFT
+
+    def draw(self, sheet: Sheet) -> None:
+        widths = self._widths()
+
+        def head() -> None:
+            sheet.row(self._cells(Row(self.titles, LABEL), widths), padding=2)
+            sheet.rule(left=self.left, colour=GREY, thickness=0.6)
+
+        # A short table is not worth splitting.
+        sheet.need(14 + 16 * (len(self.rows) if len(self.rows) < 7 else 3))
+        head()
+        for row in self.rows:
+            if row.opens_group and sheet.need(46):
+                head()
+            shade = Shade(row.shade, self.left) if row.shade else None
+            sheet.row(self._cells(row, widths), padding=1.7, shade=shade, on_new_page=head)
+            sheet.rule(left=self.left)
+
+    def _widths(self) -> list[float]:
+        widths = [0.0 if column == self.wide else self._natural(column) for column in range(len(self.titles))]
+        room = RIGHT - self.left - 2 * _INSET - _GAP * (len(widths) - 1)
+        if sum(widths) > room - _NARROWEST_WIDE:
+            widths = [each * (room - _NARROWEST_WIDE) / sum(widths) for each in widths]
+        widths[self.wide] = room - sum(widths)
+        return widths
+
+    def _natural(self, column: int) -> float:
+        runs = {(self.titles[column], LABEL), *((row.cells[column], row.style) for row in self.rows)}
+        widest = max(width(line, style) for text, style in runs for line in wrapped(text, style, _WIDEST))
+        return int(widest) + 1
+
+    def _cells(self, row: Row, widths: Sequence[float]) -> list[Cell]:
+        cells, x = [], self.left + _INSET
+        for column, (text, room) in enumerate(zip(row.cells, widths, strict=True)):
+            runs: list[Run] = [(text, row.style)]
+            if column == self.wide and row.note:
+                runs.append((row.note, NOTE))
+            cells.append(Cell(x, room, runs, column >= self.numbers_from))
+            x += room + _GAP
+        return cells
+
+
+def fact_grid(sheet: Sheet, facts: Sequence[Fact], *, columns: int = 4, style: Style = STRONG) -> None:
+    step = WIDTH / columns
+    for start in range(0, len(facts), columns):
+        cells = [
+            Cell(LEFT + place * step, step - 6, [(label, LABEL), (value, style)])
+            for place, (label, value) in enumerate(facts[start : start + columns])
+        ]
+        sheet.row(cells, padding=2)
