@@ -30,8 +30,10 @@ class Mirror(BaseHTTPRequestHandler):
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("MAVEN_HOME", str(tmp_path))
     monkeypatch.delenv("GROSZ_MAVEN_URL", raising=False)
     (tmp_path / ".m2").mkdir()
+    (tmp_path / "conf").mkdir()
     return tmp_path
 
 
@@ -49,14 +51,14 @@ def fetch(home):
     return jars.fetch([JAR], into=home / "cache", say=quiet)[0].read_bytes()
 
 
-def write_settings(home, *, mirrors, password="p@ss"):
+def write_settings(home, *, mirrors, password="p@ss", folder=".m2"):
     entries = "".join(
         f"<mirror><id>{name}</id><mirrorOf>{pattern}</mirrorOf><url>https://example.com/{name}/</url></mirror>"
         for name, pattern in mirrors.items()
     )
     server = f"<server><id>a</id><username>sample</username><password>{password}</password></server>"
     settings = f'<settings xmlns="urn:sample"><mirrors>{entries}</mirrors><servers>{server}</servers></settings>'
-    (home / ".m2" / "settings.xml").write_text(settings)
+    (home / folder / "settings.xml").write_text(settings)
 
 
 def test_concurrent_starts_download_a_jar_once(home, mirror):
@@ -107,6 +109,20 @@ def test_credentials_do_not_follow_a_redirect(home, mirror):
 def test_the_mirror_is_the_one_that_maven_would_choose(home, mirrors, url):
     write_settings(home, mirrors=mirrors)
     assert maven.repository().url == url
+
+
+def test_the_installations_mirror_serves_unless_the_user_has_one(home):
+    write_settings(home, mirrors={"company": "*"}, folder="conf")
+    assert maven.repository().url == "https://example.com/company"
+    write_settings(home, mirrors={"mine": "*"})
+    assert maven.repository().url == "https://example.com/mine"
+
+
+def test_a_folder_serves_as_the_repository_where_there_is_no_network(home, monkeypatch):
+    (home / "my jars" / JAR.path).parent.mkdir(parents=True)
+    (home / "my jars" / JAR.path).write_bytes(b"classes")
+    monkeypatch.setenv("GROSZ_MAVEN_URL", (home / "my jars").as_uri())
+    assert fetch(home) == b"classes"
 
 
 def test_a_mirror_gets_the_credentials_of_its_server(home, monkeypatch):

@@ -67,6 +67,11 @@ def test_the_user_can_create_databases_and_the_btree_gist_extension(services):
     assert query(other, "SELECT count(*) FROM pg_extension WHERE extname = 'btree_gist'") == 1
 
 
+async def test_twenty_workers_of_ten_connections_leave_room_for_a_reader(services):
+    async with asyncpg.create_pool(services.database_url, min_size=20 * 10 + 1, max_size=20 * 10 + 1) as pool:
+        assert await pool.fetchval("SELECT count(*) FROM pg_stat_activity WHERE datname = 'grosz'") > 200
+
+
 def test_other_local_users_are_kept_out(services, data):
     with pytest.raises(asyncpg.InvalidPasswordError):
         query(f"postgresql://grosz:wrong@127.0.0.1:{services.postgres.port}/grosz", "SELECT 1")
@@ -109,6 +114,8 @@ def test_a_dump_restores_into_another_database(services, tmp_path):
     assert postgres.run("psql", "restored", "-Atc", "TABLE dumped") == "żółć\n"
     with pytest.raises(GroszError, match='psql failed: ERROR:  relation "absent"'):
         postgres.run("psql", "-c", "TABLE absent")
+    with pytest.raises(GroszError, match="no `pg_dumb` program"):
+        postgres.run("pg_dumb")
 
 
 @pytest.mark.parametrize("ending", ["stop", "kill"])

@@ -3,7 +3,8 @@
 import base64
 import os
 import re
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -29,22 +30,32 @@ class Repository:
 
 
 def repository() -> Repository:
-    """GROSZ_MAVEN_URL, else the mirror of Central in the user's Maven settings, else Central."""
+    """GROSZ_MAVEN_URL, else the mirror of Central in Maven's settings, else Central."""
     if url := os.environ.get("GROSZ_MAVEN_URL"):
-        return _at(url, headers={}, source="GROSZ_MAVEN_URL")
-    path = Path.home() / ".m2" / "settings.xml"
-    settings = _read(path)
+        return _at(url, headers={}, source="the repository in GROSZ_MAVEN_URL")
+    settings = Element("all")
+    settings.extend([_read(path) for path in _settings_files()])
     mirror = _mirror_of_central(settings)
     if mirror is None:
         return Repository(CENTRAL, {})
-    servers = [s for s in settings.iterfind("{*}servers/{*}server") if _text(s, "id") == _text(mirror, "id")]
-    headers = _headers(servers[0], path=path) if servers else {}
-    return _at(_text(mirror, "url"), headers=headers, source=f"The mirror in {path}")
+    name = _text(mirror, "id")
+    servers = [each for each in settings.iterfind("*/{*}servers/{*}server") if _text(each, "id") == name]
+    source = f"the mirror `{name}` in Maven's settings.xml"
+    return _at(_text(mirror, "url"), headers=_headers(servers[0], source=source) if servers else {}, source=source)
+
+
+def _settings_files() -> Iterator[Path]:
+    """The user's, which come first, and those of the Maven installation."""
+    yield Path.home() / ".m2" / "settings.xml"
+    if home := os.environ.get("MAVEN_HOME"):
+        yield Path(home, "conf", "settings.xml")
+    elif program := shutil.which("mvn"):
+        yield Path(program).resolve().parent.parent / "conf" / "settings.xml"
 
 
 def _at(url: str, *, headers: dict[str, str], source: str) -> Repository:
     if not url.startswith(("https://", "http://", "file:")):
-        raise GroszError(f"{source} must be an address that starts with https://, http:// or file:.")
+        raise GroszError(f"The address of {source} must start with https://, http:// or file:.")
     parts = urlsplit(url)
     if parts.username is not None:
         headers = headers | _basic(unquote(parts.username), unquote(parts.password or ""))
@@ -62,7 +73,7 @@ def _read(path: Path) -> Element:
 
 def _mirror_of_central(settings: Element) -> Element | None:
     """As in Maven, a mirror of exactly `central` wins over the first one whose pattern covers it."""
-    mirrors = settings.findall("{*}mirrors/{*}mirror")
+    mirrors = settings.findall("*/{*}mirrors/{*}mirror")
     exact = [mirror for mirror in mirrors if _text(mirror, "mirrorOf") == "central"]
     covering = [mirror for mirror in mirrors if _covers_central(_text(mirror, "mirrorOf"))]
     return next(iter(exact + covering), None)
@@ -73,13 +84,13 @@ def _covers_central(pattern: str) -> bool:
     return "!central" not in names and not names.isdisjoint({"central", "*", "external:*"})
 
 
-def _headers(server: Element, *, path: Path) -> dict[str, str]:
+def _headers(server: Element, *, source: str) -> dict[str, str]:
     properties = server.iterfind("{*}configuration/{*}httpHeaders/{*}property")
     headers = {_text(each, "name"): _text(each, "value") for each in properties}
     username, password = _text(server, "username"), _text(server, "password")
     if re.fullmatch(r"\{.+\}", password):
         raise GroszError(
-            f"The mirror's password in {path} is encrypted, and only Maven can read it. "
+            f"The password of {source} is encrypted, and only Maven can read it. "
             "Set GROSZ_MAVEN_URL to the mirror's address, with user:password@ before the host."
         )
     return headers | _basic(username, password) if username else headers

@@ -27,7 +27,7 @@ _SETTINGS = {
     "max_wal_size": "4GB",
     "checkpoint_timeout": "15min",
     "random_page_cost": "1.1",
-    "max_connections": "200",
+    "max_connections": "300",  # Twenty workers with pools of ten, and room for their replacements and for readers.
     "jit": "off",
     # Statements and the details of errors quote customers' data.
     "log_min_error_statement": "panic",
@@ -57,8 +57,7 @@ class Postgres(Server):
     ) -> None:
         super().__init__(folder, scratch=scratch)
         self.bin_folder = (bin_folder or _wheel_binaries()).absolute()
-        if not (self.bin_folder / "postgres").is_file():
-            raise GroszError(f"There is no `postgres` program in {self.bin_folder}.")
+        _program(self.bin_folder, "postgres")
         self._cluster = self.folder / "data"
         self._settings = {**_SETTINGS, **(settings or {})}
         self._account: Account | None = None
@@ -77,7 +76,7 @@ class Postgres(Server):
         """Run a client such as pg_dump, pg_restore or psql against this server, and return its output."""
         login = {"PGHOST": HOST, "PGPORT": str(self.port), "PGUSER": _NAME, "PGDATABASE": _NAME}
         env = _environment() | login | {"PGPASSWORD": self._password(), "PGCLIENTENCODING": "UTF8"}
-        command = [self.bin_folder / tool, *arguments]
+        command = [_program(self.bin_folder, tool), *arguments]
         done = subprocess.run(command, env=env, stdin=subprocess.DEVNULL, capture_output=True, check=False)
         if done.returncode != 0:
             raise GroszError(f"{tool} failed: {done.stderr.decode(errors='replace').strip()}")
@@ -140,6 +139,12 @@ class Postgres(Server):
             return path.read_text(encoding="ascii").strip()
         except OSError as error:
             raise GroszError(f"Cannot read the database's password from {path}: {error.strerror}.") from error
+
+
+def _program(folder: Path, name: str) -> Path:
+    if not (folder / name).is_file():
+        raise GroszError(f"There is no `{name}` program in {folder}.")
+    return folder / name
 
 
 def _wheel_binaries() -> Path:
