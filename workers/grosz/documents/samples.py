@@ -8,10 +8,10 @@ from grosz.events.invoices import Correction, Invoice
 
 _DAY = date(2026, 5, 4)
 _SELLER = {
-    "name": "Energia Przykładowa S.A.",
+    "name": "Przykładowa Energia sp. z o.o.",
     "address": "ul. Przykładowa 1\n00-001 Warszawa",
-    "nip": "1234563218",
-    "account": "PL61109010140000071219812874",
+    "nip": "9999999999",
+    "account": "PL04000000000000000000000000",
     "email": "bok@example.com",
 }
 _CUSTOMER = {"name": "Klient Przykładowy", "address": "ul. Wzorcowa 2/3\n90-001 Łódź", "email": "klient@example.com"}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from grosz.documents import particulars, polish, terms
-from grosz.documents.pdf.sheet import LEFT, WIDTH, Sheet
+from grosz.documents.pdf.sheet import LEFT, WIDTH, Cell, Sheet
 from grosz.documents.pdf.style import BODY, GROUP, NOTE, STRONG, TINT
 from grosz.documents.pdf.table import Row, Table
 from grosz.events.invoices import Correction, Invoice, Line, VatTotal
@@ -23,10 +23,19 @@ def draw_charges(sheet: Sheet, doc: Invoice) -> None:
         _difference(sheet, doc)
     else:
         _lines(sheet, "Rozliczenie", doc.lines, gas=gas)
-        sheet.paragraph(particulars.excise_note(doc.excise), NOTE, before=3)
-        rows = [*(Row(_vat_cells(total)) for total in doc.vat_summary), _total("Razem", doc)]
-        sheet.y += 3
-        Table(("Stawka VAT", *_VAT_TITLES), rows, left=LEFT + WIDTH / 2).draw(sheet)
+        _totals(sheet, doc)
+
+
+def _totals(sheet: Sheet, doc: Invoice) -> None:
+    """The VAT table, with the excise note in the room beside it."""
+    rows = [*(Row(_vat_cells(total)) for total in doc.vat_summary), _total("Razem", doc)]
+    sheet.y += 4
+    sheet.need(30 + 16 * len(rows))
+    top = sheet.y
+    sheet.row([Cell(LEFT, WIDTH / 2 - 30, [(particulars.excise_note(doc.excise), NOTE)])], padding=1.5)
+    note_end, sheet.y = sheet.y, top
+    Table(("Stawka VAT", *_VAT_TITLES), rows, left=LEFT + WIDTH / 2 - 20).draw(sheet)
+    sheet.y = max(sheet.y, note_end)
 
 
 def _lines(sheet: Sheet, title: str, lines: Sequence[Line], *, gas: bool) -> None:

@@ -1,6 +1,6 @@
-"""Up to two charts of use, the most telling that the document has data for."""
+"""Two charts: the most telling of use that the document has data for, and failing a second, what the bill is for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import count
@@ -9,10 +9,11 @@ from typing import NamedTuple
 from grosz.documents import polish, terms
 from grosz.documents.pdf.sheet import LEFT, WIDTH, Sheet
 from grosz.documents.pdf.style import ACCENT, AMBER, BODY, LABEL, RULE, SOFT, TINY, clipped, width
-from grosz.events.invoices import Invoice, PastUse
-from grosz.money import divide
+from grosz.events.invoices import Correction, Invoice, PastUse
+from grosz.money import ZERO, divide
 
-_GAP, _PLOT, _TITLE, _AXIS, _BAR_ROW = 24.0, 56.0, 22.0, 18.0, 14.0
+_GAP, _PLOT, _TITLE, _AXIS, _BAR_ROW = 24.0, 48.0, 24.0, 18.0, 14.0
+_COSTS = {"energy": "Energia", "gas": "Gaz", "distribution": "Dystrybucja", "passed_through": "Opłaty operatora"}
 
 
 class Bar(NamedTuple):
@@ -55,32 +56,41 @@ class Columns(NamedTuple):
                 sheet.text(middle, floor + drop, label, TINY, anchor=0.5)
 
 
+class Share(NamedTuple):
+    name: str
+    size: Decimal | int
+    figure: str
+    colour: str = SOFT
+
+
 class Bars(NamedTuple):
     """Level bars with names."""
 
     title: str
-    bars: Sequence[Bar]
+    shares: Sequence[Share]
 
     @property
     def height(self) -> float:
-        return _TITLE - 6 + _BAR_ROW * len(self.bars)
+        return _TITLE - 8 + _BAR_ROW * len(self.shares)
 
     def draw(self, sheet: Sheet, x: float, top: float, room: float) -> None:
-        highest = max(1, *(bar.wh for bar in self.bars))
-        names = [clipped(bar.label, BODY, 100) for bar in self.bars]
-        values = [polish.kwh(polish.from_wh(bar.wh)) for bar in self.bars]
+        highest = max(1, *(share.size for share in self.shares))
+        names = [clipped(share.name, BODY, 100) for share in self.shares]
         start = x + max(width(name, BODY) for name in names) + 8
-        longest = x + room - start - max(width(value, BODY) for value in values) - 5
-        for place, (bar, name, value) in enumerate(zip(self.bars, names, values, strict=True)):
-            y, length = top + _TITLE - 6 + place * _BAR_ROW, max(0.6, longest * bar.wh / highest)
+        longest = x + room - start - max(width(share.figure, BODY) for share in self.shares) - 5
+        for place, (share, name) in enumerate(zip(self.shares, names, strict=True)):
+            y, length = top + _TITLE - 8 + place * _BAR_ROW, max(0.6, longest * float(share.size / highest))
             sheet.text(x, y + 8, name, BODY)
-            sheet.box(start, y, length, 10, bar.colour)
-            sheet.text(start + length + 5, y + 8, value, BODY)
+            sheet.box(start, y, length, 10, share.colour)
+            sheet.text(start + length + 5, y + 8, share.figure, BODY)
 
 
 def draw_charts(sheet: Sheet, doc: Invoice) -> None:
-    charts = [chart for chart in (_by_day(doc), _by_period(doc), _by_zone(doc)) if chart][:2]
-    height, room = max(chart.height for chart in charts), (WIDTH + _GAP) / len(charts) - _GAP
+    of_use = [chart for chart in (_by_day(doc), _by_period(doc)) if chart]
+    zones = [_by_zone(doc)] if len(doc.use.zones) > 1 or not of_use else []
+    charts: list[Columns | Bars] = [*of_use, *zones, _by_cost(doc)]
+    del charts[2:]
+    height, room = max(chart.height for chart in charts), (WIDTH - _GAP) / 2
     sheet.y += 5
     sheet.need(height)
     for place, chart in enumerate(charts):
@@ -126,15 +136,31 @@ def _this_period(doc: Invoice) -> PastUse:
 
 def _by_zone(doc: Invoice) -> Bars:
     use, days = doc.use, max(1, _this_period(doc).period.days)
-    bars = [Bar(use.kwh * 1000, AMBER if doc.estimated else ACCENT, "Ten okres")]
+    shares = [_used("Ten okres", use.kwh, AMBER if doc.estimated else ACCENT)]
     if len(use.zones) > 1:
-        bars += [Bar(kwh * 1000, SOFT, terms.zone_in_full(zone)) for zone, kwh in use.zones.items()]
+        shares += [_used(terms.zone_in_full(zone).capitalize(), kwh, SOFT) for zone, kwh in use.zones.items()]
     if use.last_year_kwh is not None:
-        bars.append(Bar(use.last_year_kwh * 1000, RULE, "Rok wcześniej"))
-    if len(bars) == 1 and days > 7:
-        bars.append(Bar(divide(use.kwh * 7, days) * 1000, SOFT, "Średnio w tygodniu"))
+        shares.append(_used("Rok wcześniej", use.last_year_kwh, RULE))
+    if len(shares) == 1 and days > 7:
+        shares.append(_used("Średnio w tygodniu", divide(use.kwh * 7, days), SOFT))
     daily = Decimal(divide(use.kwh * 10, days)).scaleb(-1)
-    return Bars(f"{polish.days(days)}, średnio {polish.kwh(daily)} dziennie", bars)
+    return Bars(f"{polish.days(days)}, średnio {polish.kwh(daily)} dziennie", shares)
+
+
+def _used(name: str, kwh: int, colour: str) -> Share:
+    return Share(name, kwh, polish.kwh(kwh), colour)
+
+
+def _by_cost(doc: Invoice) -> Bars:
+    costs: dict[str, Decimal] = {}
+    title, summary = "Za co Państwo płacą", doc.vat_summary
+    if isinstance(doc, Correction):
+        title, summary = "Koszt okresu po korekcie", doc.vat_summary_after
+    for line in doc.lines:
+        kind = _COSTS.get(line.code.partition(".")[0], "Opłaty stałe")
+        costs[kind] = costs.get(kind, ZERO) + line.net
+    costs["VAT"] = sum((total.vat for total in summary), ZERO)
+    return Bars(title, [Share(name, cost, polish.money(cost)) for name, cost in costs.items()])
 
 
 def _scale(sheet: Sheet, x: float, floor: float, room: float, highest: int) -> float:
@@ -149,6 +175,5 @@ def _scale(sheet: Sheet, x: float, floor: float, room: float, highest: int) -> f
 
 
 def _round_above(wh: int) -> int:
-    return next(
-        top for power in count(2) for step in (10, 12, 16, 20, 30, 40, 60, 80) if (top := step * 10**power) >= wh
-    )
+    tops: Iterator[int] = (step * 10**power for power in count(2) for step in (10, 12, 16, 20, 30, 40, 60, 80))
+    return next(top for top in tops if top >= wh)

@@ -24,7 +24,7 @@ from grosz.documents.pdf.usage import draw_usage
 from grosz.events.invoices import Correction, Invoice
 
 _HALF = WIDTH / 2
-_PANEL, _CODE = 90.0, 80.0
+_PANEL, _CODE = 86.0, 78.0
 
 
 def render_pdf(doc: Invoice) -> bytes:
@@ -35,8 +35,8 @@ def render_pdf(doc: Invoice) -> bytes:
     _payment(sheet, doc)
     _remarks(sheet, doc)
     draw_charges(sheet, doc)
-    draw_usage(sheet, doc)
-    draw_pricing(sheet, doc)
+    sheet.together(lambda: draw_usage(sheet, doc))
+    sheet.together(lambda: draw_pricing(sheet, doc))
     return sheet.finish(title=title, author=doc.seller.name, footer=f"{title}  ·  {doc.seller.name}")
 
 
@@ -62,14 +62,13 @@ def _masthead(sheet: Sheet, doc: Invoice, title: str) -> None:
 
 def _parties(sheet: Sheet, doc: Invoice) -> None:
     seller, buyer = doc.seller, doc.customer
-    contact = " · ".join(filter(None, [seller.email, seller.phone]))
-    left = [*_party("Sprzedawca", seller.name, seller.address, seller.nip), (contact, BODY)]
-    right = _party("Nabywca", buyer.name, buyer.address, buyer.nip)
-    sheet.row([Cell(LEFT, _HALF - 16, left), Cell(LEFT + _HALF, _HALF, right)], padding=10)
+    left = _party("Sprzedawca", seller.name, seller.address, f"NIP {seller.nip}", seller.email, seller.phone)
+    right = _party("Nabywca", buyer.name, buyer.address, buyer.nip and f"NIP {buyer.nip}")
+    sheet.row([Cell(LEFT, _HALF - 16, left), Cell(LEFT + _HALF, _HALF, right)], padding=8)
 
 
-def _party(role: str, name: str, address: str, nip: str | None) -> list[Run]:
-    return [(role, LABEL), (name, NAME), (address, BODY), (f"NIP {nip}" if nip else "", BODY)]
+def _party(role: str, name: str, address: str, *details: str | None) -> list[Run]:
+    return [(role, LABEL), (name, NAME), (address, BODY), (" · ".join(filter(None, details)), BODY)]
 
 
 def _payment(sheet: Sheet, doc: Invoice) -> None:
@@ -96,7 +95,7 @@ def _figure(sheet: Sheet, doc: Invoice, top: float) -> None:
 
 
 def _transfer(sheet: Sheet, doc: Invoice, top: float) -> None:
-    sheet.text(LEFT + 14, top + 72, f"Termin płatności: {polish.day(doc.due_date)}", NAME)
+    sheet.text(LEFT + 14, top + 70, f"Termin płatności: {polish.day(doc.due_date)}", NAME)
     code = payment_code(doc)
     x = LEFT + _HALF - (20 if code else 0)
     room = RIGHT - x - (_CODE + 12 if code else 10)
@@ -106,10 +105,10 @@ def _transfer(sheet: Sheet, doc: Invoice, top: float) -> None:
         ("Tytuł przelewu", doc.number),
     ]
     for place, (label, value) in enumerate(details):
-        sheet.text(x, top + 17 + place * 24, label, LABEL)
-        sheet.text(x, top + 28 + place * 24, clipped(value, STRONG, room), STRONG)
+        sheet.text(x, top + 16 + place * 24, label, LABEL)
+        sheet.text(x, top + 27 + place * 24, clipped(value, STRONG, room), STRONG)
     if code:
-        draw_code(sheet, code, x=RIGHT - _CODE - 5, y=top + 5, side=_CODE)
+        draw_code(sheet, code, x=RIGHT - _CODE - 4, y=top + 4, side=_CODE)
 
 
 def _remarks(sheet: Sheet, doc: Invoice) -> None:

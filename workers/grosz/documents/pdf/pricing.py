@@ -1,6 +1,6 @@
 """How the price was set: its parts, and the exchange's quotes behind the index."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from grosz.documents import particulars, polish, terms
 from grosz.documents.particulars import Fact
@@ -26,21 +26,30 @@ def draw_pricing(sheet: Sheet, doc: Invoice) -> None:
     lines = particulars.commodity_lines(doc)
     if not lines:
         return
-    sheet.heading("Jak ustaliliśmy cenę", keep=min(120, 30 + 16 * len(lines)))
-    Table(_TITLES, [_price(line) for line in lines], numbers_from=3, wide=2).draw(sheet)
+    sheet.heading("Jak ustaliliśmy cenę", keep=30)
+    Table(_TITLES, [_price(same, doc) for same in _by_price(lines)], numbers_from=3, wide=2).draw(sheet)
     if split := particulars.split_note(doc):
         sheet.paragraph(split, NOTE, before=3)
     for index in doc.indexes:
         _index(sheet, index)
 
 
-def _price(line: Line) -> Row:
+def _by_price(lines: Sequence[Line]) -> Iterable[list[Line]]:
+    """Zones that cost the same over the same days share a row."""
+    groups: dict[object, list[Line]] = {}
+    for line in lines:
+        groups.setdefault((line.period, line.unit_price, line.list_price), []).append(line)
+    return groups.values()
+
+
+def _price(same: Sequence[Line], doc: Invoice) -> Row:
+    line = same[0]
     parts = " + ".join(f"{_part(name, line)} {polish.number(value, 4)}" for name, value in (line.parts or {}).items())
-    zone = "" if line.zone in (None, "total") else f"{terms.zone_in_full(line.zone or '')}: "
+    zones = ", ".join(terms.zone_in_full(each.zone) for each in same if each.zone)
     cells = (
         polish.span(line.first, line.last),
-        polish.kwh(line.quantity),
-        zone + (parts or _part("list", line)),
+        polish.kwh(sum(each.quantity for each in same)),
+        (f"{zones}: " if len(same) < len(doc.use.zones) else "") + (parts or _part("list", line)),
         polish.number(line.unit_price, 4),
         polish.number(with_vat(line.unit_price, line.vat_rate), 4),
     )
@@ -55,11 +64,12 @@ def _part(name: str, line: Line) -> str:
 
 def _index(sheet: Sheet, index: Index) -> None:
     period = polish.month(index.month) if index.month else f"rok {index.year}"
-    sheet.y += 7
-    sheet.need(62)
+    steps = list(_steps(index))
+    sheet.y += 6
+    sheet.need(46 if steps else 24)
     sheet.paragraph(f"Indeks giełdowy na {period}: {polish.per_mwh(index.applied)}", STRONG)
     sheet.paragraph(f"Kontrakt {index.name} na Towarowej Giełdzie Energii. {_METHODS[index.method]}", NOTE)
-    fact_grid(sheet, facts := list(_steps(index)), columns=8 if len(facts) > 4 else 4, style=BODY)
+    fact_grid(sheet, steps, style=BODY)
     for remark in _remarks(index):
         sheet.paragraph(remark, NOTE)
 

@@ -10,17 +10,17 @@ from grosz.documents.pdf.style import BLACK, WHITE
 from grosz.documents.text import one_line
 from grosz.events.invoices import Invoice
 
-_MOST_GROSZE, _PAYEE, _TITLE = 999_999, 20, 32
+_PAYEE, _TITLE = 20, 32
 _QUIET_MODULES = 4
 _DARK_RUN = re.compile(b"\x01+")
 
 
 def payment_code(doc: Invoice) -> str | None:
-    """None where nothing is to pay, or where the amount, the account or the title does not fit the format."""
+    """None where nothing is to pay, or where the NIP, the account or the title does not fit the format."""
     grosze, account = int(doc.gross * 100), polish.domestic_account(doc.seller.account)
     nip, title = polish.compact_nip(doc.seller.nip), one_line(doc.number)
     fits = re.fullmatch("[0-9]{10}", nip) and len(title) <= _TITLE and "|" not in title
-    if not (0 < grosze <= _MOST_GROSZE and account and fits):
+    if not (grosze > 0 and account and fits):
         return None
     payee = one_line(doc.seller.name.replace("|", " "))[:_PAYEE].rstrip()
     return "|".join([nip, "PL", account, f"{grosze:06}", payee, title, "", "", ""])

@@ -1,6 +1,7 @@
 """A4 pages that fill from the top. Marks are gathered first and painted last, when the page count is known."""
 
 from collections.abc import Callable, Sequence
+from io import BytesIO
 from itertools import zip_longest
 from threading import Lock
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from grosz.documents.pdf.style import ACCENT, HEADING, LABEL, REGULAR, RULE, Sty
 from grosz.documents.text import one_line, shortened
 
 PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89
-LEFT, RIGHT, TOP, BOTTOM = 44.0, 551.0, 40.0, 794.0
+LEFT, RIGHT, TOP, BOTTOM = 44.0, 551.0, 36.0, 800.0
 WIDTH = RIGHT - LEFT
 # A taller row may be split between pages.
 _KEPT_TOGETHER = 160.0
@@ -63,6 +64,16 @@ class Sheet:
         self.y = TOP
         return True
 
+    def together(self, draw: Callable[[], None]) -> None:
+        """What would run over the page's end is drawn again on a fresh page, unless that wastes most of this one."""
+        pages, page, start = self.page_count, self._pages[-1], self.y
+        shapes, texts = len(page.shapes), len(page.texts)
+        draw()
+        if self.page_count > pages and start > PAGE_HEIGHT / 2:
+            del self._pages[pages:], page.shapes[shapes:], page.texts[texts:]
+            self.need(PAGE_HEIGHT)
+            draw()
+
     def text(self, x: float, baseline: float, text: str, style: Style, *, anchor: float = 0) -> None:
         """One line, with its left end at x; an anchor of 0.5 centres it there, and 1 puts its right end there."""
         self._pages[-1].texts.append((x - anchor * width(text, style) if anchor else x, baseline, text, style))
@@ -105,7 +116,7 @@ class Sheet:
 
     def heading(self, text: str, *, keep: float = 50) -> None:
         """It stays on one page with so much of what follows."""
-        self.y += 13
+        self.y += 11 if self.y > TOP else 0
         self.need(HEADING.leading + keep)
         self.paragraph(text, HEADING)
         self.y += 3
@@ -113,17 +124,18 @@ class Sheet:
     def finish(self, *, title: str, author: str, footer: str) -> bytes:
         with _PAINTING:
             canvas = Canvas(
-                "",
+                file := BytesIO(),
                 pagesize=(PAGE_WIDTH, PAGE_HEIGHT),
                 invariant=True,
                 pageCompression=1,
-                initialFontName=font(REGULAR).fontName,
+                initialFontName=font(REGULAR).fontName,  # type: ignore[arg-type]  # The stub has it as a number.
                 lang="pl-PL",
             )
             _describe(canvas, title=title, author=author)
             for number, page in enumerate(self._pages, start=1):
                 _paint(canvas, page, _frame(footer, f"Strona {number} z {self.page_count}"))
-            return canvas.getpdfdata()
+            canvas.save()
+            return file.getvalue()
 
     def _advance(self, height: float, shade: Shade | None) -> None:
         if shade and height:
@@ -135,7 +147,7 @@ class Sheet:
 def _frame(footer: str, page_number: str) -> _Page:
     frame = Sheet()
     frame.box(LEFT, 22, WIDTH, 3, ACCENT)
-    frame.y = BOTTOM + 10
+    frame.y = BOTTOM + 6
     frame.rule()
     frame.text(LEFT, frame.y + 11, clipped(footer, LABEL, WIDTH - 70), LABEL)
     frame.text(RIGHT, frame.y + 11, page_number, LABEL, anchor=1)

@@ -1,6 +1,7 @@
 """Tables whose columns fit their contents, and grids of labelled facts."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from grosz.documents.particulars import Fact
@@ -8,7 +9,9 @@ from grosz.documents.pdf.sheet import LEFT, RIGHT, WIDTH, Cell, Run, Shade, Shee
 from grosz.documents.pdf.style import BODY, GREY, LABEL, NOTE, STRONG, Style, width, wrapped
 
 _GAP, _INSET = 13.0, 5.0
-_WIDEST, _NARROWEST_WIDE = 130.0, 110.0
+_WIDEST, _NARROWEST_WIDE = 130.0, 80.0
+_GRID_COLUMNS = 4
+_GRID_STEP = WIDTH / _GRID_COLUMNS
 
 
 class Row(NamedTuple):
@@ -36,27 +39,28 @@ class Table(NamedTuple):
             sheet.rule(left=self.left, colour=GREY, thickness=0.6)
 
         # A short table is not worth splitting.
-        sheet.need(14 + 16 * (len(self.rows) if len(self.rows) < 7 else 3))
+        sheet.need(14 + 14 * (len(self.rows) if len(self.rows) < 7 else 3))
         head()
         for row in self.rows:
             if row.opens_group and sheet.need(46):
                 head()
             shade = Shade(row.shade, self.left) if row.shade else None
-            sheet.row(self._cells(row, widths), padding=1.7, shade=shade, on_new_page=head)
+            sheet.row(self._cells(row, widths), padding=1.2, shade=shade, on_new_page=head)
             sheet.rule(left=self.left)
 
     def _widths(self) -> list[float]:
-        widths = [0.0 if column == self.wide else self._natural(column) for column in range(len(self.titles))]
+        """Where room is short the wide column wraps first, since a figure must not."""
+        widths = [self._natural(column) for column in range(len(self.titles))]
+        least, widths[self.wide] = min(widths[self.wide], _NARROWEST_WIDE), 0
         room = RIGHT - self.left - 2 * _INSET - _GAP * (len(widths) - 1)
-        if sum(widths) > room - _NARROWEST_WIDE:
-            widths = [each * (room - _NARROWEST_WIDE) / sum(widths) for each in widths]
+        if sum(widths) > room - least:
+            widths = [each * (room - least) / sum(widths) for each in widths]
         widths[self.wide] = room - sum(widths)
         return widths
 
     def _natural(self, column: int) -> float:
         runs = {(self.titles[column], LABEL), *((row.cells[column], row.style) for row in self.rows)}
-        widest = max(width(line, style) for text, style in runs for line in wrapped(text, style, _WIDEST))
-        return int(widest) + 1
+        return int(max(_widest(*run) for run in runs)) + 1
 
     def _cells(self, row: Row, widths: Sequence[float]) -> list[Cell]:
         cells, x = [], self.left + _INSET
@@ -69,11 +73,17 @@ class Table(NamedTuple):
         return cells
 
 
-def fact_grid(sheet: Sheet, facts: Sequence[Fact], *, columns: int = 4, style: Style = STRONG) -> None:
-    step = WIDTH / columns
-    for start in range(0, len(facts), columns):
-        cells = [
-            Cell(LEFT + place * step, step - 6, [(label, LABEL), (value, style)])
-            for place, (label, value) in enumerate(facts[start : start + columns])
-        ]
-        sheet.row(cells, padding=2)
+def fact_grid(sheet: Sheet, facts: Sequence[Fact], *, style: Style = STRONG) -> None:
+    """Four facts to a row, or more where they all fit in one."""
+    needs = [max(_widest(label, LABEL), _widest(value, style)) + _GAP for label, value in facts]
+    one_row = len(facts) > _GRID_COLUMNS and sum(needs) <= WIDTH
+    steps = [need + (WIDTH - sum(needs)) / len(needs) for need in needs] if one_row else [_GRID_STEP] * _GRID_COLUMNS
+    for start in range(0, len(facts), len(steps)):
+        places = zip(accumulate(steps, initial=LEFT), steps, facts[start:], strict=False)
+        sheet.row(
+            [Cell(x, step - 6, [(label, LABEL), (value, style)]) for x, step, (label, value) in places], padding=2
+        )
+
+
+def _widest(text: str, style: Style) -> float:
+    return max((width(line, style) for line in wrapped(text, style, _WIDEST)), default=0)
