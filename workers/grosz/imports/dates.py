@@ -7,16 +7,14 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
-from zoneinfo import ZoneInfo
 
+from grosz.dates import WARSAW, Month, midnight
 from grosz.imports.message import BadValueError
 from grosz.imports.words import Keywords
 
-WARSAW = ZoneInfo("Europe/Warsaw")
-
 Order = Literal["day first", "month first", "mixed", "unknown"]
 
-_YEARS = range(1990, 2100)
+_YEARS = range(2000, 2100)
 _SERIAL_ZERO = date(1899, 12, 30)
 _NOT_A_DATE = "it is not a date. Write it like 2026-04-30"
 
@@ -69,15 +67,15 @@ def day(cell: str, *, order: Order) -> date:
     return (moment.astimezone(WARSAW) if moment.tzinfo else moment).date()
 
 
-def month(cell: str, *, order: Order) -> date:
-    """A month's first day. A spreadsheet turns a month into a date, so any of its days will do."""
+def month(cell: str, *, order: Order) -> Month:
+    """A spreadsheet turns a month into a date, so any of its days will do."""
     typed = _tidy(cell)
     for pattern in _MONTHS:
         if match := pattern.fullmatch(typed):
-            return _date(year=match["y"] or match["y2"], month=match["m"] or match["m2"], day="1")
+            return Month.of(_date(year=match["y"] or match["y2"], month=match["m"] or match["m2"], day="1"))
     if not any(pattern.match(typed) for pattern in (_SERIAL, _YEAR_FIRST, _YEAR_LAST, _NAMED, _NAME_FIRST)):
         raise BadValueError("it is not a month with its full year. Write it like 2026-04")
-    return day(cell, order=order).replace(day=1)
+    return Month.of(day(cell, order=order))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -87,26 +85,22 @@ def stamp(cell: str, *, order: Order, needs_time: bool = True) -> datetime:
     if _SERIAL.fullmatch(typed):
         return _serial(typed)
     clock = _CLOCK.search(typed)
-    midnight = datetime.combine(_day(typed[: clock.start()] if clock else typed, order), time())
+    start = datetime.combine(_day(typed[: clock.start()] if clock else typed, order), time())
     if clock:
-        return (midnight + _since_midnight(clock)).replace(tzinfo=_offset(clock["offset"]))
+        return (start + _since_midnight(clock)).replace(tzinfo=_offset(clock["offset"]))
     if needs_time:
         raise BadValueError("it has no time of day. Write it like 2026-04-30 13:00")
-    return midnight
+    return start
 
 
 def day_start(day: date) -> datetime:
     """Midnight in Warsaw, in UTC, where adding hours is safe across a clock change."""
-    return datetime.combine(day, time(), WARSAW).astimezone(UTC)
+    return midnight(day).astimezone(UTC)
 
 
 def hours_in(first: date, until: date | None = None) -> int:
     """The hours of one day, or from it up to another: 23 and 25 on the days of clock changes."""
     return (day_start(until or first + timedelta(days=1)) - day_start(first)) // timedelta(hours=1)
-
-
-def next_month(day: date) -> date:
-    return (day.replace(day=28) + timedelta(days=4)).replace(day=1)
 
 
 def _tidy(cell: str) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time
 from typing import NamedTuple
 
+from grosz.dates import WARSAW
+from grosz.events.envelope import FILE_SOURCE
 from grosz.events.parse import Rejected, parse
-from grosz.imports.dates import WARSAW
 from grosz.imports.message import Message
 
-SOURCE = "grosz/file"
 EARLY = time(0, 0)
 LATE = time(23, 59)
 
@@ -78,5 +78,5 @@ def _sealed(draft: Draft) -> tuple[str, bytes]:
     moment = datetime.combine(draft.day, draft.at, WARSAW)
     content = {"type": draft.type, "subject": draft.subject, "time": moment.isoformat(), "data": draft.data}
     event_id = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
-    event = {"specversion": "1.0", "source": SOURCE, "id": event_id} | content
+    event = {"specversion": "1.0", "source": FILE_SOURCE, "id": event_id} | content
     return event_id, json.dumps(event, ensure_ascii=False, separators=(",", ":")).encode()

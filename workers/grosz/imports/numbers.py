@@ -73,6 +73,11 @@ def number(cell: str) -> Decimal:
     raise BadValueError("it is not a number. Write it like 1234,56 or 1234.56")
 
 
+def without_minus(cell: str) -> str | None:
+    """What follows the sign of a negative number, and None for any other cell."""
+    return type(cell)(cell[1:].lstrip()) if cell.startswith(("-", "−")) else None
+
+
 def whole_number(cell: str) -> int:
     value = number(cell)
     if value != int(value) or is_two_way(cell):

@@ -8,7 +8,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
-from grosz.imports.dates import WARSAW, day_start
+from grosz.dates import WARSAW
+from grosz.imports.dates import day_start
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
 from grosz.imports.message import BadRowError, BadValueError
 
@@ -17,10 +18,10 @@ _MOST_KWH = 10**7
 GAP = -1
 
 
-def milliwatt_hours(kwh: Decimal | None) -> int:
-    if kwh is not None and kwh > _MOST_KWH:
+def milliwatt_hours(kwh: Decimal) -> int:
+    if kwh > _MOST_KWH:
         raise BadValueError("it is too large for one interval. Check the unit")
-    return GAP if kwh is None else round(kwh * 1_000_000)
+    return round(kwh * 1_000_000)
 
 
 def day_draft(
@@ -29,7 +30,7 @@ def day_draft(
     """A day's milliwatt-hours, starting `skip` intervals after midnight."""
     start = (day_start(day) + timedelta(minutes=minutes * skip)).astimezone(WARSAW)
     data = {"start": start.isoformat(), "minutes": minutes, "wh": list(_watt_hours(values))}
-    version = f", version {at.microsecond}" if at.microsecond else ""
+    version = f", version {at.microsecond + 1}" if at.microsecond else ""
     return Draft(place, "meter.intervals", point, day, data, about=f"use on {day}{version}", at=at)
 
 

@@ -116,15 +116,19 @@ class Row:
             raise self.error(field, str(error)) from None
 
     def number(self, field: str) -> Decimal:
+        return self.get(field, lambda cell: self._number(cell, field))
+
+    def signed_number(self, field: str) -> Decimal:
+        if size := numbers.without_minus(self.cell(field)):
+            return self.get(field, lambda _: -self._number(size, field))
+        return self.number(field)
+
+    def _number(self, cell: str, field: str) -> Decimal:
         column = self.table.layout.columns[field]
-
-        def parse(cell: str) -> Decimal:
-            cell = _without_unit(cell, column)
-            if numbers.is_two_way(cell):
-                return numbers.settle(cell, marks=self.table.marks(field), small=column.small)
-            return numbers.number(cell)
-
-        return self.get(field, parse)
+        cell = _without_unit(cell, column)
+        if numbers.is_two_way(cell):
+            return numbers.settle(cell, marks=self.table.marks(field), small=column.small)
+        return numbers.number(cell)
 
     def amount(self, field: str) -> str:
         """A number as events spell it."""

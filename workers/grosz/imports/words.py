@@ -70,13 +70,16 @@ class Keywords(Generic[T]):
 
     def __init__(self, spellings: dict[T, str]) -> None:
         self._values = {fold(word): value for value, words in spellings.items() for word in words.split("|")}
-        self._usual = ", ".join(words.split("|")[0] for words in spellings.values())
+        self.usual = ", ".join(words.split("|")[0] for words in spellings.values())
+
+    def knows(self, cell: str) -> bool:
+        return fold(cell) in self._values
 
     def __call__(self, cell: str) -> T:
         try:
             return self._values[fold(cell)]
         except KeyError:
-            raise BadValueError(f"it is not a known value. Write one of: {self._usual}") from None
+            raise BadValueError(f"it is not a known value. Write one of: {self.usual}") from None
 
 
 yes_or_no = Keywords({True: "yes|y|true|1|tak|t|prawda", False: "no|n|false|0|nie|fałsz"})

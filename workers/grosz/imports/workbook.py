@@ -85,6 +85,8 @@ def _rows(sheet: Any) -> Iterator[RawRow]:
             return
         if line > _SHEET_ROWS:
             raise BadFileError("it has more rows than a worksheet can. Save it again")
+        if len(values) > limits.COLUMNS:
+            raise BadFileError(f"row {line} has over {limits.COLUMNS} columns. Delete those that are not needed")
         cells = list(map(_cell, values))
         yield RawRow(line, cells, ";".join(cells))
 

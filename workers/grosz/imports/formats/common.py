@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Literal
 
 from grosz.imports.headings import Column
+from grosz.imports.profile import GAP, milliwatt_hours
 from grosz.imports.table import Row
 from grosz.imports.words import Keywords
 
@@ -49,3 +50,16 @@ def is_blank(cell: str) -> bool:
 
 def number_or_gap(row: Row, field: str) -> Decimal | None:
     return None if is_blank(row.cell(field)) else row.number(field)
+
+
+def interval_use(row: Row, field: str) -> int:
+    """An interval's milliwatt-hours, or a gap."""
+    if (kwh := kwh_in(row, field)) is None:
+        row.table.remarks.leave_out("intervals with no value")
+        return GAP
+    return row.get(field, lambda _: milliwatt_hours(kwh))
+
+
+def kwh_in(row: Row, field: str) -> Decimal | None:
+    value = number_or_gap(row, field)
+    return value / 1000 if value and field == "wh" else value

@@ -10,7 +10,7 @@ from grosz.imports import words
 from grosz.imports.drafts import EARLY, Draft, Outcome, Place, Problem
 from grosz.imports.formats import common
 from grosz.imports.headings import Column, Layout
-from grosz.imports.message import BadRowError
+from grosz.imports.message import BadRowError, shown
 from grosz.imports.numbers import whole_number
 from grosz.imports.table import Row, Table
 
@@ -24,6 +24,19 @@ class _Field(NamedTuple):
 
 def _cells(headings: str, parse: Callable[[str], object]) -> _Field:
     return _Field(Column(headings), lambda row, name: row.get(name, parse))
+
+
+def _name(headings: str, built_in: words.Keywords[str], *, spell: Callable[[str], str] = str) -> _Field:
+    """A retailer's rulebook may add to the built-in names."""
+
+    def read(row: Row, name: str) -> str:
+        if built_in.knows(row.cell(name)):
+            return row.get(name, built_in)
+        own = spell(row.get(name, words.text))
+        row.table.remarks.note(f"the {name} {shown(own)} is not one of {built_in.usual}, so your rulebook must have it")
+        return own
+
+    return _Field(Column(headings), read)
 
 
 def _day(headings: str) -> _Field:
@@ -56,8 +69,12 @@ _offer = words.Keywords(
         "fixed": "fixed|stała|stała cena|cena stała",
     }
 )
+_COMPANY_SUFFIXES = ("", " dystrybucja", " dystrybucja S.A.", " operator", " operator S.A.", " operator sp. z o.o.")
 _operator = words.Keywords(
-    {name: f"{name}|{name} dystrybucja|{name} operator" for name in ("tauron", "pge", "enea", "energa", "stoen")}
+    {
+        name: "|".join(name + suffix for suffix in _COMPANY_SUFFIXES)
+        for name in ("tauron", "pge", "enea", "energa", "stoen")
+    }
 )
 _group = words.Keywords({name: name for name in ("G11", "G12", "G12w", "G12n", "G12r", "G13")})
 _metering = words.Keywords(
@@ -66,7 +83,7 @@ _metering = words.Keywords(
 _clock = words.Keywords({"local": "local|lokalny|urzędowy", "winter": "winter|zimowy"})
 
 _TERMS = {
-    "offer": _cells("offer|oferta|cennik|produkt", _offer),
+    "offer": _name("offer|oferta|cennik|produkt", _offer),
     "start": _day("start|początek|start date|from|od|data od|data rozpoczęcia|początek dostaw|początek sprzedaży"),
     "trade_fee": _Field(Column("trade_fee|opłata handlowa", units=common.ZLOTY), Row.amount),
     "e_invoice": _cells("e_invoice|e-faktura", words.yes_or_no),
@@ -86,8 +103,8 @@ _CUSTOMER = {
 _PRICES = {f"price_{zone}": _price(zone) for zone in common.ZONES}
 _CONTRACT = _TERMS | _CUSTOMER | _PRICES | {"signed": _day("signed|data zawarcia|signed on|data podpisania|podpisana")}
 _ELECTRICITY = {
-    "operator": _cells("operator|OSD|dystrybutor", _operator),
-    "group": _cells("group|grupa|tariff group|tariff|grupa taryfowa|taryfa", _group),
+    "operator": _name("operator|OSD|dystrybutor", _operator, spell=str.lower),
+    "group": _name("group|grupa|tariff group|tariff|grupa taryfowa|taryfa", _group),
     "metering": _cells("metering|pomiar|rodzaj pomiaru|typ licznika", _metering),
     "billing_months": _cells("billing_months|okres rozliczeniowy|okres rozliczeniowy [miesiące]", whole_number),
     "clock": _cells("clock|zegar", _clock),
@@ -100,6 +117,10 @@ _GAS = {
     "capacity": _Field(Column("capacity|moc umowna|moc", units="kWh/h"), _whole),
     "readings_per_year": _cells("readings_per_year|odczyty w roku|liczba odczytów|odczytów w roku", whole_number),
     "customer_readings": _cells("customer_readings|odczyty klienta", words.yes_or_no),
+}
+_GAS_NETWORK = {
+    "operator": _cells(_ELECTRICITY["operator"].column.headings, lambda cell: words.text(cell).lower()),
+    "distribution_group": _cells("distribution_group|grupa dystrybucyjna", words.text),
 }
 _ANY_POINT = {"annual_kwh": _Field(Column("annual_kwh|zużycie roczne|roczne zużycie|annual use", units="kWh"), _whole)}
 
@@ -121,7 +142,7 @@ class _Contract:
         for name, value in values.items():
             if self.values.setdefault(name, value) != value:
                 raise row.error(name, "the contract's earlier row says otherwise. Make them agree")
-        point_id, point = row.point(), _point(row, is_gas=self.values["offer"] == "gas-business")
+        point_id, point = row.point(), _point(row, offer=self.values["offer"])
         if self.points.setdefault(point_id, point) != point:
             raise row.error("point", "the contract has this point twice, with other details. Keep one row")
         self.good_rows.append(row.place)
@@ -152,14 +173,13 @@ def _values(row: Row, fields: dict[str, _Field], *, needed: tuple[str, ...]) -> 
     return {name: spec.read(row, name) for name, spec in fields.items() if name in needed or row.cell(name)}
 
 
-def _point(row: Row, *, is_gas: bool) -> dict[str, object]:
-    own, other, needed = (
-        (_GAS, _ELECTRICITY, _NEEDED_FOR_GAS) if is_gas else (_ELECTRICITY, _GAS, _NEEDED_FOR_ELECTRICITY)
-    )
-    for name in row.filled(other):
+def _point(row: Row, *, offer: object) -> dict[str, object]:
+    is_gas = offer == "gas-business" if _offer.knows(str(offer)) else bool(row.cell("area"))
+    own = (_GAS | _GAS_NETWORK if row.cell("distribution_group") else _GAS) if is_gas else _ELECTRICITY
+    for name in row.filled(name for name in _ELECTRICITY | _GAS | _GAS_NETWORK if name not in own):
         kind = "gas" if is_gas else "electricity"
-        row.table.remarks.note(f"column {row.table.heading(name)!r} does not apply to {kind} points, and was not used")
-    return _values(row, own | _ANY_POINT, needed=needed)
+        row.table.remarks.note(f"column {row.table.heading(name)!r} was not used for {kind} points")
+    return _values(row, own | _ANY_POINT, needed=_NEEDED_FOR_GAS if is_gas else _NEEDED_FOR_ELECTRICITY)
 
 
 def _read(table: Table) -> Iterator[Outcome]:
@@ -198,7 +218,7 @@ LAYOUT = Layout(
     columns={
         "contract": common.CONTRACT,
         "point": common.POINT,
-        **{name: spec.column for name, spec in (_CONTRACT | _ELECTRICITY | _GAS | _ANY_POINT).items()},
+        **{name: spec.column for name, spec in (_CONTRACT | _ELECTRICITY | _GAS | _GAS_NETWORK | _ANY_POINT).items()},
     },
     needs=("contract", *_NEEDED, "point"),
     read=_read,

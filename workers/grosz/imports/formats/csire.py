@@ -7,6 +7,7 @@ from functools import partial
 from typing import TypeVar
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
 
+from grosz.dates import WARSAW
 from grosz.imports import dates, limits, words
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
@@ -133,7 +134,7 @@ def _value(measurement: Element, remarks: Remarks) -> int:
 
 def _whole_day(text: str) -> date:
     start = dates.stamp(text, order="unknown")
-    local: datetime = start.astimezone(dates.WARSAW) if start.tzinfo else start
+    local: datetime = start.astimezone(WARSAW) if start.tzinfo else start
     if local.time() != time():
         raise BadValueError("a day's profile must start at midnight in Warsaw. Ask the operator to send it again")
     return local.date()
@@ -144,7 +145,7 @@ def _time_of_version(text: str) -> time:
     version = whole_number(text)
     if not 1 <= version <= 99:
         raise BadValueError("a version runs from 1 to 99. Ask the operator to send it again")
-    return LATE.replace(microsecond=version)
+    return LATE.replace(microsecond=version - 1)
 
 
 def _get(parent: Element, name: str, parse: Callable[[str], T]) -> T:

@@ -1,7 +1,5 @@
 """A table of gas heat values, by settlement area and month."""
 
-from datetime import timedelta
-
 from grosz.imports import dates, words
 from grosz.imports.drafts import Draft
 from grosz.imports.formats import common
@@ -15,9 +13,8 @@ def _read_row(row: Row) -> Draft:
     # Where both are given, the one in kWh is the other after rounding.
     units = [unit for unit in ("mj_per_m3", "kwh_per_m3") if row.table.has(unit)]
     unit = (row.filled(units) or units)[0]
-    data = {"month": f"{month:%Y-%m}", unit: row.amount(unit)}
-    last_day = dates.next_month(month) - timedelta(days=1)
-    return Draft(row.place, "gas.heat_value", area, last_day, data, about=f"heat value for {month:%Y-%m}")
+    data = {"month": str(month), unit: row.amount(unit)}
+    return Draft(row.place, "gas.heat_value", area, month.last, data, about=f"heat value for {month}")
 
 
 def _heat(field: str, unit: str) -> Column:

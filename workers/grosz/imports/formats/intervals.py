@@ -3,17 +3,16 @@
 import re
 from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
-from decimal import Decimal
 
+from grosz.dates import DAY
 from grosz.imports import dates
 from grosz.imports.drafts import Outcome
 from grosz.imports.formats import common
 from grosz.imports.headings import Column, Layout
 from grosz.imports.numbers import whole_number
-from grosz.imports.profile import Profile, milliwatt_hours
+from grosz.imports.profile import Profile
 from grosz.imports.table import Row, Table
 
-_DAY = timedelta(days=1)
 _TIME_ONLY = re.compile(r"\d\d?:\d\d(:\d\d)?")
 
 
@@ -25,7 +24,8 @@ def _read(table: Table, *, stamp_of: Callable[[Row], datetime], field: str) -> I
         if _is_use(row, energy):
             point, stamp = row.point(), stamp_of(row)
             location = row.get(field, lambda _: profile.locate(point, stamp))
-            profile.add(point, location, value=_value(row, energy), minutes=_minutes(row), line=row.place.line)
+            value = common.interval_use(row, energy)
+            profile.add(point, location, value=value, minutes=_minutes(row), line=row.place.line)
 
     yield from table.each(add)
     yield from profile.outcomes()
@@ -37,19 +37,9 @@ def _is_use(row: Row, energy: str) -> bool:
     kind = row.get("kind", common.direction) if row.table.has("kind") else "use"
     if kind == "netted":
         remarks.leave_out(common.NETTED_ROWS)
-    elif exported := _kwh(row, energy if kind == "export" else "export"):
+    elif exported := common.kwh_in(row, energy if kind == "export" else "export"):
         remarks.leave_out_export(exported)
     return kind == "use"
-
-
-def _kwh(row: Row, field: str) -> Decimal | None:
-    value = common.number_or_gap(row, field)
-    return value / 1000 if value and field == "wh" else value
-
-
-def _value(row: Row, field: str) -> int:
-    kwh = _kwh(row, field)
-    return milliwatt_hours(None) if kwh is None else row.get(field, lambda _: milliwatt_hours(kwh))
 
 
 def _minutes(row: Row) -> int | None:
@@ -79,7 +69,7 @@ def _plain_stamp(row: Row, field: str) -> datetime:
     if row.table.has("date") and _TIME_ONLY.fullmatch(row.cell(field)):
         day = row.day("date")
         stamp = row.get(field, lambda cell: dates.stamp(f"{day} {cell}", order="unknown"))
-        return stamp + _DAY if field == "end" and stamp == datetime.combine(day, time()) else stamp
+        return stamp + DAY if field == "end" and stamp == datetime.combine(day, time()) else stamp
     return row.stamp(field)
 
 
@@ -96,7 +86,7 @@ def _read_tauron(table: Table) -> Iterator[Outcome]:
         nonlocal previous
         stamp = row.stamp("end")
         if previous == stamp + timedelta(hours=23) and _says_midnight(row):
-            stamp += _DAY
+            stamp += DAY
         previous = stamp
         return stamp
 
@@ -105,7 +95,7 @@ def _read_tauron(table: Table) -> Iterator[Outcome]:
 
 def _tauron_2021_stamp(row: Row) -> datetime:
     """00:00 stands under the date that it ends."""
-    return row.stamp("end") + _DAY if _says_midnight(row) else row.stamp("end")
+    return row.stamp("end") + DAY if _says_midnight(row) else row.stamp("end")
 
 
 def _says_midnight(row: Row) -> bool:

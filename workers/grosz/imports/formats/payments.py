@@ -10,6 +10,11 @@ from grosz.imports.formats import common
 from grosz.imports.headings import Column, Layout
 from grosz.imports.table import Row, Table
 
+_NO_REFERENCE = (
+    "a payment with no reference is known by its contract and date, so it replaces one that an earlier file "
+    "gave for them. Add a column 'reference' to tell them apart"
+)
+
 
 def _read(table: Table) -> Iterator[Outcome]:
     """Without a reference, a payment is known by its date and its place among the contract's on that date."""
@@ -20,6 +25,7 @@ def _read(table: Table) -> Iterator[Outcome]:
         if row.cell("reference"):
             reference = row.get("reference", words.identifier)
         else:
+            table.remarks.note(_NO_REFERENCE)
             seen[contract, day] += 1
             reference = f"{day}/{seen[contract, day]}"
         invoice = {"invoice": row.get("invoice", words.identifier)} if row.cell("invoice") else {}
@@ -30,7 +36,7 @@ def _read(table: Table) -> Iterator[Outcome]:
 
 
 def _amount(row: Row) -> str:
-    amount = row.number("amount")
+    amount = row.signed_number("amount")
     if amount != round(amount, 2):
         raise row.error("amount", "it has a fraction of a grosz. Give at most two decimals")
     return f"{amount:.2f}"

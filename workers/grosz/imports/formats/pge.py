@@ -8,7 +8,7 @@ from grosz.imports.drafts import Draft
 from grosz.imports.formats import common
 from grosz.imports.headings import Column, Layout
 from grosz.imports.message import BadRowError
-from grosz.imports.profile import GAP, day_draft, milliwatt_hours
+from grosz.imports.profile import day_draft
 from grosz.imports.table import Row
 from grosz.imports.words import fold
 
@@ -28,14 +28,9 @@ def _read_row(row: Row) -> Draft | None:
         row.table.remarks.leave_out(common.NETTED_ROWS if kind == "netted" else "rows of reactive energy")
     else:
         day = row.day("date")
-        values = [_value(row, field) for field in _fields_of(row, day)]
+        values = [common.interval_use(row, field) for field in _fields_of(row, day)]
         return day_draft(row.place, point=row.point(), day=day, minutes=60, values=values)
     return None
-
-
-def _value(row: Row, field: str) -> int:
-    kwh = common.number_or_gap(row, field)
-    return GAP if kwh is None else row.get(field, lambda _: milliwatt_hours(kwh))
 
 
 def _fields_of(row: Row, day: date) -> list[str]:

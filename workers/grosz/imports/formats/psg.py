@@ -1,15 +1,14 @@
 """PSG's gas readings: a row for each period of use, with the meter at both its ends."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
+from grosz.dates import DAY
 from grosz.imports.drafts import Draft, Outcome, Place
 from grosz.imports.formats.readings import Reading, reading_of
 from grosz.imports.headings import Column, Layout
 from grosz.imports.table import Row, Table
-
-_DAY = timedelta(days=1)
 
 
 def _read(table: Table) -> Iterator[Outcome]:
@@ -28,7 +27,7 @@ def _read(table: Table) -> Iterator[Outcome]:
 
     yield from table.each(read_row)
     for place, opening, first_day, value in openings:
-        if closings.isdisjoint((opening.point, opening.meter, day, value) for day in (first_day, first_day - _DAY)):
+        if closings.isdisjoint((opening.point, opening.meter, day, value) for day in (first_day, first_day - DAY)):
             yield opening.draft(place, registers={"total": value}, extras={})
 
 
@@ -40,7 +39,7 @@ def _first_day(row: Row, *, last_day: date) -> date:
 
 def _opening_day(first_day: date, *, last_day: date) -> date:
     """A period from the 1st opens at the end of the month before. Any other starts on the last reading's date."""
-    return first_day - _DAY if first_day.day == 1 and last_day.day != 1 else first_day
+    return first_day - DAY if first_day.day == 1 and last_day.day != 1 else first_day
 
 
 LAYOUT = Layout(

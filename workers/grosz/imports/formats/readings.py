@@ -98,7 +98,7 @@ def _complete(registers: dict[str, Decimal]) -> dict[str, Decimal]:
 
 def _extras(row: Row) -> dict[str, object]:
     extras: dict[str, object] = {}
-    if row.cell("multiplier") and row.number("multiplier") != 1:
+    if row.cell("multiplier"):
         extras["multiplier"] = row.amount("multiplier")
     if row.cell("digits"):
         extras["digits"] = row.get("digits", whole_number)

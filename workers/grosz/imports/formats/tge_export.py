@@ -1,21 +1,21 @@
 """TGE's yearly export of all markets. A row's `Slmnt` is the DKR of the session before it."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
-from decimal import ROUND_HALF_UP, Decimal
-from itertools import count
+from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
+from grosz.dates import DAY, Month
 from grosz.imports import dates
 from grosz.imports.drafts import Draft, Outcome, Place
-from grosz.imports.formats import quotes
+from grosz.imports.formats.sessions import OTHER_CONTRACTS, Sessions, is_expiring_yearly, neighbour, quote
 from grosz.imports.headings import Column, Layout
 from grosz.imports.message import BadRowError
 from grosz.imports.remarks import Remarks
 from grosz.imports.table import Row, Table
 
 
-class _Session(NamedTuple):
+class _Result(NamedTuple):
     previous_dkr: Decimal
     """0 where there was none."""
     volume_mwh: Decimal
@@ -23,57 +23,53 @@ class _Session(NamedTuple):
     place: Place
 
 
-_Sessions = dict[tuple[date, str], _Session]
+_Results = dict[tuple[str, date], _Result]
 
 
 def _read(table: Table) -> Iterator[Outcome]:
-    sessions: _Sessions = {}
+    sessions = Sessions(table.remarks)
+    results: _Results = {}
 
     def add(row: Row) -> None:
-        if not row.cell("contract").upper().startswith(("BASE_M", "BASE_Y")) and row.cell("contract"):
-            table.remarks.leave_out(quotes.OTHER_CONTRACTS)
-        elif (contract := quotes.contract_of(row)) and (day := quotes.session_of(row)):
-            volume_mwh = row.number("megawatts") * _delivery_hours(contract)
-            session = _Session(row.number("previous_dkr"), volume_mwh, row.number("turnover"), row.place)
-            first = sessions.setdefault((day, contract), session)
-            if first._replace(place=row.place) != session:
+        if row.cell("contract") and not row.cell("contract").upper().startswith(("BASE_M", "BASE_Y")):
+            table.remarks.leave_out(OTHER_CONTRACTS)
+        elif found := sessions.of(row):
+            result = _result(row, contract=found[0])
+            if (first := results.setdefault(found, result))._replace(place=row.place) != result:
                 raise BadRowError(f"it disagrees with row {first.place.line}. That row was used; keep one")
 
     yield from table.each(add)
-    for day, contract in sorted(sessions):
-        if draft := _quote(sessions, day=day, contract=contract, remarks=table.remarks):
-            yield draft
+    for contract, day in sorted(results):
+        yield from _quotes(results, contract=contract, day=day, remarks=table.remarks)
+    yield from sessions.after_expiry()
 
 
-def _quote(sessions: _Sessions, *, day: date, contract: str, remarks: Remarks) -> Draft | None:
-    session = sessions[day, contract]
-    if following := sessions.get((_next_session(day), contract)):
-        price = following.previous_dkr or None
-    elif _is_last_month_of_yearly(contract, day) and session.volume_mwh:
-        # The yearly average needs this session's turnover and volume, but not its DKR.
-        price = (session.turnover / session.volume_mwh).quantize(Decimal("0.01"), ROUND_HALF_UP)
-        remarks.note(f"it has no DKR for {contract} on {day}, so that session's mean price, {price}, stands in")
-    else:
+def _result(row: Row, *, contract: str) -> _Result:
+    volume_mwh = row.number("megawatts") * _delivery_hours(contract)
+    return _Result(row.number("previous_dkr"), volume_mwh, row.number("turnover"), row.place)
+
+
+def _quotes(results: _Results, *, contract: str, day: date, remarks: Remarks) -> Iterator[Draft]:
+    result, before = results[contract, day], neighbour(day, step=-1)
+    if contract.startswith("BASE_M") and result.previous_dkr and (contract, before) not in results:
+        # So that two files which meet lose no price. A yearly contract's quote is of no use without its volume.
+        yield quote(result.place, contract, before, price=result.previous_dkr)
+    following = results.get((contract, neighbour(day, step=1)))
+    if not following and not is_expiring_yearly(contract, day):
         remarks.leave_out("quotes whose DKR would be in the next session's row, which the file lacks")
-        return None
-    traded = {"volume": session.volume_mwh, "turnover": session.turnover}
-    return quotes.quote(session.place, contract=contract, day=day, price=price, traded=traded)
-
-
-def _next_session(day: date) -> date:
-    return next(filter(quotes.is_session, (day + timedelta(days=days) for days in count(1))))
-
-
-def _is_last_month_of_yearly(contract: str, day: date) -> bool:
-    return contract == f"BASE_Y-{(day.year + 1) % 100:02}" and day.month == 12
+        return
+    if not following:
+        remarks.note(f"it has no DKR for {contract} on {day}, so that session has only its volume and turnover")
+    price = following.previous_dkr or None if following else None
+    yield quote(result.place, contract, day, price=price, volume=result.volume_mwh, turnover=result.turnover)
 
 
 def _delivery_hours(contract: str) -> int:
     year = 2000 + int(contract[-2:])
     if contract.startswith("BASE_Y"):
         return dates.hours_in(date(year, 1, 1), until=date(year + 1, 1, 1))
-    first = date(year, int(contract[-5:-3]), 1)
-    return dates.hours_in(first, until=dates.next_month(first))
+    month = Month.parse(f"{year}-{contract[-5:-3]}")
+    return dates.hours_in(month.first, until=month.last + DAY)
 
 
 LAYOUT = Layout(
