@@ -89,7 +89,7 @@ class DryRun:
         for publication, event in list(prices_owed(market, self._published)):
             self._published[event.key] = publication
             self.output.append(event)
-        points = sorted(self.points)
+        points, self._cleared = sorted(self.points), set()
         while points:
             for point in points:
                 self._bill_point(self.points[point], market)

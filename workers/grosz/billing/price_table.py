@@ -100,8 +100,11 @@ def shared_values(market: Market) -> dict[str, tuple[str, Reach]]:
     """Each shared figure as it stands. Where one differs from the last time, its reach is billed again."""
     values = {}
     for offer, when, index, _ in price_rows(market):
-        figure = f"{index.value} {index.known_on}" if isinstance(index, Index) else index.reason
-        values[f"{offer}/{when}"] = figure, Reach(offer, None, delivery_starts(index.name))
+        reach = Reach(offer, None, delivery_starts(index.name))
+        if isinstance(index, Index):
+            values[f"{offer}/{when}"] = f"{index.value} {index.known_on}", reach
+        elif reach.since <= market.day:
+            values[f"{offer}/{when}"] = index.reason, reach
     for (area, month), kwh in market.heat_values.items():
         values[f"heat/{area}/{month}"] = str(kwh), Reach(None, area, month.first)
     for change in market.changes:

@@ -37,13 +37,13 @@ _ZONES = {
     "off_peak": "pozaszczytowa",
 }
 _OFFERS = {
-    "market-price": "Cena Rynkowa",
-    "market-price-employee": "Cena Rynkowa dla pracowników",
+    "market-price": "Market Price",
+    "market-price-employee": "Market Price dla pracowników",
     "indexed": "Cennik indeksowany",
     "gas-business": "Gaz dla firm",
     "fixed": "Cena stała",
     "standard": "Cennik standardowy",
-    "market": "Cena Rynkowa",
+    "market": "Market Price",
 }
 _COMPONENTS = {
     "index": "indeks giełdowy",

@@ -125,7 +125,7 @@ def _is_day_first(match: re.Match[str], order: Order) -> bool:
         return False
     if order == "day first" or (order == "unknown" and match["mark"] == "-"):
         return True
-    raise BadValueError("either number could be the month, and the column does not show which. Write it year first")
+    raise BadValueError("either number could be the month, and the table does not show which. Write it year first")
 
 
 def _date(*, year: str, month: str, day: str) -> date:

@@ -1,6 +1,7 @@
 """The rows of a CSV file."""
 
 import csv
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -31,12 +32,19 @@ def read_rows(lines: Iterable[str], *, separator: str) -> Iterator[RawRow]:
         if '"' in line:
             ahead.extend(islice(source, limits.ROW_LINES - 1 - len(ahead)))
             row, used = _quoted_row([line, *ahead], number=number, separator=separator)
+            if row.fault:
+                row, used = _quoted_row([_unpadded(line, separator), *ahead], number=number, separator=separator)
             for _ in range(used - 1):
                 ahead.popleft()
         else:
             row, used = RawRow(number, list(map(bare, line.split(separator))), line.rstrip("\n")), 1
         yield row
         number += used
+
+
+def _unpadded(line: str, separator: str) -> str:
+    """Without spaces after a closing quote, which the strict reader refuses."""
+    return re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line)
 
 
 def _quoted_row(lines: list[str], *, number: int, separator: str) -> tuple[RawRow, int]:

@@ -45,6 +45,9 @@ class _Inputs:
 
     def _read(self, stream: IO[bytes], *, path: Path, position: int) -> Iterator[Iterable[Message]]:
         kind = _kind(stream, path)
+        if kind == "empty":
+            self._remark(f"{shown_name(path)}: it is empty.")
+            return
         if kind == "events":
             yield from read_lines(stream, name=shown_name(path), file=position)
             return

@@ -13,6 +13,7 @@ _GROUPED = re.compile(
     r"[1-9]\d{0,2}(?P<group>[ .,'])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))(?P<decimal>[.,])\d+)?", re.ASCII
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)
+_NEGATIVE = re.compile(r"[-−](.+)|(.+)-|\((.+)\)")
 _LONGEST = 40
 _LARGEST = 10**13
 
@@ -74,8 +75,9 @@ def number(cell: str) -> Decimal:
 
 
 def without_minus(cell: str) -> str | None:
-    """What follows the sign of a negative number, and None for any other cell."""
-    return type(cell)(cell[1:].lstrip()) if cell.startswith(("-", "−")) else None
+    """The size of a negative number, however accountants mark it, and None for any other cell."""
+    match = _NEGATIVE.fullmatch(cell)
+    return type(cell)("".join(match.groups("")).strip()) if match else None
 
 
 def whole_number(cell: str) -> int:

@@ -7,7 +7,7 @@ from typing import Literal
 from grosz.imports.encoding import wide_encoding
 from grosz.imports.message import BadFileError
 
-Kind = Literal["events", "workbook", "xml", "text"]
+Kind = Literal["empty", "events", "workbook", "xml", "text"]
 
 HEAD_BYTES = 1 << 16
 
@@ -30,6 +30,8 @@ def kind_of(head: bytes, *, suffix: str) -> Kind:
     text = head.removeprefix(codecs.BOM_UTF8).decode(wide_encoding(head) or "utf-8", errors="replace")
     if suffix.lower() == ".json" and _INDENTED_JSON.match(text):
         raise BadFileError("it is JSON, but not JSON Lines. Write each event on one line: jq -c does that")
-    if _OBJECT_LINE.search(text) or (not text.strip() and len(head) < HEAD_BYTES):
+    if not text.strip() and len(head) < HEAD_BYTES:
+        return "empty"
+    if _OBJECT_LINE.search(text):
         return "events"
     return "xml" if text.lstrip().startswith("<") else "text"

@@ -37,8 +37,10 @@ class Table:
         self._rows = self._data_rows(rows)
         self._sample = list(islice(self._rows, limits.SAMPLE_ROWS))
         self.marks = cache(lambda field: numbers.marks_in(self._column(field)))
-        self.order = cache(lambda field: dates.order_in(self._column(field)))
+        self.order = cache(self._date_order)
         self._note_unused_columns()
+        if self._sample and self._holds_only_units(self._sample[0]):
+            del self._sample[0]
 
     def has(self, field: str) -> bool:
         return field in self.indexes
@@ -75,6 +77,17 @@ class Table:
         # With commas between cells, one cell too many is likely a decimal comma, even if the last is empty.
         if any(row.cells[self._width :]) or (self._commas and len(row.cells) > len(self._header.row.cells)):
             raise BadRowError("it has more cells than there are headings. Quote any cell that holds the separator")
+
+    def _holds_only_units(self, row: RawRow) -> bool:
+        fields = self._header.fields
+        units = {index: self.layout.columns[field].units.split("|") for index, field in fields.items()}
+        cells = [(words.fold(cell), units[index]) for index, cell in enumerate(row.cells) if index in units]
+        return not row.fault and all(not cell or cell in map(words.fold, known) for cell, known in cells)
+
+    def _date_order(self, field: str) -> dates.Order:
+        """What the column shows, else what the table's other dates do."""
+        own = dates.order_in(self._column(field))
+        return own if own != "unknown" else dates.order_in(chain.from_iterable(map(self._column, self.indexes)))
 
     def _column(self, field: str) -> Iterator[str]:
         column = self.layout.columns[field]

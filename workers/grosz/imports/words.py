@@ -12,11 +12,14 @@ from grosz.imports.numbers import StoredNumber
 
 T = TypeVar("T")
 
+NO_DATA = frozenset({"", "-", "--", "---", "–", "—", "brak", "brak danych", "null"})
+
 _SHEET_ERROR = re.compile(r"#[A-ZĄĆĘŁŃÓŚŹŻ/0_. ]+[!?]|#N/[AD]|#{3,}")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _EXPONENT = re.compile(r"\d([.,]\d+E[+-]?|E[+-])\d+", re.IGNORECASE)
 _SHOWN_AS_NUMBER = re.compile(r"(\d{1,3}(?:[\xa0\u202f]\d{3})+|\d{1,3}(?:[,.]\d{3}){2,}|\d+)(?:[.,]00?)?", re.ASCII)
 _SPREADSHEET_DIGITS = 15
+_PLACEHOLDERS = NO_DATA | {"n/a", "nan", "none", "inf", "?"}
 
 
 @lru_cache(maxsize=1024)
@@ -45,6 +48,10 @@ def identifier(cell: str) -> str:
             "a spreadsheet took this id for a number and lost its last digits. "
             "Format the column as text and enter the id again"
         )
+    if cell.lower() in _PLACEHOLDERS:
+        raise BadValueError("it stands for a missing value. Give the id")
+    if "\n" in cell or "\t" in cell:
+        raise BadValueError("an id cannot hold a line break or a tab. Type it again")
     if number := _SHOWN_AS_NUMBER.fullmatch(cell):
         return re.sub(r"\D", "", number[1])
     return text(cell.removeprefix("'"))

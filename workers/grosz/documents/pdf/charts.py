@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from grosz.documents import polish, terms
 from grosz.documents.pdf.sheet import LEFT, WIDTH, Sheet
-from grosz.documents.pdf.style import ACCENT, AMBER, BODY, LABEL, RULE, SOFT, TINY, clipped, width
+from grosz.documents.pdf.style import ACCENT, AMBER, BODY, LABEL, RULE, SOFT, TINY, clipped, shrunk, width
 from grosz.events.invoices import Correction, Invoice, PastUse
 from grosz.money import ZERO, divide
 
-_GAP, _PLOT, _TITLE, _AXIS, _BAR_ROW = 24.0, 48.0, 24.0, 18.0, 14.0
+_GAP, _PLOT, _TITLE, _AXIS, _BAR_ROW = 24.0, 43.0, 22.0, 17.0, 14.0
 _COSTS = {"energy": "Energia", "gas": "Gaz", "distribution": "Dystrybucja", "passed_through": "Opłaty operatora"}
 
 
@@ -49,8 +49,7 @@ class Columns(NamedTuple):
         sheet.box(middle - slot * 0.36, floor - height, slot * 0.72, height, bar.colour)
         if not self.scaled:
             value = polish.number(polish.from_wh(bar.wh))
-            size = min(TINY.size, TINY.size * (slot - 1.5) / width(value, TINY))
-            sheet.text(middle, floor - height - 2.5, value, TINY._replace(size=size), anchor=0.5)
+            sheet.text(middle, floor - height - 2.5, value, shrunk(value, TINY, slot - 1.5), anchor=0.5)
         for drop, label in ((8, bar.label), (15, bar.sublabel)):
             if label:
                 sheet.text(middle, floor + drop, label, TINY, anchor=0.5)
@@ -71,7 +70,7 @@ class Bars(NamedTuple):
 
     @property
     def height(self) -> float:
-        return _TITLE - 8 + _BAR_ROW * len(self.shares)
+        return _TITLE - 7 + _BAR_ROW * len(self.shares)
 
     def draw(self, sheet: Sheet, x: float, top: float, room: float) -> None:
         highest = max(1, *(share.size for share in self.shares))
@@ -79,7 +78,7 @@ class Bars(NamedTuple):
         start = x + max(width(name, BODY) for name in names) + 8
         longest = x + room - start - max(width(share.figure, BODY) for share in self.shares) - 5
         for place, (share, name) in enumerate(zip(self.shares, names, strict=True)):
-            y, length = top + _TITLE - 8 + place * _BAR_ROW, max(0.6, longest * float(share.size / highest))
+            y, length = top + _TITLE - 7 + place * _BAR_ROW, max(0.6, longest * float(share.size / highest))
             sheet.text(x, y + 8, name, BODY)
             sheet.box(start, y, length, 10, share.colour)
             sheet.text(start + length + 5, y + 8, share.figure, BODY)
@@ -153,9 +152,9 @@ def _used(name: str, kwh: int, colour: str) -> Share:
 
 def _by_cost(doc: Invoice) -> Bars:
     costs: dict[str, Decimal] = {}
-    title, summary = "Za co Państwo płacą", doc.vat_summary
+    title, summary = "Za co Państwo płacą: kwoty netto i VAT", doc.vat_summary
     if isinstance(doc, Correction):
-        title, summary = "Koszt okresu po korekcie", doc.vat_summary_after
+        title, summary = "Koszt okresu po korekcie: kwoty netto i VAT", doc.vat_summary_after
     for line in doc.lines:
         kind = _COSTS.get(line.code.partition(".")[0], "Opłaty stałe")
         costs[kind] = costs.get(kind, ZERO) + line.net

@@ -17,7 +17,7 @@ from grosz.documents.pdf.style import (
     TINT,
     TITLE,
     clipped,
-    width,
+    shrunk,
 )
 from grosz.documents.pdf.table import fact_grid
 from grosz.documents.pdf.usage import draw_usage
@@ -44,8 +44,10 @@ def _masthead(sheet: Sheet, doc: Invoice, title: str) -> None:
     goods = "paliwo gazowe" if particulars.is_gas(doc) else "energię elektryczną"
     if any(line.code.startswith("distribution.") for line in doc.lines):
         goods += " i usługi dystrybucji"
-    brand = [(clipped(doc.seller.name, BRAND, _HALF - 10), BRAND), (f"Oferta: {terms.offer(doc.offer)}", NOTE)]
-    sheet.row([Cell(LEFT, _HALF - 10, brand), Cell(LEFT + _HALF, _HALF, [(title, TITLE), (f"za {goods}", NOTE)], True)])
+    name = doc.seller.name
+    brand = [(name, shrunk(name, BRAND, _HALF - 10, least=11)), (f"Oferta: {terms.offer(doc.offer)}", NOTE)]
+    kind = [(title, shrunk(title, TITLE, _HALF, least=11)), (f"za {goods}", NOTE)]
+    sheet.row([Cell(LEFT, _HALF - 10, brand), Cell(LEFT + _HALF, _HALF, kind, right=True)])
     sheet.y += 8
     sheet.rule()
     sheet.y += 3
@@ -89,9 +91,8 @@ def _payment(sheet: Sheet, doc: Invoice) -> None:
 def _figure(sheet: Sheet, doc: Invoice, top: float) -> None:
     more = "Do dopłaty" if isinstance(doc, Correction) and doc.gross else "Do zapłaty"
     figure = polish.money(abs(doc.gross))
-    size = min(FIGURE.size, FIGURE.size * 195 / width(figure, FIGURE))
     sheet.text(LEFT + 14, top + 22, "Na Państwa korzyść" if doc.gross < 0 else more, STRONG)
-    sheet.text(LEFT + 14, top + 49, figure, FIGURE._replace(size=size))
+    sheet.text(LEFT + 14, top + 49, figure, shrunk(figure, FIGURE, 195))
 
 
 def _transfer(sheet: Sheet, doc: Invoice, top: float) -> None:
@@ -106,7 +107,8 @@ def _transfer(sheet: Sheet, doc: Invoice, top: float) -> None:
     ]
     for place, (label, value) in enumerate(details):
         sheet.text(x, top + 16 + place * 24, label, LABEL)
-        sheet.text(x, top + 27 + place * 24, clipped(value, STRONG, room), STRONG)
+        style = shrunk(value, STRONG, room, least=7)
+        sheet.text(x, top + 27 + place * 24, clipped(value, style, room), style)
     if code:
         draw_code(sheet, code, x=RIGHT - _CODE - 4, y=top + 4, side=_CODE)
 

@@ -2,7 +2,7 @@
 
 from grosz.documents import polish
 from grosz.documents.pdf.sheet import LEFT, WIDTH, Cell, Shade, Sheet
-from grosz.documents.pdf.style import BOLD, BRAND, GREY, HEADING, NOTE, REGULAR, TINT, Style, clipped
+from grosz.documents.pdf.style import BOLD, BRAND, GREY, HEADING, NOTE, REGULAR, TINT, Style, shrunk
 from grosz.documents.wording import Wording
 from grosz.events.notices import Notice
 
@@ -25,7 +25,7 @@ def render_letter(notice: Notice, wording: Wording) -> bytes:
 
 def _head(sheet: Sheet, notice: Notice, size: float) -> None:
     seller, recipient = notice.seller, notice.recipient
-    sender = [(clipped(seller.name, BRAND, WIDTH - 90), BRAND), (seller.address, NOTE)]
+    sender = [(seller.name, shrunk(seller.name, BRAND, WIDTH - 90, least=11)), (seller.address, NOTE)]
     issued = [(polish.day(notice.issue_date), Style(REGULAR, size))]
     sheet.row([Cell(LEFT, WIDTH - 90, sender), Cell(LEFT + WIDTH - 80, 80, issued, right=True)])
     address = [(recipient.name, Style(BOLD, size + 0.5)), (recipient.address or "", Style(REGULAR, size))]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from importlib.resources import files
+from math import inf
 from typing import NamedTuple
 
 from reportlab.pdfbase.pdfmetrics import registerFont
@@ -75,6 +76,12 @@ def clipped(text: str, style: Style, room: float) -> str:
     """One line, for a text that is given in full elsewhere."""
     lines = wrapped(text, style, room)
     return "".join(lines) if len(lines) < 2 else wrapped(text, style, room - style.size)[0] + "…"
+
+
+def shrunk(text: str, style: Style, room: float, *, least: float = 0) -> Style:
+    """The style, made smaller until the text needs no wrapping."""
+    widest = max((width(line, style) for line in wrapped(text, style, inf)), default=0)
+    return style if widest <= room else style._replace(size=max(least, style.size * (room - 0.1) / widest))
 
 
 def _drawable(line: str, style: Style) -> str:

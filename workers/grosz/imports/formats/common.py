@@ -6,7 +6,7 @@ from typing import Literal
 from grosz.imports.headings import Column
 from grosz.imports.profile import GAP, milliwatt_hours
 from grosz.imports.table import Row
-from grosz.imports.words import Keywords
+from grosz.imports.words import NO_DATA, Keywords, identifier
 
 Direction = Literal["use", "export", "netted"]
 
@@ -29,7 +29,6 @@ ZONES = {
 _USE = ("pobór", "En.Czynna Pobrana", "energia czynna pobrana", "pobrana", "zużycie", "use", "import", "consumption")
 _EXPORT = ("oddanie", "En.Czynna Oddana", "energia czynna oddana", "oddana", "export")
 _NETTED = (*(f"{word} po zbilansowaniu" for word in _USE + _EXPORT), "En.Czynna zbilansowana")
-_NO_DATA = frozenset({"", "-", "--", "---", "–", "—", "brak", "brak danych", "null"})
 
 NETTED_ROWS = "rows after netting, which repeat the same energy"
 
@@ -45,7 +44,11 @@ direction: Keywords[Direction] = Keywords(
 
 def is_blank(cell: str) -> bool:
     """Whether it is empty or says that there is no value."""
-    return cell.lower() in _NO_DATA
+    return cell.lower() in NO_DATA
+
+
+def optional_id(row: Row, field: str) -> str | None:
+    return None if is_blank(row.cell(field)) else row.get(field, identifier)
 
 
 def number_or_gap(row: Row, field: str) -> Decimal | None:

@@ -22,14 +22,12 @@ def _read(table: Table) -> Iterator[Outcome]:
 
     def read_row(row: Row) -> Draft:
         contract, day = row.get("contract", words.identifier), row.day("date")
-        if row.cell("reference"):
-            reference = row.get("reference", words.identifier)
-        else:
+        reference, invoice = common.optional_id(row, "reference"), common.optional_id(row, "invoice")
+        if reference is None:
             table.remarks.note(_NO_REFERENCE)
             seen[contract, day] += 1
             reference = f"{day}/{seen[contract, day]}"
-        invoice = {"invoice": row.get("invoice", words.identifier)} if row.cell("invoice") else {}
-        data = {"amount": _amount(row), **invoice, "reference": reference}
+        data = {"amount": _amount(row), **({"invoice": invoice} if invoice else {}), "reference": reference}
         return Draft(row.place, "payment.received", contract, day, data, about=f"payment {reference}", at=EARLY)
 
     return table.each(read_row)

@@ -1,5 +1,6 @@
 """TGE's yearly export of all markets. A row's `Slmnt` is the DKR of the session before it."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -13,6 +14,9 @@ from grosz.imports.headings import Column, Layout
 from grosz.imports.message import BadRowError
 from grosz.imports.remarks import Remarks
 from grosz.imports.table import Row, Table
+
+# Instruments of other markets follow no one pattern.
+_OTHER_MARKET = re.compile(r"(?!BASE[-_ ]?[MY])[A-Z0-9]", re.IGNORECASE)
 
 
 class _Result(NamedTuple):
@@ -31,7 +35,7 @@ def _read(table: Table) -> Iterator[Outcome]:
     results: _Results = {}
 
     def add(row: Row) -> None:
-        if row.cell("contract") and not row.cell("contract").upper().startswith(("BASE_M", "BASE_Y")):
+        if _OTHER_MARKET.match(row.cell("contract")):
             table.remarks.leave_out(OTHER_CONTRACTS)
         elif found := sessions.of(row):
             result = _result(row, contract=found[0])

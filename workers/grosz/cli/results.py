@@ -1,0 +1,113 @@
+"""What `run` and `preview` leave behind: the output folder, and a summary on the screen."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import click
+
+from grosz import documents
+from grosz.billing.holds import Hold
+from grosz.cli.screen import Say, count, show, table, tell
+from grosz.events import topics
+from grosz.events.catalogue import read_published
+from grosz.money import ZERO
+from grosz.tariffs.rulebook import Rulebook
+
+ROWS_SHOWN = 25
+
+
+@dataclass(frozen=True, slots=True)
+class Results:
+    events: dict[str, list[bytes]]
+    """By topic, each once, in order of issue."""
+    holds: dict[str, Hold]
+    waiting: dict[str, int]
+    """Events that wait for their contract to be signed, by contract."""
+    rejected_now: int
+    """A kept data folder also holds the rejections of earlier runs."""
+
+
+def prepare(out: Path | None, *, printing: bool) -> None:
+    """Finds out before the work that its results have nowhere to go."""
+    if printing and out is None:
+        raise click.UsageError("--print needs --out DIR.")
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+
+
+def write(results: Results, out: Path) -> None:
+    for topic in topics.OUTPUTS:
+        _write_lines(out / f"{topic.removeprefix('billing.')}.jsonl", results.events[topic])
+    held = ({"point": point, **hold._asdict()} for point, hold in results.holds.items())
+    waiting = ({"contract": contract, "events": events} for contract, events in results.waiting.items())
+    for name, rows in (("held", held), ("waiting", waiting)):
+        _write_lines(out / f"{name}.jsonl", (json.dumps(row, ensure_ascii=False).encode() for row in rows))
+
+
+def _write_lines(path: Path, lines: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        file.writelines(line + b"\n" for line in lines)
+
+
+def print_documents(results: Results, out: Path, say: Say) -> None:
+    events = [*results.events[topics.INVOICES], *results.events[topics.NOTIFICATIONS]]
+    for done, body in enumerate(events):
+        say(f"Printing: {done:,} of {len(events):,}")
+        try:
+            documents.print_to(out / "documents", read_published(body))
+        except documents.DocumentError as error:
+            tell(str(error))
+
+
+def finish(results: Results, rules: Rulebook, out: Path | None, *, printing: bool) -> None:
+    """Shows the summary, and ends with the job's exit status."""
+    issued = [row for row in map(_document_row, results.events[topics.INVOICES]) if row]
+    _show_documents(issued)
+    _show_some("Held", ("Point", "Code", "Why"), [(point, *hold) for point, hold in results.holds.items()])
+    _show_some("Waiting for a contract to be signed", ("Contract", "Events"), list(results.waiting.items()))
+    rejected = results.events[topics.REJECTED]
+    _show_some("Rejected", ("Where", "Why"), [_rejection_row(body) for body in rejected[len(rejected) - results.rejected_now :]])
+    prices, notices = (len(results.events[topic]) for topic in (topics.PRICES, topics.NOTIFICATIONS))
+    counts = (count(len(issued), "document"), count(prices, "price"), count(notices, "notice"))
+    show(f"{', '.join(counts)}; {len(results.holds):,} held, {results.rejected_now:,} rejected.", style="bold")
+    if out:
+        show(f"The events are in {out}" + (f", and the PDF and XML files in {out / 'documents'}." if printing else "."))
+    else:
+        show("Add --out DIR to keep the events.")
+    if rules.seller.is_sample and issued:
+        show("The seller is a sample. Give your own with --config DIR.")
+    click.get_current_context().exit(1 if results.rejected_now else 0)
+
+
+def _document_row(body: bytes) -> tuple[Any, ...] | None:
+    data = json.loads(body)["data"]
+    if "gross" not in data:
+        return None
+    note = f"corrects {data['corrects']}" if "corrects" in data else "estimated" if data["estimated"] else ""
+    amounts = (Decimal(data[name]) for name in ("net", "vat", "gross"))
+    return data["number"], data["point"], data["offer"], f"{data['from']} – {data['to']}", data["use"]["kwh"], *amounts, note
+
+
+def _show_documents(rows: list[tuple[Any, ...]]) -> None:
+    if rows:
+        columns = ["Number", "Point", "Offer", "Period", "kWh", "Net", "VAT", "Gross", "Note"]
+        footer = ["Total, zł", "", "", "", "", *(sum((row[n] for row in rows), ZERO) for n in (5, 6, 7)), ""]
+        width = 9 if any(row[8] for row in rows[:ROWS_SHOWN]) else 8
+        _show_some("Invoices and corrections", columns[:width], [row[:width] for row in rows], footer[:width])
+
+
+def _rejection_row(body: bytes) -> tuple[str, str]:
+    data = json.loads(body)["data"]
+    return data.get("origin") or f"{data['topic']}/{data['partition']}/{data['offset']}", data["reason"]
+
+
+def _show_some(
+    title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], footer: Sequence[object] = ()
+) -> None:
+    if rows:
+        part = f": the first {ROWS_SHOWN} of {len(rows):,}" if len(rows) > ROWS_SHOWN else ""
+        table(title + part, columns, rows[:ROWS_SHOWN], footer=footer)
