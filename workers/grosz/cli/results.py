@@ -70,7 +70,11 @@ def finish(results: Results, rules: Rulebook, out: Path | None, *, printing: boo
     _show_some("Held", ("Point", "Code", "Why"), [(point, *hold) for point, hold in results.holds.items()])
     _show_some("Waiting for a contract to be signed", ("Contract", "Events"), list(results.waiting.items()))
     rejected = results.events[topics.REJECTED]
-    _show_some("Rejected", ("Where", "Why"), [_rejection_row(body) for body in rejected[len(rejected) - results.rejected_now :]])
+    _show_some(
+        "Rejected",
+        ("Where", "Why"),
+        [_rejection_row(body) for body in rejected[len(rejected) - results.rejected_now :]],
+    )
     prices, notices = (len(results.events[topic]) for topic in (topics.PRICES, topics.NOTIFICATIONS))
     counts = (count(len(issued), "document"), count(prices, "price"), count(notices, "notice"))
     show(f"{', '.join(counts)}; {len(results.holds):,} held, {results.rejected_now:,} rejected.", style="bold")
@@ -89,7 +93,15 @@ def _document_row(body: bytes) -> tuple[Any, ...] | None:
         return None
     note = f"corrects {data['corrects']}" if "corrects" in data else "estimated" if data["estimated"] else ""
     amounts = (Decimal(data[name]) for name in ("net", "vat", "gross"))
-    return data["number"], data["point"], data["offer"], f"{data['from']} – {data['to']}", data["use"]["kwh"], *amounts, note
+    return (
+        data["number"],
+        data["point"],
+        data["offer"],
+        f"{data['from']} – {data['to']}",
+        data["use"]["kwh"],
+        *amounts,
+        note,
+    )
 
 
 def _show_documents(rows: list[tuple[Any, ...]]) -> None:

@@ -57,7 +57,9 @@ def table(
         grid.add_row(*(Text(plain(cell)) for cell in row))
     console = _console()
     # A cut amount is worse than a wrapped line, so a narrow terminal gets the table at the width that it needs.
-    needed = sum(max((len(cell) for cell in column.cells), default=0) + 2 if column.no_wrap else 22 for column in grid.columns)  # type: ignore[arg-type]
+    needed = sum(
+        max((len(cell) for cell in column.cells), default=0) + 2 if column.no_wrap else 22 for column in grid.columns
+    )  # type: ignore[arg-type]
     console.width = max(console.width, needed + 8)
     show(title, style="bold")
     console.print(grid, crop=False)
