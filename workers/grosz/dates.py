@@ -109,6 +109,11 @@ def local_day(instant: datetime) -> date:
     return instant.astimezone(WARSAW).date()
 
 
+def today() -> date:
+    """For the edges only: the core is told the day."""
+    return datetime.now(WARSAW).date()
+
+
 def midnight(day: date) -> datetime:
     return datetime.combine(day, time.min, WARSAW)
 

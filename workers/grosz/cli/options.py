@@ -1,13 +1,13 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import click
 
-from grosz.dates import WARSAW
+from grosz.dates import today
 from grosz.events.values import FIRST_DAY, LAST_DAY
 from grosz.tariffs.loader import load_rulebook
 from grosz.tariffs.rulebook import Rulebook
@@ -59,4 +59,4 @@ def rulebook(folder: Path | None) -> Rulebook:
 
 
 def billing_days(given: Sequence[date]) -> list[date]:
-    return sorted(set(given)) or [datetime.now(WARSAW).date()]
+    return sorted(set(given)) or [today()]

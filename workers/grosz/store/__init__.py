@@ -1,0 +1,8 @@
+"""PostgreSQL: the facts, the ledger, and the queues of work between them.
+
+What always holds:
+
+- A function takes a connection and joins its caller's transaction.
+- Facts, documents and notices are only ever added. The other tables can be worked out again from them.
+- Locks are taken in one order: contracts' intake, the fleet's row, facts, due points, due contracts, counters.
+"""

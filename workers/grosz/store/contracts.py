@@ -1,0 +1,80 @@
+"""Contracts' files going in to a review, and what comes out of it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from grosz.billing.ledger import IssuedNotice
+from grosz.billing.life import ContractFile
+from grosz.billing.payment_holidays import Books
+from grosz.billing.post import Owed
+from grosz.events.notices import IndexNotice, OfferChangeNotice
+from grosz.store import facts, ledger
+from grosz.store.database import Connection, columns
+
+_CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested")
+_BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type)
+
+
+class Standing(NamedTuple):
+    """A row of `contracts`."""
+
+    id: str
+    wake_on: date
+    waiting: int = 0
+    fault: str | None = None
+    offer: str | None = None
+    notify_from: date | None = None
+    notify_to: date | None = None
+    told_month: date | None = None
+    delivered_month: date | None = None
+    failed_month: date | None = None
+
+
+async def load_files(db: Connection, ids: Collection[str], *, whole: bool = True) -> dict[str, ContractFile]:
+    """Unless `whole`, only what billing a point needs."""
+    files = {id: ContractFile(id) for id in ids}
+    for contract, event in await facts.of_contracts(db, ids, but=() if whole else _CHANGE_NO_BILL):
+        files[contract].events.append(event)
+    select = "SELECT contract, id, type, day, note FROM notices WHERE contract = ANY($1)"
+    rows = await (db.fetch(select, ids) if whole else db.fetch(f"{select} AND type = ANY($2)", ids, _BEAR_ON_BILLING))
+    for contract, id, type, day, note in rows:
+        files[contract].notices[id] = IssuedNotice(type, day, note)
+    return files
+
+
+async def load_books(db: Connection, ids: Collection[str]) -> dict[str, Books]:
+    files, entries = await load_files(db, ids), await ledger.entries(db, ids)
+    return {id: Books(files[id], entries[id]) for id in ids}
+
+
+async def record_notices(db: Connection, notices: Iterable[tuple[str, Owed]]) -> set[str]:
+    """Each with its contract. Returns the ids of those that were not here before."""
+    arrays = columns((owed.event.id, contract, *owed.record, owed.event.body) for contract, owed in notices)
+    insert = """
+        INSERT INTO notices SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::date[], $5::text[], $6::bytea[])
+        ON CONFLICT DO NOTHING RETURNING id
+    """
+    return {id for (id,) in await db.fetch(insert, *arrays)} if arrays else set()
+
+
+async def save(db: Connection, standings: Sequence[Standing]) -> None:
+    names = ", ".join(Standing._fields[1:])
+    await db.execute(
+        f"""
+        INSERT INTO contracts (id, {names}) SELECT * FROM unnest(
+            $1::text[], $2::date[], $3::integer[], $4::text[], $5::text[],
+            $6::date[], $7::date[], $8::date[], $9::date[], $10::date[]
+        )
+        ON CONFLICT (id) DO UPDATE SET ({names}) = (SELECT {names} FROM (SELECT excluded.*) AS new)
+        WHERE contracts IS DISTINCT FROM excluded
+        """,
+        *columns(standings),
+    )
+
+
+async def waiting_events(db: Connection) -> dict[str, int]:
+    """By contract: the events that wait for it to be signed."""
+    return {
+        id: count for id, count in await db.fetch("SELECT id, waiting FROM contracts WHERE waiting > 0 ORDER BY id")
+    }

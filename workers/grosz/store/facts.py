@@ -1,0 +1,135 @@
+"""Input events, each stored once under its `source` and `id`."""
+
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from grosz.billing.intake import is_repeat
+from grosz.billing.series import Run
+from grosz.dates import NEVER, day_of_quarter
+from grosz.events import topics
+from grosz.events.envelope import Event
+from grosz.events.parse import MODELS
+from grosz.events.readings import MeterIntervals
+from grosz.store.database import Connection, columns
+
+POINT, CONTRACT, MARKET = b"p", b"c", b"m"
+_ABOUT = {topics.READINGS: POINT, topics.CONTRACTS: CONTRACT, topics.QUOTES: MARKET}
+_RUN = "meter.intervals"
+_COLUMNS = "time_us, sent, id, source, quarter, step, body, subject, type, about, last_day"
+_INSERT = f"""
+    WITH given AS (
+        SELECT * FROM unnest(
+            $1::bigint[], $2::bigint[], $3::text[], $4::text[], $5::integer[], $6::smallint[], $7::bytea[],
+            $8::text[], $9::text[], $10::"char"[], $11::date[]
+        ) WITH ORDINALITY AS given ({_COLUMNS}, position)
+    ), added AS (
+        INSERT INTO facts ({_COLUMNS}) SELECT {_COLUMNS} FROM given ON CONFLICT DO NOTHING RETURNING id, source
+    )
+    SELECT position - 1 FROM given
+    WHERE (SELECT count(*) FROM added) < cardinality($1) AND (id, source) NOT IN (SELECT * FROM added)
+"""
+
+
+class Row(NamedTuple):
+    """A fact as it is stored. The first seven fields are those of a `Run`."""
+
+    time_us: int
+    sent: int
+    id: str
+    source: str
+    quarter: int | None
+    step: int | None
+    body: bytes
+    subject: str
+    type: str
+    about: bytes
+    last_day: date
+
+    @staticmethod
+    def of(event: Event) -> "Row":
+        if type(event) is MeterIntervals:
+            run = Run.of(event)
+            return Row(*run, event.subject, _RUN, POINT, day_of_quarter(run.end - 1))
+        body, time_us = event.model_dump_json(exclude_unset=True).encode(), int(event.time.timestamp()) * 1_000_000
+        said = event.subject, event.type, _ABOUT[event.topic], NEVER
+        return Row(time_us + event.time.microsecond, event.sent, event.id, event.source, None, None, body, *said)
+
+    @property
+    def fact(self) -> Event | Run:
+        return Run._make(self[:7]) if self.type == _RUN else event_from(self.type, self.body)
+
+    def says_the_same_as(self, other: "Row") -> bool:
+        return self.subject == other.subject and (self == other or is_repeat(self.fact, other.fact))
+
+
+class Stored(NamedTuple):
+    """Positions in the batch. The rest were repeats."""
+
+    new: list[int]
+    conflicting: list[int]
+
+
+def event_from(type: str, body: bytes) -> Event:
+    return MODELS[type].model_validate_json(body)
+
+
+async def store(db: Connection, rows: Sequence[Row]) -> Stored:
+    """Of two with one name the first stands. A file's row that is sent again counts as new, since order decides."""
+    first_with: dict[tuple[str, str], int] = {}
+    for position, row in enumerate(rows):
+        first_with.setdefault(row[2:4], position)
+    # Sorted, so that two workers who hold the same messages cannot deadlock.
+    tried = [first_with[name] for name in sorted(first_with)]
+    known = {tried[n] for (n,) in await db.fetch(_INSERT, *columns(rows[n] for n in tried))} if tried else set()
+    if not known and len(tried) == len(rows):
+        return Stored(tried, [])
+    added = set(tried) - known
+    again = await _compare(db, {n: row for n, row in enumerate(rows) if n not in added})
+    return Stored([*added, *again.new], again.conflicting)
+
+
+async def _compare(db: Connection, rows: dict[int, Row]) -> Stored:
+    found = await db.fetch(
+        f"SELECT {_COLUMNS} FROM facts JOIN unnest($1::text[], $2::text[]) AS name (id, source) USING (id, source)",
+        *columns({row[2:4] for row in rows.values()}),
+    )
+    stored = {row[2:4]: row for row in map(Row._make, found)}
+    outcome, resent = Stored([], []), {}
+    for position, row in rows.items():
+        name = row[2:4]
+        if not row.says_the_same_as(stored[name]):
+            outcome.conflicting.append(position)
+        elif row.sent > stored[name].sent:
+            outcome.new.append(position)
+            stored[name] = resent[name] = row
+    await db.executemany(
+        "UPDATE facts SET sent = $3, body = $4 WHERE id = $1 AND source = $2 AND sent < $3",
+        [(*name, row.sent, row.body) for name, row in sorted(resent.items())],
+    )
+    return outcome
+
+
+async def of_market(db: Connection) -> list[Event]:
+    return [event_from(*row) for row in await db.fetch("SELECT type, body FROM facts WHERE about = 'm'")]
+
+
+async def of_contracts(db: Connection, ids: Collection[str], *, but: Sequence[str] = ()) -> Iterable[tuple[str, Event]]:
+    rows = await db.fetch(
+        "SELECT subject, type, body FROM facts WHERE subject = ANY($1) AND about = 'c' AND type <> ALL($2)", ids, but
+    )
+    return ((subject, event_from(type, body)) for subject, type, body in rows)
+
+
+async def of_points(db: Connection, runs_from: dict[str, date]) -> list[Any]:
+    """Each point's events, and its runs that end on or after its day: a `Run`'s fields, then subject and type."""
+    return await db.fetch(
+        """
+        SELECT time_us, sent, id, source, quarter, step, body, subject, CASE WHEN step IS NULL THEN type END
+        FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
+            SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND about = 'p' OFFSET 0
+        ) AS fact
+        """,
+        runs_from.keys(),
+        runs_from.values(),
+    )

@@ -1,0 +1,148 @@
+"""Issued documents: their numbers, and the forms in which the core reads them back."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+from grosz.billing.guards import Proposal
+from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of, supplied_in
+from grosz.dates import Period
+from grosz.events.invoices import Correction, Invoice
+from grosz.events.output import Published
+from grosz.store import outbox
+from grosz.store.database import Connection
+from grosz.tariffs.rulebook import Settings
+
+COLUMNS = (
+    *("number", "point", "contract", "first_day", "last_day", "revision", "corrects", "issue_date", "due_date"),
+    *("supplied_from", "supplied_to", "kwh", "charges", "offer", "estimated", "net", "vat", "gross", "body"),
+)
+_period = lru_cache(4096)(Period)
+
+
+def document_from(body: bytes, *, is_correction: bool) -> Invoice:
+    return (Published[Correction] if is_correction else Published[Invoice]).model_validate_json(body).data
+
+
+def row_of(document: Invoice, revision: int, body: bytes) -> tuple[Any, ...]:
+    """The values of `COLUMNS`."""
+    return (
+        *(document.number, document.point, document.contract, document.first, document.last, revision),
+        *(document.corrects if isinstance(document, Correction) else None, document.issue_date, document.due_date),
+        *(supplied_in(document) or (None, None)),
+        *(document.use.kwh, [line.charge for line in document.lines if line.charge] or None),
+        *(document.offer, document.estimated, document.net, document.vat, document.gross, body),
+    )
+
+
+async def issue(db: Connection, proposals: Sequence[Proposal], settings: Settings) -> None:
+    """Numbers, stores and queues them. Call it last: the series stay locked until the commit."""
+    if not proposals:
+        return
+    series = [series_of(proposal.document, settings) for proposal in proposals]
+    serials = {name: count(await _draw(db, name, drawn)) for name, drawn in sorted(Counter(series).items())}
+    rows = []
+    for (draft, billed, _), name in zip(proposals, series, strict=True):
+        document, event = numbered(draft, name, next(serials[name]))
+        rows.append(row_of(document, billed.corrections + 1 if billed else 0, event.body))
+    await db.copy_records_to_table("documents", records=rows, columns=COLUMNS)
+    await outbox.queue_documents(db, [(row[1], row[0]) for row in rows])
+
+
+async def _draw(db: Connection, series: str, how_many: int) -> int:
+    """The first of so many numbers."""
+    first: int = await db.fetchval(
+        """
+        INSERT INTO counters VALUES ($1, $2) ON CONFLICT (series) DO UPDATE SET last = counters.last + $2
+        RETURNING last - $2 + 1
+        """,
+        series,
+        how_many,
+    )
+    return first
+
+
+async def adopt(db: Connection, document: Invoice, body: bytes) -> None:
+    """Takes back a document that is on its topic and not here, as after a restore."""
+    series, _, serial = document.number.rpartition("/")
+    await db.execute(
+        "INSERT INTO counters VALUES ($1, $2) ON CONFLICT (series) DO UPDATE SET last = greatest(counters.last, $2)",
+        series,
+        int(serial),
+    )
+    revision = isinstance(document, Correction) and await db.fetchval(
+        "SELECT coalesce(max(revision), 0) + 1 FROM documents WHERE (point, last_day, contract) = ($1, $2, $3)",
+        document.point,
+        document.last,
+        document.contract,
+    )
+    await db.copy_records_to_table("documents", records=[row_of(document, int(revision), body)], columns=COLUMNS)
+
+
+async def known_numbers(db: Connection, numbers: Collection[str]) -> set[str]:
+    return {number for (number,) in await db.fetch("SELECT number FROM documents WHERE number = ANY($1)", numbers)}
+
+
+async def billed_periods(db: Connection, points: Collection[str]) -> dict[str, list[BilledPeriod]]:
+    """Each point's periods in date order, without their documents."""
+    rows = await db.fetch(
+        """
+        SELECT point, contract, first_day, last_day, number, revision, issue_date,
+            supplied_from, supplied_to, kwh, charges
+        FROM documents WHERE point = ANY($1) ORDER BY point, last_day, contract, revision
+        """,
+        points,
+    )
+    ledgers: dict[str, list[BilledPeriod]] = {point: [] for point in points}
+    for point, contract, first, last, number, revision, day, supplied_from, supplied_to, kwh, charges in rows:
+        ledger, period, issued_on = ledgers[point], _period(first, last), day
+        if revision:
+            invoice = ledger.pop()
+            assert (invoice.contract, invoice.period, invoice.corrections + 1) == (contract, period, revision)
+            number, issued_on = invoice.number, invoice.issued_on
+        supplied = supplied_from and _period(supplied_from, supplied_to)
+        ledger.append(
+            BilledPeriod(contract, period, number, issued_on, revision, day, supplied, kwh, charges or (), None)
+        )
+    return ledgers
+
+
+async def load_documents(db: Connection, ledgers: Mapping[str, list[BilledPeriod]], since: Mapping[str, date]) -> None:
+    """Gives their latest document to the periods that end on or after each point's day."""
+    wanted = {
+        (point, billed.period.last, billed.contract, billed.corrections): position
+        for point, day in since.items()
+        for position, billed in enumerate(ledgers[point])
+        if billed.period.last >= day
+    }
+    if not wanted:
+        return
+    rows = await db.fetch(
+        """
+        SELECT point, last_day, contract, revision, body FROM documents
+        JOIN unnest($1::text[], $2::date[], $3::text[], $4::integer[]) AS wanted (point, last_day, contract, revision)
+        USING (point, last_day, contract, revision)
+        """,
+        *zip(*wanted, strict=True),
+    )
+    for point, last_day, contract, revision, body in rows:
+        ledger, position = ledgers[point], wanted[point, last_day, contract, revision]
+        ledger[position] = ledger[position]._replace(loaded=document_from(body, is_correction=revision > 0))
+
+
+async def entries(db: Connection, contracts: Collection[str]) -> dict[str, list[Entry]]:
+    """Each contract's documents, in order of issue."""
+    rows = await db.fetch(
+        """
+        SELECT contract, number, point, issue_date, due_date, gross, corrects FROM documents WHERE contract = ANY($1)
+        ORDER BY issue_date, revision > 0, length(number), number
+        """,
+        contracts,
+    )
+    found: dict[str, list[Entry]] = {contract: [] for contract in contracts}
+    for contract, *entry in rows:
+        found[contract].append(Entry(*entry))
+    return found

@@ -1,0 +1,116 @@
+"""The points and contracts that are due to be looked at.
+
+A claimed mark stays locked until its work commits. Intake waits for that lock and then marks afresh,
+so a fact that lands during billing is never overlooked.
+"""
+
+from collections.abc import Collection, Mapping
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+from grosz.dates import NEVER
+from grosz.store.database import Connection, columns
+
+Target = Literal["points", "contracts"]
+
+
+class DuePoint(NamedTuple):
+    id: str
+    changed_from: date
+    """Takes in what an earlier look left unsettled."""
+    wake_on: date | None
+    waited_seconds: float
+
+
+async def mark_points(db: Connection, changed_from: Mapping[str, date]) -> None:
+    if changed_from:
+        await db.execute(
+            """
+            INSERT INTO due_points AS due (id, since) SELECT * FROM unnest($1::text[], $2::date[])
+            ON CONFLICT (id) DO UPDATE SET since = least(due.since, excluded.since), marked_at = excluded.marked_at
+            """,
+            *columns(sorted(changed_from.items())),
+        )
+
+
+async def mark_contracts(db: Connection, ids: Collection[str]) -> None:
+    if ids:
+        await db.execute(
+            """
+            INSERT INTO due_contracts (id) SELECT unnest($1::text[])
+            ON CONFLICT (id) DO UPDATE SET marked_at = excluded.marked_at
+            """,
+            sorted(set(ids)),
+        )
+
+
+async def any_due(db: Connection) -> bool:
+    return bool(await db.fetchval("SELECT EXISTS (SELECT FROM due_points) OR EXISTS (SELECT FROM due_contracts)"))
+
+
+async def claim_points(db: Connection, *, after: str, marked_by: datetime, limit: int) -> list[DuePoint]:
+    due = await db.fetch(
+        """
+        SELECT id, since, date_part('epoch', clock_timestamp() - waiting_since) FROM due_points
+        WHERE id > $1 AND marked_at <= $2 ORDER BY id LIMIT $3 FOR UPDATE SKIP LOCKED
+        """,
+        after,
+        marked_by,
+        limit,
+    )
+    if not due:
+        return []
+    # Read after the claim, so that it shows what the last holder of the lock left.
+    rows = await db.fetch("SELECT id, revisit_from, wake_on FROM points WHERE id = ANY($1)", [row[0] for row in due])
+    left = {id: (revisit_from, wake_on) for id, revisit_from, wake_on in rows}
+    claimed = []
+    for id, since, waited in due:
+        revisit_from, wake_on = left.get(id, (NEVER, None))
+        claimed.append(DuePoint(id, min(since, revisit_from), wake_on, waited))
+    return claimed
+
+
+async def claim_contracts(db: Connection, *, after: str, marked_by: datetime, limit: int) -> list[str]:
+    """A contract waits for its points: a payment holiday, say, is about the latest invoice."""
+    rows = await db.fetch(
+        """
+        SELECT id FROM due_contracts AS due
+        WHERE id > $1 AND marked_at <= $2 AND NOT EXISTS (
+            SELECT FROM supplies, LATERAL (
+                SELECT FROM due_points WHERE id = supplies.point AND waiting_since <= due.marked_at OFFSET 0
+            ) AS earlier
+            WHERE supplies.contract = due.id OFFSET 0
+        )
+        ORDER BY id LIMIT $3 FOR UPDATE SKIP LOCKED
+        """,
+        after,
+        marked_by,
+        limit,
+    )
+    return [id for (id,) in rows]
+
+
+async def finish(db: Connection, target: Target, ids: Collection[str]) -> None:
+    await db.execute(f"DELETE FROM due_{target} WHERE id = ANY($1)", ids)
+
+
+async def wake(
+    db: Connection, target: Target, day: date, *, after: tuple[date, str], limit: int
+) -> tuple[date, str] | None:
+    """Marks a batch of those whose day has come. Returns where to go on from, or None at the end."""
+    insert = f"(id, since) SELECT id, '{NEVER}'" if target == "points" else "(id) SELECT id"
+    row = await db.fetchrow(
+        f"""
+        WITH woken AS (
+            SELECT wake_on, id FROM {target} WHERE (wake_on, id) > ($2, $3) AND wake_on <= $1
+            ORDER BY wake_on, id LIMIT $4
+        ), marked AS (
+            INSERT INTO due_{target} {insert} FROM woken ORDER BY id ON CONFLICT DO NOTHING
+        )
+        SELECT wake_on, id FROM woken WHERE (SELECT count(*) FROM woken) = $4 ORDER BY wake_on DESC, id DESC LIMIT 1
+        """,
+        day,
+        *after,
+        limit,
+    )
+    return (row[0], row[1]) if row else None
