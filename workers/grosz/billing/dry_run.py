@@ -11,7 +11,7 @@ from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of
 from grosz.billing.life import ContractFile
 from grosz.billing.market import Market
 from grosz.billing.payment_holidays import Books
-from grosz.billing.points import Outcome, PointFile, reconcile_point
+from grosz.billing.points import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.price_table import Publication, prices_owed
 from grosz.billing.review import needs_other_contracts, review_contract
 from grosz.billing.series import Run
@@ -35,12 +35,15 @@ class DryRun:
         self.output: list[Outgoing] = []
         self.outcomes: dict[str, Outcome] = {}
         self.waiting: dict[str, int] = {}
+        self.faults: dict[str, Exception] = {}
+        """What went wrong on the last billing day, by point or contract. It stops no other."""
         self._seen: dict[tuple[str, str], tuple[str, Event | Run]] = {}
         self._entries: dict[str, list[Entry]] = {}
         self._customers: dict[str, set[str]] = {}
         self._published: dict[str, Publication] = {}
         self._serials: Counter[str] = Counter()
         self._cleared: set[str] = set()
+        self._large: set[str] = set()
 
     @property
     def holds(self) -> dict[str, Hold]:
@@ -89,16 +92,23 @@ class DryRun:
         for publication, event in list(prices_owed(market, self._published)):
             self._published[event.key] = publication
             self.output.append(event)
-        points, self._cleared = sorted(self.points), set()
+        points, self._cleared, self.faults = sorted(self.points), set(), {}
         while points:
             for point in points:
                 self._bill_point(self.points[point], market)
             points = self._clear_small_changes()
         for contract in sorted(self.contracts):
-            self._review(self.contracts[contract], market)
+            try:
+                self._review(self.contracts[contract], market)
+            except Exception as error:
+                self._hold_contract(contract, error, day)
 
     def _bill_point(self, file: PointFile, market: Market) -> None:
-        outcome = self.outcomes[file.id] = reconcile_point(file, market, self._cleared)
+        try:
+            outcome = reconcile_point(file, market, self._cleared)
+        except Exception as error:
+            self.faults[file.id], outcome = error, failed("Billing this point", error, market.day)
+        self.outcomes[file.id] = outcome
         for draft, billed, _ in outcome.documents:
             series = series_of(draft, self.rules.settings)
             self._serials[series] += 1
@@ -112,9 +122,10 @@ class DryRun:
             self.output.append(event)
 
     def _clear_small_changes(self) -> list[str]:
-        """Returns the points that were waiting for them."""
+        """Returns the points that were waiting for them. A large change stays so when some of its points are freed."""
         counts = Counter(withheld.change for outcome in self.outcomes.values() for withheld in outcome.withheld)
-        small = {change for change, count in counts.items() if count <= self.rules.settings.correction_limit}
+        self._large |= {change for change, count in counts.items() if count > self.rules.settings.correction_limit}
+        small = counts.keys() - self._large
         self._cleared |= small
         return sorted(id for id, outcome in self.outcomes.items() if any(w.change in small for w in outcome.withheld))
 
@@ -129,3 +140,10 @@ class DryRun:
         for event, record in review.notices:
             file.notices[event.id] = record
             self.output.append(event)
+
+    def _hold_contract(self, contract: str, error: Exception, day: date) -> None:
+        """Holds are listed by point, so the contract's points show it."""
+        self.faults[contract] = error
+        for point in self.points.values():
+            if self.outcomes[point.id].hold is None and any(file.id == contract for file in point.contracts):
+                self.outcomes[point.id] = failed(f"Preparing the notices of contract {contract}", error, day)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
+from traceback import extract_tb
 
 from grosz.billing.contract import Contract
 from grosz.billing.corrections import correction
@@ -70,6 +71,13 @@ def reconcile_point(file: PointFile, market: Market, cleared: Collection[str] = 
         outcome.hold = screening.hold or outcome.hold
     outcome.is_settled &= outcome.hold is None
     return outcome
+
+
+def failed(work: str, error: Exception, day: date) -> Outcome:
+    """A fault in Grosz holds one point until tomorrow. The error's text is left out, as it may quote personal data."""
+    frame = extract_tb(error.__traceback__)[-1]
+    reason = f"{work} failed with {type(error).__name__} in {frame.name}, line {frame.lineno}."
+    return Outcome(hold=Hold("internal_error", reason), wake_on=day + DAY, is_settled=False)
 
 
 class _Point:
