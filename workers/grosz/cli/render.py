@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from grosz import documents
 from grosz.documents.files import file_stem
+from grosz.documents.text import one_line
 from grosz.errors import GroszError
 from grosz.events.catalogue import read_published
 from grosz.events.invoices import Invoice
@@ -57,7 +58,7 @@ class _Run:
                 self.rendered += 1
         except (ValueError, ArithmeticError, RecursionError, documents.DocumentError) as error:
             self.bad += 1
-            click.echo(f"{line.origin}: {_problem(error)}", err=True)
+            click.echo(one_line(f"{line.origin}: {_problem(error)}"), err=True)
 
     def _is_new_document(self, event: Published[Payload]) -> bool:
         if not isinstance(event.data, Invoice):
@@ -82,8 +83,15 @@ def _lines(paths: tuple[Path, ...]) -> Iterator[Message]:
 
 def _problem(error: Exception) -> str:
     if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        return f"{'.'.join(map(str, first['loc'])) or 'data'}: {first['msg']}"
+        return _first_fault(error)
     if isinstance(error, JSONDecodeError | UnicodeDecodeError | RecursionError):
         return "not valid JSON"
     return "a number or a date is out of range" if isinstance(error, ArithmeticError) else str(error)
+
+
+def _first_fault(error: ValidationError) -> str:
+    """Leaves out what only Python would care about: a class's instance, and the names of a union's branches."""
+    faults = error.errors()
+    first = next((fault for fault in faults if fault["type"] != "is_instance_of"), faults[0])
+    place = ".".join(part for part in map(str, first["loc"]) if not part.endswith("]"))
+    return f"{place or 'data'}: {first['msg'].removeprefix('Value error, ')}"

@@ -17,6 +17,7 @@ from grosz.money import rounded
 
 NAMESPACE = "http://crd.gov.pl/wzor/2025/06/25/13775/"
 _SHORT, _LONG, _PHONE = 256, 512, 16
+_WHOLE_DIGITS = 14
 _FIRST_FILE = datetime(2025, 9, 1, tzinfo=UTC)
 _FIRST_DAY, _LAST_DAY = date(2006, 1, 1), date(2050, 1, 1)
 _NIP = re.compile(r"[1-9]([0-9][1-9]|[1-9][0-9])[0-9]{7}")
@@ -54,7 +55,7 @@ class _Writer:
 
     def _header(self, header: Element) -> None:
         SubElement(header, "KodFormularza", kodSystemowy="FA (3)", wersjaSchemy="1-0E").text = "FA"
-        made = max(midnight(self._doc.issue_date).astimezone(UTC), _FIRST_FILE)
+        made = max(midnight(self._doc.issue_date), _FIRST_FILE).astimezone(UTC)
         _add(header, WariantFormularza="3", DataWytworzeniaFa=f"{made:%Y-%m-%dT%H:%M:%SZ}", SystemInfo="Grosz")
 
     def _seller(self, party: Element) -> None:
@@ -233,10 +234,16 @@ def _rate(rate: Decimal) -> str:
 
 
 def _amount(value: Decimal) -> str:
-    if rounded(value, 2) != value:
+    if rounded(_in_range(value), 2) != value:
         raise DocumentError("an amount has a fraction of a grosz, which FA(3) cannot hold")
     return f"{rounded(value, 2):f}"
 
 
 def _decimal(value: Decimal, most_places: int) -> str:
-    return f"{rounded(value, most_places).normalize():f}"
+    return f"{rounded(_in_range(value), most_places).normalize():f}"
+
+
+def _in_range(value: Decimal) -> Decimal:
+    if value and value.adjusted() >= _WHOLE_DIGITS:
+        raise DocumentError(f"a number has over {_WHOLE_DIGITS} digits before the point, too many for FA(3)")
+    return value

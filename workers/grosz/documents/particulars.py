@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from grosz.documents import polish, terms
-from grosz.events.invoices import Excise, Invoice, Line, ReadingUsed
+from grosz.events.invoices import Excise, HeatUsed, Invoice, Line, ReadingUsed
 
 Fact = tuple[str, str]
 
@@ -57,9 +57,14 @@ def reading_notes(doc: Invoice) -> Iterator[str]:
         added = polish.kwh(polish.from_wh(sum(sum(gap.wh.values()) for gap in doc.use.gaps)))
         yield f"Luki w danych z licznika (dni z luką: {len(doc.use.gaps)}) uzupełniono szacunkiem: łącznie {added}."
     if doc.use.heat_values:
-        values = (f"{polish.month(heat.month)}: {polish.number(heat.kwh_per_m3, 3)}" for heat in doc.use.heat_values)
-        mean = "ważona liczbą dni " if any(heat.days for heat in doc.use.heat_values) else ""
-        yield f"Zużycie w kWh to objętość × Wk. Wk to {mean}średnia ciepła spalania w kWh/m³ ({'; '.join(values)})."
+        yield _conversion_note(doc.use.heat_values)
+
+
+def _conversion_note(heats: Sequence[HeatUsed]) -> str:
+    values = "; ".join(f"{polish.month(heat.month)}: {polish.number(heat.kwh_per_m3, 3)}" for heat in heats)
+    mean = "ważona liczbą dni średnia" if any(heat.days for heat in heats) else "średnia"
+    source = f"{mean} ciepła spalania" if len(heats) > 1 else "ciepło spalania"
+    return f"Zużycie w kWh to objętość × Wk. Wk to {source} w kWh/m³ ({values}), do trzech miejsc po przecinku."
 
 
 def split_note(doc: Invoice) -> str | None:

@@ -4,8 +4,10 @@ from datetime import date
 from decimal import Decimal
 
 from grosz.dates import Month
+from grosz.documents.errors import DocumentError
 
 NBSP = "\u00a0"
+_MOST_DIGITS = 30
 _MARKS = str.maketrans({",": NBSP, ".": ",", "-": "−"})
 _MONTHS = (
     *("styczeń", "luty", "marzec", "kwiecień", "maj", "czerwiec"),
@@ -15,7 +17,10 @@ _MONTHS = (
 
 def number(value: Decimal | int, places: int = 0) -> str:
     """With at least so many decimal places, and more where the value has them."""
-    whole, _, fraction = f"{Decimal(value or 0):,f}".partition(".")
+    exact = Decimal(value or 0)
+    if abs(exact.adjusted()) > _MOST_DIGITS:
+        raise DocumentError(f"a number has over {_MOST_DIGITS} digits, and cannot be printed")
+    whole, _, fraction = f"{exact:,f}".partition(".")
     fraction = fraction.rstrip("0").ljust(places, "0")
     return (f"{whole}.{fraction}" if fraction else whole).translate(_MARKS)
 

@@ -73,8 +73,10 @@ def _server(environment: Mapping[str, str]) -> dict[str, str]:
     server = {**(_url_parts(url) if url else {}), **separate}
     if "HOST" not in server and (login := server.keys() & {"USER", "PASSWORD"}):
         raise GroszError(f"GROSZ_SMTP_{min(login)} is set, but no server is. Set GROSZ_SMTP_HOST or GROSZ_SMTP_URL.")
-    if set(server.get("HOST", "")) & set("@/ \r\n"):
-        raise GroszError("GROSZ_SMTP_HOST must be a host's name alone. A URL goes in GROSZ_SMTP_URL.")
+    host = server.get("HOST", "")
+    # An IPv6 address has at least two colons.
+    if set(host) & set("@/ \r\n") or host.count(":") == 1:
+        raise GroszError("GROSZ_SMTP_HOST must be a host's name alone. Use GROSZ_SMTP_PORT, or GROSZ_SMTP_URL.")
     return server
 
 

@@ -114,7 +114,8 @@ def _by_day(doc: Invoice) -> Columns | None:
 def _day_label(day: date, offset: int, days: int) -> str:
     if days > 70:
         return polish.short_month(day) if day.day == 15 else ""
-    return polish.day(day)[:5] if offset % (7 if days > 7 else 1) == 0 else ""
+    step = 14 if days > 42 else 7 if days > 7 else 1
+    return polish.day(day)[:5] if offset % step == 0 else ""
 
 
 def _by_period(doc: Invoice) -> Columns | None:

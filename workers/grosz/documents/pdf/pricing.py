@@ -53,7 +53,9 @@ def _price(same: Sequence[Line], doc: Invoice) -> Row:
         polish.number(line.unit_price, 4),
         polish.number(with_vat(line.unit_price, line.vat_rate), 4),
     )
-    return Row(cells, note="" if line.list_price is None else "cenę obniżono do ustawowej ceny maksymalnej")
+    if line.list_price is None:
+        return Row(cells)
+    return Row(cells, note=f"cenę {polish.number(line.list_price, 4)} obniżono do ustawowej ceny maksymalnej")
 
 
 def _part(name: str, line: Line) -> str:

@@ -93,8 +93,7 @@ def _drawable(line: str, style: Style) -> str:
 
 
 def _broken(line: str, style: Style, room: float) -> Iterator[str]:
-    while width(line, style) > room and len(line) > 1:
-        end = _fitting(line, style, room)
+    while (end := _fitting(line, style, room)) < len(line):
         space = line.rfind(" ", 0, end + 1)
         # Polish typography leaves no one-letter word at a line's end.
         if space > 2 and line[space - 2] == " " and line[space - 1].isalpha():
@@ -106,9 +105,9 @@ def _broken(line: str, style: Style, room: float) -> Iterator[str]:
 
 
 def _fitting(line: str, style: Style, room: float) -> int:
-    advances = _advances(style.face)
+    advances, size = _advances(style.face), style.size
     for count, character in enumerate(line):
-        room -= advances[character] * style.size
+        room -= advances[character] * size
         if room < 0:
             return max(count, 1)
     return len(line)
