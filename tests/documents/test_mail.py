@@ -116,6 +116,11 @@ def test_no_text_adds_a_header_or_an_address(name):
     assert "\n" not in message["Subject"]
 
 
+def test_a_long_polish_subject_keeps_its_spaces():
+    invoice = f"{'ab' * 9} {'ab' * 9} Źdźbło żółć a Źdźbło żółć"
+    assert composed(published(notice("payment_overdue", invoice=invoice)))["Subject"].endswith(f"fakturę {invoice}")
+
+
 def test_a_replaced_template_changes_its_own_kind_in_mail_and_letters(tmp_path):
     (tmp_path / "price.txt").write_text("{% set subject = 'Cena' %}płacisz {{ gross | per_kwh }}", encoding="utf-8-sig")
     assert "płacisz 0,5608 zł/kWh" in body(composed(published(notice("price")), templates=tmp_path), "html")

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from email.header import Header
 from email.headerregistry import Address
 from email.message import EmailMessage
 from email.policy import SMTP
@@ -27,7 +28,8 @@ def compose(event: Published[Payload], *, today: date, templates: Templates, sen
     # No display name: a customer's name is free text, and has no business in a header.
     if recipient := mailbox(data.customer.email if isinstance(data, Invoice) else data.recipient.email):
         message["To"] = recipient
-    message["Subject"] = _header_text(wording.subject, 200)
+    # Folded here, since EmailMessage's own folding can lose a space next to a word with Polish letters.
+    message.set_raw("Subject", Header(_header_text(wording.subject, 200), "utf-8", header_name="Subject").encode())
     message.set_content(templates.text(data, wording), cte="quoted-printable")
     message.add_alternative(templates.html(data, wording), subtype="html", cte="quoted-printable")
     if isinstance(data, Invoice):
