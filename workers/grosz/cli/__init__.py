@@ -1,5 +1,6 @@
 """The `grosz` command. Exit status: 0; 1 where the job ran and found something wrong; 2 where it could not run."""
 
+import traceback
 from importlib import import_module
 from typing import Any
 
@@ -45,6 +46,12 @@ class _Commands(click.Group):
             raise
         except OSError as error:
             raise _CannotRun(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from error
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:
+            # Python's own status would be 1, which here means that the job ran.
+            traceback.print_exc()
+            raise _CannotRun(f"The job could not be finished: {type(error).__name__}.") from error
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(130)

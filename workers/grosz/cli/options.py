@@ -52,6 +52,17 @@ data = click.option(
     type=FOLDER,
     help="The folder of `run --data` or `up --data`. By default, GROSZ_DATABASE_URL names the database.",
 )
+host = click.option(
+    "--host", envvar="GROSZ_HOST", show_envvar=True, default="127.0.0.1", help="Where metrics and probes are served."
+)
+port = click.option(
+    "--port",
+    envvar="GROSZ_PORT",
+    show_envvar=True,
+    type=click.IntRange(0, 65535),
+    help="Their port. By default 9464, or a free one if that is taken.",
+)
+fixed_day = click.option("--as-of", type=Day(), help="Stay on this billing day, for a rehearsal. Never in production.")
 
 
 def rulebook(folder: Path | None) -> Rulebook:

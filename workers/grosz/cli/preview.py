@@ -10,6 +10,7 @@ from grosz.billing.dry_run import DryRun
 from grosz.billing.intake import Delivery
 from grosz.cli import options, results, screen
 from grosz.events import topics
+from grosz.fleet.results import Results
 from grosz.fleet.routing import Record, addressed
 from grosz.imports import read_inputs
 from grosz.tariffs.rulebook import Rulebook
@@ -62,7 +63,7 @@ def _deliveries(records: Iterable[Record]) -> Iterator[Delivery]:
         yield Delivery(topic, 0, offset, value, headers)
 
 
-def _results(run: DryRun) -> results.Results:
+def _results(run: DryRun) -> Results:
     events = {topic: [event.body for event in run.output if event.topic == topic] for topic in topics.OUTPUTS}
     waiting = {contract: count for contract, count in sorted(run.waiting.items()) if count}
-    return results.Results(events, run.holds, waiting, len(events[topics.REJECTED]))
+    return Results(events, run.holds, waiting, len(events[topics.REJECTED]))

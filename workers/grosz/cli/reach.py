@@ -1,15 +1,20 @@
 """How a command reaches the fleet's database and brokers: by a data folder, or by the environment."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterator
+import signal
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from grosz.billing.market import Market
+from grosz.cli.screen import Say, tell
 from grosz.dates import today
+from grosz.errors import GroszError
 from grosz.fleet import settings
-from grosz.local import local_database
+from grosz.fleet.routing import Record
+from grosz.fleet.settings import Brokers, Services
+from grosz.local import local_database, local_services, running
 from grosz.store import facts, state
 from grosz.store.database import Connection, connect
 
@@ -40,3 +45,42 @@ def read(data: Path | None, query: Callable[[Snapshot], Awaitable[T]]) -> T:
 
     with database_url(data) as url:
         return asyncio.run(in_one_snapshot(url))
+
+
+def brokers_if_running(data: Path | None) -> Brokers | None:
+    if data is None:
+        return Brokers.from_environment() if settings.setting("GROSZ_KAFKA_BROKERS") else None
+    addresses = running(data)
+    return Brokers(addresses[0]) if addresses else None
+
+
+@contextmanager
+def embedded(data: Path | None, say: Say = lambda text: None) -> Iterator[Services]:
+    """Kafka and PostgreSQL on this machine. SIGTERM then ends the command as Ctrl-C does, stopping them in order."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with local_services(data, say=say) as servers:
+        yield Services(Brokers(servers.brokers), servers.database_url)
+
+
+@contextmanager
+def brokers(data: Path | None) -> Iterator[Brokers]:
+    """A data folder that nobody is running has its services started for the block."""
+    if data is None:
+        yield Brokers.from_environment()
+    elif found := brokers_if_running(data):
+        yield found
+    elif not (data / "kafka").is_dir():
+        raise GroszError(f"There is no Grosz data in {data}. Name a folder that was given to `run` or `up` before.")
+    else:
+        with embedded(data) as services:
+            yield services.brokers
+        tell("No workers are running on this folder. The next `grosz run` or `grosz up` takes the events in.")
+
+
+def send(data: Path | None, records: Iterable[Record]) -> None:
+    """Returns once Kafka has them all."""
+    from grosz.fleet import logs, publisher  # aiokafka is slow to import, and most commands only read.
+
+    logs.only_own_warnings()
+    with brokers(data) as found:
+        asyncio.run(publisher.send_once(found, records))

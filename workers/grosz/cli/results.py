@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -10,25 +9,14 @@ from typing import Any
 import click
 
 from grosz import documents
-from grosz.billing.holds import Hold
 from grosz.cli.screen import Say, count, show, table, tell
 from grosz.events import topics
 from grosz.events.catalogue import read_published
+from grosz.fleet.results import Results
 from grosz.money import ZERO
 from grosz.tariffs.rulebook import Rulebook
 
 ROWS_SHOWN = 25
-
-
-@dataclass(frozen=True, slots=True)
-class Results:
-    events: dict[str, list[bytes]]
-    """By topic, each once, in order of issue."""
-    holds: dict[str, Hold]
-    waiting: dict[str, int]
-    """Events that wait for their contract to be signed, by contract."""
-    rejected_now: int
-    """A kept data folder also holds the rejections of earlier runs."""
 
 
 def prepare(out: Path | None, *, printing: bool) -> None:

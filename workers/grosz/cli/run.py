@@ -1,0 +1,76 @@
+"""`grosz run`: the whole job, through Kafka and PostgreSQL."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+from grosz.cli import options, reach, results, screen
+from grosz.fleet.results import Results
+from grosz.fleet.routing import Record, addressed
+from grosz.fleet.settings import Services
+from grosz.imports import read_inputs
+from grosz.tariffs.rulebook import Rulebook
+
+
+@click.command()
+@click.argument("inputs", metavar="INPUT...", nargs=-1, type=click.Path(path_type=Path))
+@options.days
+@options.out
+@options.printing
+@options.kept_data
+@options.point
+@options.config
+def run(
+    inputs: tuple[Path, ...],
+    days: tuple[date, ...],
+    out: Path | None,
+    printing: bool,
+    data: Path | None,
+    point: str | None,
+    config: Path | None,
+) -> None:
+    """Bill files for real, through Kafka and PostgreSQL.
+
+    It starts both on this machine, or with no --data uses those in GROSZ_KAFKA_BROKERS and GROSZ_DATABASE_URL.
+    INPUT is a file or a folder: events as JSON Lines, tables or exports. With --data it may be left out.
+    """
+    if not inputs and data is None:
+        raise click.UsageError("Missing argument 'INPUT...'.")
+    rules = options.rulebook(config)
+    records = addressed(read_inputs(inputs, point=point, remark=screen.tell)) if inputs else ()
+    results.prepare(out, printing=printing)
+    is_external = data is None and Services.are_named()
+    with screen.progress() as say:
+        with ExitStack() as stack:
+            # Faust is imported while the servers start.
+            stack.enter_context(ThreadPoolExecutor(1)).submit(import_module, "grosz.fleet.job")
+            services = Services.from_environment() if is_external else stack.enter_context(reach.embedded(data, say))
+            outcome = asyncio.run(_bill(services, rules, records, options.billing_days(days), say, is_external))
+        if out:
+            results.write(outcome, out)
+        if out and printing:
+            results.print_documents(outcome, out, say)
+    results.finish(outcome, rules, out, printing=printing)
+
+
+async def _bill(
+    services: Services,
+    rules: Rulebook,
+    records: Iterable[Record],
+    days: Sequence[date],
+    say: screen.Say,
+    is_external: bool,
+) -> Results:
+    from grosz.fleet.job import run_job  # isort: skip
+    from grosz.fleet import logs, provision
+
+    logs.only_own_warnings()
+    partitions = provision.PARTITIONS if is_external else provision.EMBEDDED_PARTITIONS
+    await provision.set_up(services, rules, partitions=partitions, spare_live_fleet=is_external)
+    return await run_job(services, rules, records, days, say)

@@ -1,0 +1,41 @@
+"""`grosz up`: the embedded services and every worker, until Ctrl-C."""
+
+import asyncio
+import os
+from datetime import date
+from pathlib import Path
+
+import click
+
+from grosz.cli import options, reach, screen
+from grosz.fleet import logs, provision
+from grosz.fleet.settings import Services
+from grosz.fleet.worker import ROLES, work
+
+
+@click.command()
+@options.kept_data
+@options.config
+@options.host
+@options.port
+@options.fixed_day
+def up(data: Path | None, config: Path | None, host: str, port: int | None, as_of: date | None) -> None:
+    """Keep the embedded services and all the workers running.
+
+    It prints the two variables that point other commands at them. With --data, PDFs and mail are written there.
+    """
+    rules = options.rulebook(config)
+    if data:
+        for name, folder in (("GROSZ_PRINT_DIR", "printed"), ("GROSZ_MAIL_DIR", "mail")):
+            os.environ.setdefault(name, str(data / folder))
+    with reach.embedded(data, screen.tell) as services:
+        logs.to_stderr()
+        asyncio.run(provision.set_up(services, rules, partitions=provision.EMBEDDED_PARTITIONS))
+        asyncio.run(
+            work(services, rules, ROLES, host=host, port=port, as_of=as_of, on_ready=lambda at: _announce(services, at))
+        )
+
+
+def _announce(services: Services, address: str) -> None:
+    click.echo(f"GROSZ_KAFKA_BROKERS={services.brokers.addresses}\nGROSZ_DATABASE_URL={services.database_url}")
+    screen.tell(f"Export those two to use `grosz send` and the rest. Metrics: {address}/metrics. Ctrl-C stops all.")

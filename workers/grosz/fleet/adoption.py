@@ -1,0 +1,46 @@
+"""Takes back what is on the output topics and not in the database, so that a restored one never issues it again."""
+
+from grosz.billing.ledger import IssuedNotice
+from grosz.billing.post import Owed
+from grosz.dates import ALWAYS, local_day
+from grosz.events.catalogue import read_published
+from grosz.events.invoices import DueDateExtended, Invoice
+from grosz.events.notices import Notice
+from grosz.events.output import Outgoing
+from grosz.fleet import logs
+from grosz.fleet.context import Fleet
+from grosz.fleet.reader import Batch
+from grosz.store import contracts, ledger, marks, progress, state
+
+
+async def adopt(fleet: Fleet, batch: Batch) -> None:
+    documents, notices = _issued_in(batch)
+    async with fleet.transaction() as db:
+        await state.agreed(db, fleet.rules, lock=True)
+        known = await ledger.known_numbers(db, documents.keys())
+        lost = [found for number, found in documents.items() if number not in known]
+        await marks.mark_points(db, {document.point: ALWAYS for document, _ in lost})
+        taken_back = await contracts.record_notices(db, notices)
+        await marks.mark_contracts(db, [contract for contract, owed in notices if owed.event.id in taken_back])
+        for document, body in lost:
+            await ledger.adopt(db, document, body)
+        await progress.advance(db, batch.spans)
+    if lost or taken_back:
+        logs.warning("taken back from the topics", documents=len(lost), notices=len(taken_back))
+
+
+def _issued_in(batch: Batch) -> tuple[dict[str, tuple[Invoice, bytes]], list[tuple[str, Owed]]]:
+    documents: dict[str, tuple[Invoice, bytes]] = {}
+    notices = []
+    for topic, partition, offset, body, _ in batch.messages:
+        try:
+            event = read_published(body)
+        except (ValueError, RecursionError):
+            logs.warning("not the fleet's own event", topic=topic, partition=partition, offset=offset)
+            continue
+        if isinstance(data := event.data, Invoice):
+            documents.setdefault(data.number, (data, body))
+        elif isinstance(data, Notice | DueDateExtended):
+            record = IssuedNotice.of(data, local_day(event.time))
+            notices.append((data.contract, Owed(Outgoing(topic, event.subject, event.id, body), record)))
+    return documents, notices

@@ -1,0 +1,128 @@
+"""Bills a batch of due points in one transaction."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Collection, Sequence
+from datetime import date
+
+from grosz.billing.guards import Proposal
+from grosz.billing.holds import Held, HistoryNeeded, Hold
+from grosz.billing.market import Market
+from grosz.billing.points import Outcome, PointFile, reconcile_point
+from grosz.billing.review import follows_documents
+from grosz.dates import NEVER
+from grosz.events.contracts import ContractSigned
+from grosz.fleet import logs, metrics
+from grosz.store import changes, ledger, marks, points
+from grosz.store.database import Connection
+from grosz.store.marks import DuePoint
+
+# Bounds a batch's memory, whether its points bring a month each or ten years.
+BATCH_POINT_DAYS = 20_000
+_POINTS_BETWEEN_BREATHS = 25
+
+Billed = list[tuple[PointFile, Outcome]]
+
+
+def internal_error(error: Exception) -> Hold:
+    return Hold("internal_error", f"{type(error).__name__} at {' > '.join(logs.place_of(error))}.")
+
+
+async def bill(db: Connection, due: Sequence[DuePoint], market: Market) -> Billed:
+    """Bills the first of the claimed points, as many as fit. The rest keep their marks."""
+    try:
+        files = await points.open_files(db, {point.id: point.changed_from for point in due})
+        for file, point in zip(files, due, strict=True):
+            if _only_awaits_month_end(file, point, market.day):
+                file.loaded_from = NEVER
+        files = _as_many_as_fit(files, market.day)
+        await points.fill(db, files)
+    except (ValueError, LookupError, AssertionError) as error:
+        raise Unbillable from error
+    cleared, billed = await changes.cleared(db), []
+    for count, file in enumerate(files, start=1):
+        billed.append((file, await _reconcile(db, file, market, cleared)))
+        if count % _POINTS_BETWEEN_BREATHS == 0:
+            await asyncio.sleep(0)  # Lets the process's other roles, and Kafka's heartbeats, have their turn.
+    await record(db, billed, market)
+    return billed
+
+
+class Unbillable(Exception):
+    """What is stored about one of the points cannot be read."""
+
+
+def _only_awaits_month_end(file: PointFile, point: DuePoint, day: date) -> bool:
+    """Another day of an open month has come. The core is asked without the intervals, and says if it needs them."""
+    is_waiting = point.wake_on is not None and point.wake_on > day and point.wake_on.day == 1
+    return is_waiting and bool(file.ledger) and file.changed_from > file.ledger[-1].period.last
+
+
+def _as_many_as_fit(files: list[PointFile], day: date) -> list[PointFile]:
+    days = 0
+    for count, file in enumerate(files, start=1):
+        signings = (event for contract in file.contracts for event in contract.events if type(event) is ContractSigned)
+        start = min((signing.data.start for signing in signings), default=day)
+        days += max(1, (day - max(start, file.loaded_from)).days)
+        if days >= BATCH_POINT_DAYS:
+            return files[:count]
+    return files
+
+
+async def _reconcile(db: Connection, file: PointFile, market: Market, cleared: Collection[str]) -> Outcome:
+    outcome = _try(file, market, cleared)
+    if outcome is None:
+        (whole,) = await points.load_whole(db, [file.id])
+        whole.changed_from = file.changed_from
+        outcome = _try(whole, market, cleared)
+    assert outcome, "nothing was left out"
+    return outcome
+
+
+def _try(file: PointFile, market: Market, cleared: Collection[str]) -> Outcome | None:
+    try:
+        return reconcile_point(file, market, cleared)
+    except HistoryNeeded:
+        return None
+    except Exception as error:
+        logs.warning("point held by a fault", error)
+        return Outcome(hold=internal_error(error), is_settled=False)
+
+
+async def record(db: Connection, billed: Billed, market: Market) -> None:
+    await points.save(db, billed, market.day)
+    await marks.finish(db, "points", [file.id for file, _ in billed])
+    await marks.mark_contracts(db, _contracts_to_review(billed, market))
+    await ledger.issue(db, [proposal for _, outcome in billed for proposal in outcome.documents], market.rules.settings)
+
+
+def _contracts_to_review(billed: Billed, market: Market) -> list[str]:
+    found = []
+    for contract in (contract for file, outcome in billed if outcome.documents for contract in file.contracts):
+        try:
+            if follows_documents(contract, market):
+                found.append(contract.id)
+        except Held:
+            continue
+    return found
+
+
+def count(due: Sequence[DuePoint], billed: Billed) -> None:
+    """After the commit, so that nothing is counted twice."""
+    metrics.RECONCILED.inc(len(billed))
+    issued: list[Proposal] = []
+    for point, (_, outcome) in zip(due, billed, strict=False):
+        if outcome.documents:
+            metrics.BILLING_DELAY.observe(point.waited_seconds)
+            issued += outcome.documents
+    documents, grosze, kwh = Counter[tuple[str, ...]](), Counter[tuple[str, ...]](), Counter[str]()
+    for document, before, _ in issued:
+        kind = "correction" if before else "invoice"
+        documents[kind, document.offer, "yes" if document.estimated else "no"] += 1
+        grosze[kind, document.offer, "credit" if document.gross < 0 else "charge"] += abs(int(document.gross * 100))
+        kwh[document.offer] += 0 if before else document.use.kwh
+    for metric, totals in ((metrics.DOCUMENTS, documents), (metrics.AMOUNTS, grosze)):
+        for labels, total in totals.items():
+            metric.labels(*labels).inc(total)
+    for offer, total in kwh.items():
+        metrics.ENERGY.labels(offer).inc(total)

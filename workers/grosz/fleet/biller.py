@@ -1,0 +1,119 @@
+"""The biller role: claims due points and contracts in batches. Any number of billers can share the work."""
+
+from datetime import datetime
+from functools import partial
+
+import asyncpg
+
+from grosz.billing.points import Outcome, PointFile
+from grosz.fleet import bill_run, logs, metrics, reviews
+from grosz.fleet.adoption import adopt
+from grosz.fleet.clock import turn_day
+from grosz.fleet.context import Fleet, together
+from grosz.fleet.horizon import ISSUED, Horizon
+from grosz.fleet.mender import Mender
+from grosz.fleet.reader import Reader
+from grosz.store import marks
+
+ROLE = "biller"
+BATCH_SIZE = 500
+_ONE_AT_FAULT = (asyncpg.DataError, asyncpg.IntegrityConstraintViolationError, bill_run.Unbillable)
+
+
+async def run(fleet: Fleet) -> None:
+    async with Reader(fleet.services.brokers) as reader:
+        await together(fleet.duty(ROLE).repeat(Biller(fleet, reader).work, rest_seconds=0.05), watch_output(fleet))
+
+
+async def watch_output(fleet: Fleet) -> None:
+    await Mender(fleet, ROLE, ISSUED, partial(adopt, fleet), after_seconds=3).run()
+
+
+class _Cursor:
+    """Goes round the marks in the order of their ids, so that none is starved."""
+
+    def __init__(self) -> None:
+        self.after = ""
+        self.singly = 0
+        """How many to take one by one, to find the one that made a batch fail."""
+        self.fault: tuple[str, Exception] | None = None
+
+    @property
+    def limit(self) -> int:
+        return 1 if self.singly else BATCH_SIZE
+
+    def failed(self, ids: list[str], error: Exception) -> None:
+        logs.warning("batch refused", error.__cause__ or error, size=len(ids))
+        self.singly = max(self.singly, len(ids))
+        self.fault = (ids[0], error) if len(ids) == 1 else None
+
+    def fault_of(self, id: str) -> Exception | None:
+        return self.fault[1] if self.fault and self.fault[0] == id else None
+
+    def passed(self, last: str | None) -> bool:
+        """Whether there may be more."""
+        was_midway, self.after = bool(self.after), last or ""
+        self.singly, self.fault = max(0, self.singly - 1) if last else 0, None
+        return bool(last) or was_midway
+
+
+class Biller:
+    def __init__(self, fleet: Fleet, reader: Reader) -> None:
+        self.horizon = Horizon(reader)
+        self._fleet = fleet
+        self._points, self._contracts = _Cursor(), _Cursor()
+
+    async def work(self) -> bool:
+        async with self._fleet.pool.acquire() as db:
+            if not await marks.any_due(db):
+                await self._fleet.market(db)  # An idle biller too must tell when it could not work.
+                return False
+            marked_by = await self.horizon.latest(db)
+        if marked_by is None:
+            return False
+        await turn_day(self._fleet)
+        return await self.bill_points(marked_by) | await self.review_contracts(marked_by)
+
+    async def bill_points(self, marked_by: datetime) -> bool:
+        """Bills one batch. Returns False once a whole round has found none."""
+        cursor, due = self._points, []
+        try:
+            async with self._fleet.transaction() as db:
+                due = await marks.claim_points(db, after=cursor.after, marked_by=marked_by, limit=cursor.limit)
+                # Read after the claim: a change that comes later will mark these points again.
+                if not due or not (market := await self._fleet.market(db)):
+                    return cursor.passed(None)
+                with metrics.BATCH_SECONDS.labels("billing").time():
+                    if fault := cursor.fault_of(due[0].id):
+                        billed = [
+                            (PointFile(due[0].id), Outcome(hold=bill_run.internal_error(fault), is_settled=False))
+                        ]
+                        await bill_run.record(db, billed, market)
+                    else:
+                        billed = await bill_run.bill(db, due, market)
+        except _ONE_AT_FAULT as error:
+            cursor.failed([point.id for point in due], error)
+            return True
+        bill_run.count(due, billed)
+        return cursor.passed(billed[-1][0].id)
+
+    async def review_contracts(self, marked_by: datetime) -> bool:
+        cursor, ids, issued = self._contracts, [], []
+        try:
+            async with self._fleet.transaction() as db:
+                ids = await marks.claim_contracts(db, after=cursor.after, marked_by=marked_by, limit=cursor.limit)
+                if not ids or not (market := await self._fleet.market(db)):
+                    return cursor.passed(None)
+                with metrics.BATCH_SECONDS.labels("notices").time():
+                    if fault := cursor.fault_of(ids[0]):
+                        await reviews.set_aside(db, ids[0], bill_run.internal_error(fault).reason, market.day)
+                    else:
+                        issued = await reviews.review(db, ids, market)
+        except (*_ONE_AT_FAULT, ValueError, KeyError) as error:
+            if not ids:
+                raise
+            cursor.failed(ids, error)
+            return True
+        for notice in issued:
+            metrics.NOTICES.labels(notice.record.type).inc()
+        return cursor.passed(ids[-1])

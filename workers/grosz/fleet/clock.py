@@ -1,0 +1,76 @@
+"""The clock role: turns the billing day, and marks what is due with no message arriving."""
+
+import time
+from datetime import date
+
+from grosz.dates import ALWAYS
+from grosz.fleet import logs
+from grosz.fleet.context import Fleet
+from grosz.store import changes, market, marks, state, sweeps
+from grosz.store.marks import Target
+
+ROLE = "clock"
+BATCH_MARKS = 5000
+_WAKE_AGAIN_SECONDS = 60
+
+
+async def run(fleet: Fleet) -> None:
+    await fleet.duty(ROLE).repeat(Clock(fleet).tick, rest_seconds=0.25)
+
+
+async def turn_day(fleet: Fleet) -> date:
+    """Brings the billing day up to today, however long the fleet was down, and returns it."""
+    today = fleet.today
+    async with fleet.pool.acquire() as db:
+        now = await state.agreed(db, fleet.rules)
+        if now.day and now.day >= today and (now.is_live or fleet.as_of):
+            return now.day
+        async with db.transaction():
+            await state.set_day(db, today, is_live=fleet.as_of is None)
+            turned = await fleet.market(db)
+            assert turned
+            await market.spread_changes(db, turned)
+    logs.info("billing day", day=turned.day)
+    return turned.day
+
+
+class Clock:
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self._woken: tuple[date, float] = ALWAYS, 0
+        self._to_wake: dict[Target, tuple[date, str]] = {}
+
+    async def tick(self) -> bool:
+        """Whether it may have more to mark."""
+        return await self.mark_due() or await self.free_corrections()
+
+    async def mark_due(self) -> bool:
+        day = await turn_day(self._fleet)
+        return await self._sweep() or await self._wake(day)
+
+    async def _sweep(self) -> bool:
+        async with self._fleet.transaction() as db:
+            return await sweeps.step(db, limit=BATCH_MARKS)
+
+    async def _wake(self, day: date) -> bool:
+        """Once a day would do, but for a biller that was still at work on the day before."""
+        if not self._to_wake and (day != self._woken[0] or time.monotonic() > self._woken[1] + _WAKE_AGAIN_SECONDS):
+            self._woken, self._to_wake = (day, time.monotonic()), {"points": (ALWAYS, ""), "contracts": (ALWAYS, "")}
+        for target, after in self._to_wake.items():
+            async with self._fleet.pool.acquire() as db:
+                next_after = await marks.wake(db, target, day, after=after, limit=BATCH_MARKS)
+            if next_after:
+                self._to_wake[target] = next_after
+            else:
+                del self._to_wake[target]
+            return True
+        return False
+
+    async def free_corrections(self) -> bool:
+        """Marks the points whose corrections waited for a change that has proved small, or has been approved."""
+        async with self._fleet.pool.acquire() as db:
+            withholding = await changes.clear_small(db, limit=self._fleet.rules.settings.correction_limit)
+            if not withholding or not (now := await self._fleet.market(db)):
+                return False
+            freed = (await changes.cleared(db) | now.approved) & set(withholding)
+            return bool(freed and await changes.free(db, freed, limit=BATCH_MARKS))

@@ -1,0 +1,30 @@
+"""Reads back what is on a topic."""
+
+from collections.abc import AsyncIterator, Sequence
+
+from grosz.billing.intake import Delivery
+from grosz.fleet.reader import Reader
+from grosz.fleet.settings import Brokers
+from grosz.store.progress import Span
+
+SEQUENCE = "grosz-sequence"
+"""The header that gives an output event's place in the order of issue."""
+
+
+async def read_all(brokers: Brokers, *topics: str) -> AsyncIterator[Delivery]:
+    """Up to where the topics end now, partition by partition."""
+    async with Reader(brokers) as reader:
+        for partition, end in sorted((await reader.ends(topics)).items()):
+            if end:
+                async for batch in reader.between(Span(*partition, 0, end)):
+                    for message in batch.messages:
+                        yield message
+
+
+async def in_order_of_issue(brokers: Brokers, topics: Sequence[str]) -> dict[str, list[bytes]]:
+    """The fleet's events on each topic, each once."""
+    places: dict[str, dict[bytes, int]] = {topic: {} for topic in topics}
+    async for message in read_all(brokers, *topics):
+        if place := dict(message.headers).get(SEQUENCE):
+            places[message.topic].setdefault(message.value, int(place))
+    return {topic: sorted(events, key=events.__getitem__) for topic, events in places.items()}

@@ -1,0 +1,19 @@
+"""The contracts role: a Faust agent that stores contract events."""
+
+from functools import partial
+
+from grosz.events import topics
+from grosz.fleet.agents import Agent
+from grosz.fleet.context import Fleet, together
+from grosz.fleet.intake import take_in
+from grosz.fleet.mender import Mender
+
+ROLE = "contracts"
+
+
+async def run(fleet: Fleet) -> None:
+    store = partial(take_in, fleet)
+    await together(
+        Agent(fleet, ROLE, [topics.CONTRACTS], store, batch_size=1000).run(),
+        Mender(fleet, ROLE, [topics.CONTRACTS], store, after_seconds=10).run(),
+    )

@@ -1,0 +1,44 @@
+"""Keeps billers from a half-read log: a mark may be billed once all that was in Kafka when it was made is stored."""
+
+from datetime import datetime
+
+from grosz.events import topics
+from grosz.fleet.reader import Reader
+from grosz.store import progress
+from grosz.store.database import Connection
+from grosz.store.progress import Partition
+
+ISSUED = (topics.INVOICES, topics.NOTIFICATIONS)
+"""Output counts too: a restored database must learn what was issued before it issues more."""
+
+
+class Horizon:
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._database: object = None
+        self._passed: datetime | None = None
+        self._awaited: tuple[datetime, dict[Partition, int]] | None = None
+
+    def forget(self) -> None:
+        self._passed = self._awaited = None
+
+    async def latest(self, db: Connection) -> datetime | None:
+        """Marks made up to this instant, by the database's clock, may be billed."""
+        row = await db.fetchrow("SELECT clock_timestamp(), pg_postmaster_start_time(), to_regclass('fleet')::oid")
+        assert row
+        now, *database = row
+        if database != self._database:  # It was restarted or restored, and may have lost what we saw in it.
+            self._database = database
+            self.forget()
+        if self._awaited is None or await self._has_passed(db):
+            self._awaited = now, await self._reader.ends((*topics.INPUTS, *ISSUED))
+            await self._has_passed(db)
+        return self._passed
+
+    async def _has_passed(self, db: Connection) -> bool:
+        assert self._awaited
+        instant, ends = self._awaited
+        if progress.behind(await progress.read(db), ends):
+            return False
+        self._passed, self._awaited = instant, None
+        return True

@@ -1,0 +1,107 @@
+"""Stores a batch of messages, from any input topic: its facts, its rejections, and marks on all that it touches."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+import asyncpg
+
+from grosz.billing.intake import Delivery, changes_bills_from, conflict, read_fact, rejection
+from grosz.dates import NEVER, day_of_quarter
+from grosz.events.contracts import ContractSigned
+from grosz.events.envelope import Event
+from grosz.events.parse import Rejected
+from grosz.fleet import logs, metrics
+from grosz.fleet.context import Fleet
+from grosz.fleet.reader import Batch
+from grosz.store import facts, market, marks, progress, rejections, state, supplies
+from grosz.store.database import Connection
+from grosz.store.facts import CONTRACT, MARKET, POINT, Row
+
+_BAD_VALUE = (asyncpg.DataError, asyncpg.ProgramLimitExceededError)
+
+
+class _Read:
+    """A batch, validated. The three lists of facts run in step."""
+
+    def __init__(self, batch: Batch, fleet: Fleet) -> None:
+        self.messages: list[Delivery] = []
+        self.events: list[Event] = []
+        self.rows: list[Row] = []
+        self.refused: list[tuple[Delivery, str]] = []
+        self.spans = batch.spans
+        for message in batch.messages:
+            try:
+                event = read_fact(message.value, message.headers, fleet.rules)
+                self.rows.append(Row.of(event))
+            except Rejected as rejected:
+                self.refused.append((message, rejected.reason))
+            except Exception as error:
+                logs.warning("message not understood", error, topic=message.topic, offset=message.offset)
+                self.refused.append((message, f"a fault in Grosz ({type(error).__name__}); please report it"))
+            else:
+                self.messages.append(message)
+                self.events.append(event)
+
+
+async def take_in(fleet: Fleet, batch: Batch) -> None:
+    with metrics.BATCH_SECONDS.labels("intake").time():
+        try:
+            await _store(fleet, _Read(batch, fleet))
+        except _BAD_VALUE:
+            await _take_in_singly(fleet, batch)
+
+
+async def _take_in_singly(fleet: Fleet, batch: Batch) -> None:
+    """Validation should let through nothing that PostgreSQL refuses. If it does, only that message is turned away."""
+    rest = _Read(Batch([], batch.spans), fleet)
+    for message in batch.messages:
+        try:
+            await _store(fleet, _Read(Batch([message], []), fleet))
+        except _BAD_VALUE as error:
+            rest.refused.append((message, f"the database cannot store it ({type(error).__name__})"))
+    await _store(fleet, rest)
+
+
+async def _store(fleet: Fleet, read: _Read) -> None:
+    kinds = {row.about for row in read.rows}
+    async with fleet.transaction() as db:
+        if CONTRACT in kinds:
+            await supplies.lock(db)
+        await state.agreed(db, fleet.rules, lock=MARKET in kinds)
+        new, conflicting = await facts.store(db, read.rows)
+        await _mark(db, [(read.rows[n], read.events[n]) for n in new])
+        if MARKET in kinds and any(read.rows[n].about == MARKET for n in new):
+            await state.market_changed(db)
+            if now := await fleet.market(db):
+                await market.spread_changes(db, now)
+        refused = [*read.refused, *((read.messages[n], conflict(read.events[n]).reason) for n in conflicting)]
+        refused.sort(key=lambda pair: pair[0][:3])
+        await rejections.record(db, [rejection(message, reason, fleet.today) for message, reason in refused])
+        await progress.advance(db, read.spans)
+    _count(read, new, refused)
+
+
+async def _mark(db: Connection, new: Sequence[tuple[Row, Event]]) -> None:
+    points: dict[str, date] = {}
+    contracts: dict[str, date] = {}
+    for row, event in new:
+        if row.about != MARKET:
+            since = day_of_quarter(row.quarter) if row.quarter is not None else changes_bills_from(event) or NEVER
+            touched = points if row.about == POINT else contracts
+            touched[row.subject] = min(since, touched.get(row.subject, NEVER))
+    if contracts:
+        await supplies.link(db, (event for _, event in new if type(event) is ContractSigned))
+        for contract, point in await supplies.of_contracts(db, [id for id, day in contracts.items() if day < NEVER]):
+            points[point] = min(contracts[contract], points.get(point, NEVER))
+    await marks.mark_points(db, points)
+    await marks.mark_contracts(db, contracts)
+
+
+def _count(read: _Read, new: Sequence[int], refused: Sequence[tuple[Delivery, str]]) -> None:
+    stored = Counter(read.messages[n].topic for n in new)
+    rejected = Counter(message.topic for message, _ in refused)
+    seen = Counter(message.topic for message in read.messages) + Counter(message.topic for message, _ in read.refused)
+    for result, by_topic in (("stored", stored), ("rejected", rejected), ("repeated", seen - stored - rejected)):
+        for topic, count in by_topic.items():
+            metrics.MESSAGES.labels(topic, result).inc(count)

@@ -1,0 +1,140 @@
+"""`grosz run`: the workers' own steps, taken in a fixed order, so that even the numbers equal the dry run's."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
+from datetime import date, datetime
+from functools import partial
+
+from grosz import dates
+from grosz.errors import GroszError
+from grosz.events import topics
+from grosz.fleet import biller, clock, collect, contracts, quotes, readings, relay
+from grosz.fleet.context import Fleet, open_fleet, together
+from grosz.fleet.publisher import Publisher
+from grosz.fleet.reader import Reader
+from grosz.fleet.results import Results
+from grosz.fleet.routing import Record
+from grosz.fleet.settings import Services
+from grosz.fleet.worker import spare_the_collector
+from grosz.store import contracts as stored_contracts
+from grosz.store import marks, outbox, points, progress, rejections, state, sweeps
+from grosz.tariffs.rulebook import Rulebook
+
+ROLE = "run"
+GIVE_UP_SECONDS = 60
+_POLL_SECONDS = 0.02
+
+
+async def run_job(
+    services: Services, rules: Rulebook, records: Iterable[Record], days: Sequence[date], say: Callable[[str], None]
+) -> Results:
+    spare_the_collector()
+    async with (
+        open_fleet(services, rules, as_of=days[0], give_up_seconds=GIVE_UP_SECONDS) as fleet,
+        Reader(services.brokers) as reader,
+        Publisher(services.brokers, wait_seconds=GIVE_UP_SECONDS) as publisher,
+    ):
+        job = _Job(fleet, reader, publisher, say)
+        days = await job.days_left(days)
+        intake = quotes.consume(fleet), contracts.run(fleet), readings.run(fleet)
+        await together(job.do(records, days), *intake, biller.watch_output(fleet), relay.run(fleet))
+        assert job.results
+        return job.results
+
+
+class _Job:
+    def __init__(self, fleet: Fleet, reader: Reader, publisher: Publisher, say: Callable[[str], None]) -> None:
+        self.results: Results | None = None
+        self._fleet = fleet
+        self._reader = reader
+        self._publisher = publisher
+        self._say = say
+        self._duty = fleet.duty(ROLE)
+        self._biller, self._clock = biller.Biller(fleet, reader), clock.Clock(fleet)
+
+    async def days_left(self, days: Sequence[date]) -> list[date]:
+        """A run that is repeated after a crash passes over the days that it had finished."""
+        async with self._fleet.pool.acquire() as db:
+            now = await state.agreed(db, self._fleet.rules)
+        if now.is_live and days[-1] > dates.today():
+            raise GroszError(f"Workers bill this database by the calendar, so it cannot be taken on to {days[-1]}.")
+        if now.day and days[-1] < now.day:
+            raise GroszError(f"This database has billed as of {now.day}, and cannot go back to {days[-1]}.")
+        return [day for day in days if now.day is None or day >= now.day]
+
+    async def do(self, records: Iterable[Record], days: Sequence[date]) -> None:
+        async with self._fleet.pool.acquire() as db:
+            rejected_before = await rejections.count(db)
+        await self._publisher.send(self._counted(records))
+        await self._wait_until(self._all_is_read)
+        for day in days:
+            self._say(f"Billing as of {day}")
+            await self._bill(day)
+        self._say("Collecting the events")
+        await self._wait_until(self._all_is_sent)
+        self._fleet.stopping.set()
+        events = await collect.in_order_of_issue(self._fleet.services.brokers, topics.OUTPUTS)
+        async with self._fleet.pool.acquire() as db:
+            holds = {held.point: held.hold for held in await points.held(db)}
+            rejected = await rejections.count(db) - rejected_before
+            self.results = Results(events, holds, await stored_contracts.waiting_events(db), rejected)
+
+    def _counted(self, records: Iterable[Record]) -> Iterator[Record]:
+        for count, record in enumerate(records):
+            if count % 5000 == 0:
+                self._say(f"Sending the input: {count:,} messages")
+            yield record
+
+    async def _bill(self, day: date) -> None:
+        self._fleet.as_of = day
+        await self._exhaust(self._clock.mark_due)
+        await self._duty.until_done(quotes.PriceTable(self._fleet, self._reader).publish)
+        while True:
+            await self._bill_points()
+            while await self._duty.until_done(self._clock.free_corrections):
+                await self._exhaust(self._clock.free_corrections)
+                await self._bill_points()
+            await self._exhaust(partial(self._biller.review_contracts, await self._fresh_horizon()))
+            if await self._duty.until_done(self._nothing_is_due):
+                return
+            await asyncio.sleep(_POLL_SECONDS)  # Other workers share the database, and hold some of the work.
+            await self._exhaust(self._clock.tick)
+
+    async def _bill_points(self) -> None:
+        marked_by, batches = await self._fresh_horizon(), 0
+        while await self._duty.until_done(partial(self._biller.bill_points, marked_by)):
+            batches += 1
+            self._say(f"Billing as of {self._fleet.today}: batch {batches:,}")
+
+    async def _fresh_horizon(self) -> datetime:
+        async def latest() -> datetime | None:
+            async with self._fleet.pool.acquire() as db:
+                return await self._biller.horizon.latest(db)
+
+        self._biller.horizon.forget()
+        while not (marked_by := await self._duty.until_done(latest)):
+            await asyncio.sleep(_POLL_SECONDS)
+        return marked_by
+
+    async def _exhaust(self, step: Callable[[], Awaitable[bool]]) -> None:
+        while await self._duty.until_done(step):
+            pass
+
+    async def _wait_until(self, is_done: Callable[[], Awaitable[bool]]) -> None:
+        while not await self._duty.until_done(is_done):
+            await asyncio.sleep(_POLL_SECONDS * 3)
+
+    async def _all_is_read(self) -> bool:
+        ends = await self._reader.ends(topics.INPUTS)
+        async with self._fleet.pool.acquire() as db:
+            left = sum(progress.behind(await progress.read(db), ends).values())
+        self._say(f"Storing the facts: {left:,} to go")
+        return not left
+
+    async def _nothing_is_due(self) -> bool:
+        async with self._fleet.pool.acquire() as db:
+            return not (await sweeps.any_left(db) or await marks.any_due(db))
+
+    async def _all_is_sent(self) -> bool:
+        async with self._fleet.pool.acquire() as db:
+            return await outbox.is_empty(db)

@@ -1,0 +1,92 @@
+"""The mailer role: e-mails notices and invoices, and reports what became of each price notice."""
+
+import asyncio
+from datetime import date, datetime
+
+from pydantic_core import to_json
+
+from grosz import documents
+from grosz.billing.intake import Delivery
+from grosz.dates import WARSAW
+from grosz.events import topics
+from grosz.events.catalogue import read_published
+from grosz.events.notices import PriceNotice
+from grosz.events.output import Outgoing, Payload, Published
+from grosz.fleet import logs, metrics
+from grosz.fleet.agents import Agent
+from grosz.fleet.context import Fleet, Stopping
+from grosz.fleet.reader import Batch
+from grosz.store import mailings, outbox
+
+ROLE = "mailer"
+SOURCE = "grosz/mailer"
+
+
+async def run(fleet: Fleet) -> None:
+    postman = documents.Postman(documents.MailSettings.from_environment())
+    try:
+        mail = _Mailer(fleet, postman).mail_all
+        await Agent(fleet, ROLE, [topics.INVOICES, topics.NOTIFICATIONS], mail, batch_size=20).run()
+    finally:
+        await postman.close()
+
+
+class _Mailer:
+    def __init__(self, fleet: Fleet, postman: "documents.Postman") -> None:
+        self._fleet = fleet
+        self._postman = postman
+
+    async def mail_all(self, batch: Batch) -> None:
+        events = [event for message in batch.messages if (event := _read(message))]
+        async with self._fleet.pool.acquire() as db:
+            handled = await mailings.handled(db, [event.id for event in events])
+        for event in events:
+            if self._fleet.stopping.is_set():
+                raise Stopping
+            if event.id not in handled:
+                await self._mail(event)
+
+    async def _mail(self, event: Published[Payload]) -> None:
+        try:
+            message = await asyncio.to_thread(self._postman.compose, event, today=self._fleet.today)
+            if message is None:
+                return
+        except (OSError, documents.TemplateError):
+            raise
+        except Exception as error:
+            logs.warning("mail not composed", None, kind=type(error).__name__, id=event.id)
+            message = None
+        async with self._fleet.transaction() as db:
+            if not await mailings.begin(db, event.id):
+                return
+            await db.execute("SET LOCAL idle_in_transaction_session_timeout = '10min'")  # Mail servers can be slow.
+            ended = await self._postman.deliver(message) if message else documents.Delivery("failed", "not composed")
+            await mailings.end(db, event.id, ended.status, ended.reason)
+            if isinstance(event.data, PriceNotice) and ended.status != "written":
+                await outbox.queue(db, [_report(event.id, event.data, ended, self._fleet.today)])
+        metrics.MAILS.labels(ended.status).inc()
+
+
+def _read(message: Delivery) -> Published[Payload] | None:
+    try:
+        return read_published(message.value)
+    except (ValueError, RecursionError):
+        logs.warning(
+            "not the fleet's own event", topic=message.topic, partition=message.partition, offset=message.offset
+        )
+        return None
+
+
+def _report(id: str, notice: PriceNotice, ended: "documents.Delivery", today: date) -> Outgoing:
+    """An input event: the missed-notice rule is judged by it."""
+    reason = {"reason": ended.reason[:500]} if ended.reason else {}
+    event = {
+        "specversion": "1.0",
+        "source": SOURCE,
+        "id": id,
+        "type": f"notice.{ended.status}",
+        "subject": notice.contract,
+        "time": datetime.combine(today, datetime.now(WARSAW).time(), WARSAW),
+        "data": {"month": str(notice.month), "notification": id, **reason},
+    }
+    return Outgoing(topics.CONTRACTS, notice.contract, id, to_json(event))

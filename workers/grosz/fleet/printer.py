@@ -1,0 +1,45 @@
+"""The printer role: a PDF and an FA(3) file for each document, and a letter for each notice on paper.
+
+It is also the model for a consumer of your own. Delivery is at least once, so handling an event again must do
+no harm: here, it writes the same bytes to the same name.
+"""
+
+import asyncio
+from functools import partial
+from pathlib import Path
+
+from grosz import documents
+from grosz.billing.intake import Delivery
+from grosz.events import topics
+from grosz.events.catalogue import read_published
+from grosz.fleet import logs, metrics
+from grosz.fleet.agents import Agent
+from grosz.fleet.context import Fleet
+from grosz.fleet.reader import Batch
+from grosz.fleet.settings import setting
+
+ROLE = "printer"
+
+
+async def run(fleet: Fleet) -> None:
+    folder = Path(setting("GROSZ_PRINT_DIR") or "printed")
+    templates = documents.Templates(documents.MailSettings.from_environment().templates)
+
+    async def print_all(batch: Batch) -> None:
+        for message in batch.messages:
+            await asyncio.to_thread(partial(_print, message, folder, templates))
+
+    await Agent(fleet, ROLE, [topics.INVOICES, topics.NOTIFICATIONS], print_all, batch_size=20).run()
+
+
+def _print(message: Delivery, folder: Path, templates: "documents.Templates") -> None:
+    """A full disk is raised, and so waited out. An event that can never be printed must not stop the others."""
+    try:
+        if documents.print_to(folder, read_published(message.value), templates=templates):
+            metrics.PRINTED.labels("printed").inc()
+    except (OSError, documents.TemplateError):
+        raise
+    except Exception as error:
+        metrics.PRINTED.labels("failed").inc()
+        place = {"topic": message.topic, "partition": message.partition, "offset": message.offset}
+        logs.warning("not printed", None, kind=type(error).__name__, **place)

@@ -1,0 +1,51 @@
+"""The quotes role: a Faust agent that stores the market's facts, and a timer that keeps the price tables."""
+
+from functools import partial
+
+from grosz.billing.market import Market
+from grosz.events import topics
+from grosz.fleet import logs
+from grosz.fleet.agents import Agent
+from grosz.fleet.context import Fleet, together
+from grosz.fleet.intake import take_in
+from grosz.fleet.mender import Mender
+from grosz.fleet.reader import Reader
+from grosz.store import market, progress
+
+ROLE = "quotes"
+
+
+async def run(fleet: Fleet) -> None:
+    async with Reader(fleet.services.brokers) as reader:
+        await together(consume(fleet), fleet.duty(ROLE).repeat(PriceTable(fleet, reader).publish, rest_seconds=0.25))
+
+
+async def consume(fleet: Fleet) -> None:
+    store = partial(take_in, fleet)
+    await together(
+        Agent(fleet, ROLE, [topics.QUOTES], store, batch_size=1000).run(),
+        Mender(fleet, ROLE, [topics.QUOTES], store, after_seconds=10).run(),
+    )
+
+
+class PriceTable:
+    def __init__(self, fleet: Fleet, reader: Reader) -> None:
+        self._fleet = fleet
+        self._reader = reader
+        self._published: Market | None = None
+
+    async def publish(self) -> bool:
+        """Only from a topic read to its end: a price from half of a burst of quotes would be withdrawn at once."""
+        async with self._fleet.pool.acquire() as db:
+            if await self._fleet.market(db) in (None, self._published):
+                return False
+        ends = await self._reader.ends([topics.QUOTES])
+        async with self._fleet.transaction() as db:
+            now = await self._fleet.market(db, lock=True)
+            if now is None or progress.behind(await progress.read(db), ends):
+                return False
+            queued = await market.publish_prices(db, now)
+        self._published = now
+        if queued:
+            logs.info("prices set", count=queued)
+        return False

@@ -1,0 +1,86 @@
+"""The readings role: an aiokafka batch loop, as it sees a thousand times more messages than the others."""
+
+import asyncio
+from contextlib import suppress
+from functools import partial
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.errors import CommitFailedError, IllegalStateError
+
+from grosz.events import topics
+from grosz.fleet import kafka
+from grosz.fleet.context import Fleet, together
+from grosz.fleet.intake import take_in
+from grosz.fleet.mender import Mender
+from grosz.fleet.reader import BATCH_MESSAGES, Batch, deliveries
+from grosz.store import progress
+from grosz.store.progress import Span
+
+ROLE = "readings"
+
+
+async def run(fleet: Fleet) -> None:
+    mender = Mender(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=15)
+    await together(_Loop(fleet).run(), mender.run())
+
+
+class _Loop:
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self._reading, self._storing = fleet.duty(ROLE), fleet.duty(ROLE)
+        self._assignment: object = None
+        self._next: dict[TopicPartition, int] = {}
+
+    async def run(self) -> None:
+        await self._reading.until_done(self._consume)
+
+    async def _consume(self) -> None:
+        consumer = kafka.new_consumer(self._fleet.services.brokers, group=f"grosz-{ROLE}")
+        consumer.subscribe([topics.READINGS])
+        async with kafka.started(consumer):
+            while not self._fleet.stopping.is_set():
+                if consumer.assignment() is not self._assignment:
+                    await self._resume(consumer)
+                batch = await self._fetch(consumer)
+                if batch.spans:
+                    await self._storing.until_done(partial(take_in, self._fleet, batch))
+                    await _commit(consumer, batch)
+                self._reading.beat()
+
+    async def _resume(self, consumer: AIOKafkaConsumer) -> None:
+        """From the group's offset, or the database's where that is behind, as after a restore."""
+        assignment = consumer.assignment()
+        stored = await self._storing.until_done(self._stored)
+        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+            starts = {part: min(await consumer.committed(part) or 0, stored.get(part, 0)) for part in assignment}
+        if consumer.assignment() is assignment:
+            for partition, start in starts.items():
+                consumer.seek(partition, start)
+            self._assignment, self._next = assignment, starts
+
+    async def _stored(self) -> dict[progress.Partition, int]:
+        async with self._fleet.pool.acquire() as db:
+            return await progress.read(db)
+
+    async def _fetch(self, consumer: AIOKafkaConsumer) -> Batch:
+        """After a rebalance the positions are unknown, and what was fetched is left for `_resume` to fetch again."""
+        fetched = await consumer.getmany(timeout_ms=100, max_records=BATCH_MESSAGES)
+        if consumer.assignment() is not self._assignment:
+            return Batch([], [])
+        moved = [
+            part for part, start in self._next.items() if (consumer.highwater(part) or 0) > start or part in fetched
+        ]
+        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+            ends = {partition: await consumer.position(partition) for partition in moved}
+        if consumer.assignment() is not self._assignment:
+            return Batch([], [])
+        spans = [Span(*part, self._next[part], end) for part, end in ends.items() if end > self._next[part]]
+        self._next |= ends
+        return Batch(deliveries(record for records in fetched.values() for record in records), spans)
+
+
+async def _commit(consumer: AIOKafkaConsumer, batch: Batch) -> None:
+    """If the partitions have gone to another worker, it reads this batch again, to no effect."""
+    with suppress(CommitFailedError, IllegalStateError):
+        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+            await consumer.commit({TopicPartition(span.topic, span.partition): span.end for span in batch.spans})

@@ -1,0 +1,79 @@
+"""Reviews a batch of due contracts in one transaction: their answers and notices."""
+
+import asyncio
+from collections.abc import Sequence
+from datetime import date
+
+from grosz.billing.contract import Contract
+from grosz.billing.holds import Held
+from grosz.billing.market import Market
+from grosz.billing.payment_holidays import Books
+from grosz.billing.post import Owed
+from grosz.billing.prices import is_on_market_price
+from grosz.billing.review import Review, needs_other_contracts, review_contract
+from grosz.dates import DAY, NEVER, Month
+from grosz.fleet import logs
+from grosz.fleet.bill_run import internal_error
+from grosz.store import contracts, marks, outbox, supplies
+from grosz.store.contracts import Standing
+from grosz.store.database import Connection
+
+_CONTRACTS_BETWEEN_BREATHS = 50
+
+
+async def review(db: Connection, ids: Sequence[str], market: Market) -> list[Owed]:
+    standings, owed = [], []
+    for count, (id, books) in enumerate((await contracts.load_books(db, ids)).items(), start=1):
+        others = await _other_contracts(db, books, market) if needs_other_contracts(books.file) else []
+        try:
+            outcome = review_contract(books, others, market)
+            standings.append(_standing(id, outcome, market.day))
+            owed += [(id, notice) for notice in outcome.notices]
+        except Exception as error:
+            logs.warning("contract not reviewed", error)
+            hold = error.hold if isinstance(error, Held) else internal_error(error)
+            standings.append(Standing(id, market.day + DAY, fault=hold.reason))
+        if count % _CONTRACTS_BETWEEN_BREATHS == 0:
+            await asyncio.sleep(0)
+    await contracts.save(db, standings)
+    await marks.finish(db, "contracts", ids)
+    new = await contracts.record_notices(db, owed)
+    issued = [notice for _, notice in owed if notice.event.id in new]
+    await outbox.queue(db, [notice.event for notice in issued])
+    return issued
+
+
+async def set_aside(db: Connection, id: str, fault: str, day: date) -> None:
+    await contracts.save(db, [Standing(id, day + DAY, fault=fault)])
+    await marks.finish(db, "contracts", [id])
+
+
+async def _other_contracts(db: Connection, own: Books, market: Market) -> list[Books]:
+    try:
+        contract, _ = own.file.read(market)
+    except Held:
+        return []
+    ids = await supplies.contracts_of_customer(db, contract.terms.customer.id) if contract else set()
+    return list((await contracts.load_books(db, sorted(ids - {own.file.id}))).values())
+
+
+def _standing(id: str, outcome: Review, day: date) -> Standing:
+    if outcome.contract is None:
+        return Standing(id, outcome.wake_on, outcome.waiting)
+    months = outcome.told_month, outcome.last_reported("notice.delivered"), outcome.last_reported("notice.failed")
+    told, delivered, failed = (month and month.first for month in months)
+    offer, (notify_from, notify_to) = outcome.contract.terms.offer, _months_to_notify(outcome.contract, day)
+    return Standing(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
+
+
+def _months_to_notify(contract: Contract, day: date) -> tuple[date | None, date | None]:
+    """The first and last month on Market Price from now on, which is what the deadline's metrics count."""
+    if not contract.offer.formula or not contract.supply:
+        return None, None
+    start = Month.of(max(day, contract.terms.start))
+    turns = [start, *(month for month, _ in contract.switches if month > start)]
+    first = next((month for month in turns if is_on_market_price(contract, month)), None)
+    if first is None:
+        return None, None
+    leaves = (month.first - DAY for month in turns if month > first and not is_on_market_price(contract, month))
+    return first.first, min(next(leaves, NEVER), contract.last_day)

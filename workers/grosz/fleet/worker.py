@@ -1,0 +1,88 @@
+"""One process that works some roles until it is told to stop."""
+
+import asyncio
+import gc
+import signal
+from collections.abc import Callable, Sequence
+from datetime import date
+from importlib import import_module
+from importlib.metadata import version
+
+import asyncpg
+
+from grosz.events import topics
+from grosz.fleet import logs, metrics
+from grosz.fleet.context import Fleet, Stopping, open_fleet, together
+from grosz.fleet.kafka import BrokersRefuse
+from grosz.fleet.reader import Reader
+from grosz.fleet.settings import Services
+from grosz.fleet.web import serving
+from grosz.store import state
+from grosz.store.database import DatabaseUnreachable
+from grosz.store.schema import SchemaMismatch
+from grosz.tariffs.rulebook import Rulebook
+
+# Each is the `run` of the module of its name.
+ROLES = ("quotes", "contracts", "readings", "biller", "clock", "relay", "printer", "mailer")
+DRAIN_SECONDS = 20
+_WRONG_LOGIN = (asyncpg.InvalidAuthorizationSpecificationError, asyncpg.InvalidCatalogNameError, ValueError)
+
+
+async def work(
+    services: Services,
+    rules: Rulebook,
+    roles: Sequence[str],
+    *,
+    host: str,
+    port: int | None,
+    as_of: date | None = None,
+    on_ready: Callable[[str], None] = lambda address: None,
+) -> None:
+    """Returns after SIGTERM or Ctrl-C, once the batches in hand are finished."""
+    async with (
+        open_fleet(services, rules, as_of=as_of) as fleet,
+        serving(fleet, roles, host=host, port=port) as address,
+    ):
+        for number in (signal.SIGTERM, signal.SIGINT):
+            asyncio.get_running_loop().add_signal_handler(number, fleet.stopping.set)
+        metrics.WORKER.labels(version("grosz"), rules.fingerprint).set(1)
+        logs.info("starting", roles=roles, rulebook=rules.fingerprint, endpoints=address)
+        working = asyncio.create_task(_work(fleet, roles, lambda: on_ready(address)))
+        stopping = asyncio.create_task(fleet.stopping.wait())
+        await asyncio.wait([working, stopping], return_when=asyncio.FIRST_COMPLETED)
+        stopping.cancel()
+        try:
+            await asyncio.wait_for(working, DRAIN_SECONDS)
+        except (TimeoutError, Stopping):
+            logs.warning("stopped with a batch unfinished, which another worker will repeat")
+    logs.info("stopped")
+
+
+async def _work(fleet: Fleet, roles: Sequence[str], on_ready: Callable[[], None]) -> None:
+    if refusal := await fleet.duty("start").until_done(lambda: _refusal(fleet)):
+        raise refusal
+    jobs = [import_module(f"{__package__}.{role}").run for role in roles]
+    spare_the_collector()
+    logs.info("working")
+    on_ready()
+    await together(*(job(fleet) for job in jobs))
+
+
+def spare_the_collector() -> None:
+    """Batches make many objects and few cycles. At its defaults, the collector takes a fifth of the time."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
+
+
+async def _refusal(fleet: Fleet) -> Exception | None:
+    """What waiting will not mend. An outage is raised, and so waited out."""
+    try:
+        async with fleet.pool.acquire() as db:
+            await state.agreed(db, fleet.rules)
+        async with Reader(fleet.services.brokers) as reader:
+            await reader.ends(topics.INPUTS)
+    except (SchemaMismatch, state.RulebookDiffers, BrokersRefuse) as error:
+        return error
+    except _WRONG_LOGIN as error:
+        return DatabaseUnreachable(error)
+    return None
