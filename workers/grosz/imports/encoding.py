@@ -52,12 +52,13 @@ def text_encoding(stream: IO[bytes]) -> str:
     return LEGACY if broken > 2 * sound and not head.startswith(codecs.BOM_UTF8) else "utf-8-sig"
 
 
-def text_pieces(stream: IO[bytes], encoding: str) -> Generator[str, None, None]:
-    """The text from its start, a line at a time, with LF for any line end. An over-long line comes in pieces."""
+def text_pieces(stream: IO[bytes], encoding: str, *, by_line: bool = True) -> Generator[str, None, None]:
+    """The text from its start, in lines or blocks, with LF for any line end. An over-long line comes in pieces."""
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding=encoding, errors="replace")
+    read = partial(text.readline, limits.LINE_BYTES + 1) if by_line else partial(text.read, 1 << 16)
     try:
-        for piece in iter(partial(text.readline, limits.LINE_BYTES + 1), ""):
+        for piece in iter(read, ""):
             yield _NOT_POLISH.sub(UNREADABLE, piece) if encoding == LEGACY else piece
     finally:
         if not stream.closed:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import chain, dropwhile, islice
 from typing import IO, NamedTuple
 
@@ -52,11 +53,11 @@ class _Grid(NamedTuple):
 
 
 def read_file(stream: IO[bytes], *, kind: Kind, source: Source) -> Iterator[Message]:
-    _check_size(stream)
+    _check_size(stream, kind=kind)
     envelopes = Envelopes(file=source.position)
     if kind == "xml":
         remarks = Remarks()
-        outcomes = csire.read(text_pieces(stream, text_encoding(stream)), remarks=remarks)
+        outcomes = csire.read(text_pieces(stream, text_encoding(stream), by_line=False), remarks=remarks)
         yield from _told(outcomes, remarks=remarks, envelopes=envelopes, source=source)
         return
     grids = _grids(stream, kind=kind)
@@ -76,15 +77,22 @@ def is_table(stream: IO[bytes], *, kind: Kind) -> bool:
 
 
 def contract_points(stream: IO[bytes], *, kind: Kind) -> Iterator[str]:
-    _check_size(stream)
+    _check_size(stream, kind=kind)
     for grid in _grids(stream, kind=kind) if kind != "xml" else ():
         if grid.is_known and grid.header and grid.header.layout is contracts.LAYOUT:
             yield from contracts.points_in(grid.table(default_point=str))
 
 
-def _check_size(stream: IO[bytes]) -> None:
+def _check_size(stream: IO[bytes], *, kind: Kind) -> None:
     if stream.seek(0, os.SEEK_END) > limits.FILE_BYTES:
         raise BadFileError(f"it is over {limits.FILE_BYTES // limits.MB} MB. Split it")
+    if kind == "text" and _count_lines(stream) > limits.ROWS:
+        raise BadFileError(f"it has over {limits.ROWS:,} rows. Split it")
+
+
+def _count_lines(stream: IO[bytes]) -> int:
+    stream.seek(0)
+    return sum(max(block.count(b"\n"), block.count(b"\r")) for block in iter(partial(stream.read, limits.MB), b""))
 
 
 def _read_grid(grid: _Grid, *, envelopes: Envelopes, source: Source) -> Iterator[Message]:
@@ -120,7 +128,7 @@ def _grids(stream: IO[bytes], *, kind: Kind) -> list[_Grid]:
     for sheet in read_sheets(stream):
         head = [] if sheet.hidden else list(islice(sheet.rows, limits.HEADING_ROWS))
         note = "it is hidden" if sheet.hidden else None
-        if sheet.hidden or any(row.text.strip(";") for row in head):
+        if sheet.hidden or head:
             grids.append(_Grid(best_header(head, LAYOUTS), chain(head, sheet.rows), sheet=sheet.title, note=note))
     return grids
 

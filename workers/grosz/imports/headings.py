@@ -20,6 +20,8 @@ class Column(NamedTuple):
     """What may follow the heading or a value. A heading with any other unit is not this column."""
     small: bool = False
     """Its values often have three decimals and seldom reach a thousand, so `1,250` is one and a quarter."""
+    any_word: bool = False
+    """In it, `total` or `suma` is a value, and does not mark a row of totals."""
 
 
 @dataclass(frozen=True, eq=False)

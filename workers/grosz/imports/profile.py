@@ -73,11 +73,11 @@ class Profile:
 
     def add(self, point: str, location: tuple[date, int], *, value: int, minutes: int | None, line: int) -> None:
         date_, quarter = location
+        if minutes == 60 and not self._is_on_the_hour(quarter):
+            raise BadRowError("an hour's interval must start on the hour. Mend the time or the length")
         day = self._days.get((point, date_)) or self._days.setdefault((point, date_), _Day(line, minutes))
         if minutes != day.minutes:
             raise BadRowError(f"its length differs from that of row {day.line}, on the same day. Use one length a day")
-        if minutes == 60 and not self._is_on_the_hour(quarter):
-            raise BadRowError("an hour's interval must start on the hour. Mend the time or the length")
         if quarter not in day.quarters:
             day.quarters.append(quarter)
             day.values.append(value)

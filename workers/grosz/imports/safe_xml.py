@@ -1,4 +1,4 @@
-"""An XML parser that refuses entities and deep nesting."""
+"""An XML parser that refuses entities, deep nesting and endless text."""
 
 from collections.abc import Callable
 from typing import NoReturn
@@ -19,7 +19,7 @@ class SafeParser:
         text: Callable[[str], object] | None = None,
     ) -> None:
         self._on_start, self._on_end = start, end
-        self._depth = 0
+        self._depth = self._since_tag = 0
         self._parser = expat.ParserCreate()
         self._parser.buffer_text = True
         self._parser.StartDoctypeDeclHandler = _refuse_doctype
@@ -32,13 +32,20 @@ class SafeParser:
         return self._parser.CurrentLineNumber
 
     def feed(self, piece: str | bytes, *, last: bool = False) -> None:
+        """Expat reads an unfinished tag or comment again with every piece, so pieces should not be small."""
+        self._since_tag += len(piece)
         try:
             self._parser.Parse(piece, last)
         except (expat.ExpatError, LookupError, ValueError) as error:  # The last two are for unknown encodings.
             raise BadFileError(f"its XML is broken ({error}). Download it again") from error
+        if self._since_tag > limits.XML_TEXT_CHARACTERS:
+            raise BadFileError(
+                f"its XML runs for over {limits.XML_TEXT_CHARACTERS:,} characters without a tag. Download it again"
+            )
 
     def _start(self, name: str, _attributes: object) -> None:
         self._depth += 1
+        self._since_tag = 0
         if self._depth > limits.XML_DEPTH:
             raise BadFileError(f"its XML is nested over {limits.XML_DEPTH} deep. Check where it came from")
         if self._on_start:
@@ -46,6 +53,7 @@ class SafeParser:
 
     def _end(self, name: str) -> None:
         self._depth -= 1
+        self._since_tag = 0
         if self._on_end:
             self._on_end(name.rpartition(":")[2])
 

@@ -29,7 +29,7 @@ class Table:
     ) -> None:
         self.layout = header.layout
         self.remarks = Remarks()
-        self.default_point = cache(default_point)
+        self.default_point = cache(lambda: self._noted_point(default_point()))
         self.indexes = _indexes(header)
         self._header = header
         self._commas = commas
@@ -61,15 +61,20 @@ class Table:
             except BadRowError as error:
                 yield Problem(row.place, str(error))
 
+    def _noted_point(self, point: str) -> str:
+        self.remarks.note(f"it names no point, so it was read as that of {point}")
+        return point
+
     def _data_rows(self, rows: Iterator[RawRow]) -> Iterator[RawRow]:
         for row in rows:
-            if row.line > limits.ROWS:
-                raise BadFileError(f"it has over {limits.ROWS:,} rows. Split it")
             first = next(filter(None, row.cells), None)
-            if first and _TOTAL.fullmatch(first):
+            if first and _TOTAL.fullmatch(first) and not self._takes_any_word(row.cells.index(first)):
                 self.remarks.leave_out("rows of totals")
             elif row.fault or (first and first != "```" and row.cells != self._header.row.cells):
                 yield row
+
+    def _takes_any_word(self, index: int) -> bool:
+        return index in self._header.fields and self.layout.columns[self._header.fields[index]].any_word
 
     def _check_shape(self, row: RawRow) -> None:
         if row.fault:

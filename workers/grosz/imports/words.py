@@ -18,6 +18,7 @@ _SHEET_ERROR = re.compile(r"#[A-ZĄĆĘŁŃÓŚŹŻ/0_. ]+[!?]|#N/[AD]|#{3,}")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _EXPONENT = re.compile(r"\d([.,]\d+E[+-]?|E[+-])\d+", re.IGNORECASE)
 _SHOWN_AS_NUMBER = re.compile(r"(\d{1,3}(?:[\xa0\u202f]\d{3})+|\d{1,3}(?:[,.]\d{3}){2,}|\d+)(?:[.,]00?)?", re.ASCII)
+_PPE_AMID_TEXT = re.compile(r"(?<!\d)590\d{15}(?!\d)", re.ASCII)
 _SPREADSHEET_DIGITS = 15
 _PLACEHOLDERS = NO_DATA | {"n/a", "nan", "none", "inf", "?"}
 
@@ -54,7 +55,10 @@ def identifier(cell: str) -> str:
         raise BadValueError("an id cannot hold a line break or a tab. Type it again")
     if number := _SHOWN_AS_NUMBER.fullmatch(cell):
         return re.sub(r"\D", "", number[1])
-    return text(cell.removeprefix("'"))
+    given = text(cell.removeprefix("'"))
+    if not given.isprintable():
+        raise BadValueError("it has an invisible character. Type it again")
+    return given
 
 
 @lru_cache(maxsize=1024, typed=True)
@@ -63,6 +67,8 @@ def point_id(cell: str) -> str:
     given = identifier(cell)
     digits = unicodedata.normalize("NFKC", given).replace(" ", "")
     if not re.fullmatch(r"590\d{13,17}", digits, re.ASCII):
+        if _PPE_AMID_TEXT.search(given):
+            raise BadValueError("it has other text beside a PPE. Leave only the 18 digits")
         return given
     if len(digits) != 18:
         raise BadValueError(f"a PPE has 18 digits, and this has {len(digits)}. Copy it again")

@@ -2,11 +2,10 @@
 
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from decimal import Decimal
-from itertools import count
 from typing import IO, Any, NamedTuple
 
 import openpyxl
@@ -77,18 +76,26 @@ def _check_xml(content: IO[bytes]) -> None:
 def _rows(sheet: Any) -> Iterator[RawRow]:
     # Some programs state a sheet's size wrongly, and rows beyond it would be dropped.
     sheet.reset_dimensions()
-    rows = sheet.iter_rows(values_only=True)
-    for line in count(1):
+    rows = _filled_rows(sheet.iter_rows(values_only=True))
+    while True:
         with _as_bad_file():
-            values = next(rows, None)
-        if values is None:
+            row = next(rows, None)
+        if row is None:
             return
+        yield row
+
+
+def _filled_rows(rows: Iterator[Sequence[object]]) -> Iterator[RawRow]:
+    """A cell that is only formatted counts for nothing, however far down or to the right."""
+    for line, values in enumerate(rows, start=1):
         if line > _SHEET_ROWS:
             raise BadFileError("it has more rows than a worksheet can. Save it again")
-        if len(values) > limits.COLUMNS:
+        if not values:
+            continue
+        if (beyond := values[limits.COLUMNS :]).count(None) < len(beyond):
             raise BadFileError(f"row {line} has over {limits.COLUMNS} columns. Delete those that are not needed")
-        cells = list(map(_cell, values))
-        yield RawRow(line, cells, ";".join(cells))
+        if any(cells := list(map(_cell, values[: limits.COLUMNS]))):
+            yield RawRow(line, cells, ";".join(cells))
 
 
 def _cell(value: object) -> str:

@@ -22,8 +22,8 @@ class _Field(NamedTuple):
     read: _Read
 
 
-def _cells(headings: str, parse: Callable[[str], object]) -> _Field:
-    return _Field(Column(headings), lambda row, name: row.get(name, parse))
+def _cells(headings: str, parse: Callable[[str], object], *, any_word: bool = False) -> _Field:
+    return _Field(Column(headings, any_word=any_word), lambda row, name: row.get(name, parse))
 
 
 def _name(headings: str, built_in: words.Keywords[str], *, spell: Callable[[str], str] = str) -> _Field:
@@ -95,7 +95,9 @@ _TERMS = {
 }
 _CUSTOMER = {
     "customer_id": _cells("customer_id|numer klienta|customer number|nr klienta|id klienta", words.identifier),
-    "name": _cells("name|nazwa|customer name|customer|klient|nazwa klienta|imię i nazwisko|odbiorca", words.text),
+    "name": _cells(
+        "name|nazwa|customer name|customer|klient|nazwa klienta|imię i nazwisko|odbiorca", words.text, any_word=True
+    ),
     "address": _cells("address|adres|customer address|adres klienta", words.text),
     "email": _cells("email|customer email|adres e-mail|mail", words.text),
     "nip": _cells("nip|customer nip|tax id", _nip),

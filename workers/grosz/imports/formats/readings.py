@@ -121,10 +121,11 @@ LAYOUT = Layout(
         "date": Column("date|data|reading date|data odczytu"),
         "meter": Column(
             "meter|licznik|serial|meter serial|meter number|numer licznika|nr licznika|numer fabryczny|"
-            "gazomierz|numer gazomierza|nr gazomierza"
+            "gazomierz|numer gazomierza|nr gazomierza",
+            any_word=True,
         ),
         "by": Column("by|odczytał|read by|source|kto|źródło|rodzaj|rodzaj odczytu|typ odczytu"),
-        "zone": Column("zone|strefa"),
+        "zone": Column("zone|strefa", any_word=True),
         **{zone: _register(zone) for zone in common.ZONES},
         "multiplier": Column("multiplier|mnożna|mnożnik"),
         "digits": Column("digits|cyfry|liczba cyfr"),
