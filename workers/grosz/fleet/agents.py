@@ -84,7 +84,7 @@ class Agent:
             for event in events:
                 await stream.ack(event)
 
-    async def _take(self, events: Iterable[EventT]) -> None:
+    async def _take(self, events: Iterable[EventT[Any]]) -> None:
         for batch in _unbroken_runs(events):
             (span,) = batch.spans
             partition = span.topic, span.partition
@@ -102,14 +102,15 @@ class Agent:
                 self._handled[partition] = batch.spans[0].end
 
 
-def _unbroken_runs(events: Iterable[EventT]) -> list[Batch]:
+def _unbroken_runs(events: Iterable[EventT[Any]]) -> list[Batch]:
     runs: list[list[Any]] = []
     for message in sorted((event.message for event in events), key=lambda message: message.tp):
         if runs and (runs[-1][-1].tp, runs[-1][-1].offset + 1) == (message.tp, message.offset):
             runs[-1].append(message)
         else:
             runs.append([message])
-    return [Batch(deliveries(run), [Span(*run[0].tp, run[0].offset, run[-1].offset + 1)]) for run in runs]
+    spans = (Span(run[0].topic, run[0].partition, run[0].offset, run[-1].offset + 1) for run in runs)
+    return [Batch(deliveries(run), [span]) for run, span in zip(runs, spans, strict=True)]
 
 
 class _ConsumerOnly(BootStrategy):

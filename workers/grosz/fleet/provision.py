@@ -33,7 +33,7 @@ class SetUp(NamedTuple):
 
 
 async def set_up(services: Services, rules: Rulebook, *, partitions: int, spare_live_fleet: bool = False) -> SetUp:
-    """With `spare_live_fleet`, a fleet that follows the real calendar keeps its rulebook, and a difference is an error."""
+    """With `spare_live_fleet`, a fleet that follows the calendar keeps its rulebook, and a difference is an error."""
     async with connect(services.database_url) as db:
         async with db.transaction():
             applied = await schema.upgrade(db)

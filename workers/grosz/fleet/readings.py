@@ -74,7 +74,7 @@ class _Loop:
             ends = {partition: await consumer.position(partition) for partition in moved}
         if consumer.assignment() is not self._assignment:
             return Batch([], [])
-        spans = [Span(*part, self._next[part], end) for part, end in ends.items() if end > self._next[part]]
+        spans = [Span(at.topic, at.partition, self._next[at], end) for at, end in ends.items() if end > self._next[at]]
         self._next |= ends
         return Batch(deliveries(record for records in fetched.values() for record in records), spans)
 

@@ -61,7 +61,7 @@ def _standing(id: str, outcome: Review, day: date) -> Standing:
     if outcome.contract is None:
         return Standing(id, outcome.wake_on, outcome.waiting)
     months = outcome.told_month, outcome.last_reported("notice.delivered"), outcome.last_reported("notice.failed")
-    told, delivered, failed = (month and month.first for month in months)
+    told, delivered, failed = (month.first if month else None for month in months)
     offer, (notify_from, notify_to) = outcome.contract.terms.offer, _months_to_notify(outcome.contract, day)
     return Standing(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
 

@@ -52,7 +52,8 @@ async def record_notices(db: Connection, notices: Iterable[tuple[str, Owed]]) ->
     """Each with its contract. Returns the ids of those that were not here before."""
     arrays = columns((owed.event.id, contract, *owed.record, owed.event.body) for contract, owed in notices)
     insert = """
-        INSERT INTO notices SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::date[], $5::text[], $6::bytea[])
+        INSERT INTO notices
+        SELECT * FROM unnest($1::text[], $2::text[], $3::text[], $4::date[], $5::text[], $6::bytea[])
         ON CONFLICT DO NOTHING RETURNING id
     """
     return {id for (id,) in await db.fetch(insert, *arrays)} if arrays else set()
@@ -75,6 +76,5 @@ async def save(db: Connection, standings: Sequence[Standing]) -> None:
 
 async def waiting_events(db: Connection) -> dict[str, int]:
     """By contract: the events that wait for it to be signed."""
-    return {
-        id: count for id, count in await db.fetch("SELECT id, waiting FROM contracts WHERE waiting > 0 ORDER BY id")
-    }
+    rows = await db.fetch("SELECT id, waiting FROM contracts WHERE waiting > 0 ORDER BY id")
+    return {row["id"]: row["waiting"] for row in rows}

@@ -93,7 +93,9 @@ async def save(db: Connection, outcomes: Sequence[tuple[PointFile, Outcome]], da
         ON CONFLICT (id) DO UPDATE SET
             wake_on = excluded.wake_on, revisit_from = excluded.revisit_from,
             hold_code = excluded.hold_code, hold_reason = excluded.hold_reason,
-            held_since = CASE WHEN points.hold_code = excluded.hold_code THEN points.held_since ELSE excluded.held_since END,
+            held_since = CASE points.hold_code
+                WHEN excluded.hold_code THEN points.held_since ELSE excluded.held_since
+            END,
             stopped_to = excluded.stopped_to, stopped_gross = excluded.stopped_gross
         WHERE points IS DISTINCT FROM excluded
         """,
