@@ -39,7 +39,7 @@ def _described(error: BaseException) -> dict[str, Any]:
 
 class _Json(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        is_safe = record.name.partition(".")[0] in ("grosz", "aiokafka")
+        is_safe = record.name == "grosz" or record.name.startswith("aiokafka")
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
@@ -70,10 +70,10 @@ class _Seldom(logging.Filter):
 def to_stderr(*, own_level: int = logging.INFO, with_libraries: bool = True) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Json())
-    handler.addFilter(_Seldom() if with_libraries else logging.Filter("grosz"))
+    handler.addFilter(_Seldom() if with_libraries else lambda record: record.name == "grosz")
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     _log.setLevel(own_level)
-    for chatty in ("faust", "mode"):
+    for chatty in ("faust", "mode", "grosz.fleet.agents"):  # Faust names a logger after each subclass's module.
         logging.getLogger(chatty).setLevel(logging.ERROR)
 
 
