@@ -1,14 +1,14 @@
-"""`grosz run`: the workers' own steps, taken in a fixed order, so that even the numbers equal the dry run's."""
+"""`grosz run`: sends the input, has the workers store it, bills each day in turn, and collects the output."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
-from datetime import date, datetime
-from functools import partial
+from datetime import date
 
 from grosz import dates
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.fleet import biller, clock, collect, contracts, quotes, readings, relay
+from grosz.fleet import biller, collect, contracts, quotes, readings, relay
+from grosz.fleet.billing_day import BillingDays
 from grosz.fleet.context import Fleet, open_fleet, together
 from grosz.fleet.publisher import Publisher
 from grosz.fleet.reader import Reader
@@ -17,12 +17,12 @@ from grosz.fleet.routing import Record
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import spare_the_collector
 from grosz.store import contracts as stored_contracts
-from grosz.store import marks, outbox, points, progress, rejections, state, sweeps
+from grosz.store import outbox, points, progress, rejections, state
 from grosz.tariffs.rulebook import Rulebook
 
 ROLE = "run"
 GIVE_UP_SECONDS = 60
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.05
 
 
 async def run_job(
@@ -50,7 +50,7 @@ class _Job:
         self._publisher = publisher
         self._say = say
         self._duty = fleet.duty(ROLE)
-        self._biller, self._clock = biller.Biller(fleet, reader), clock.Clock(fleet)
+        self._days = BillingDays(fleet, self._duty, reader, say)
 
     async def days_left(self, days: Sequence[date]) -> list[date]:
         """A run that is repeated after a crash passes over the days that it had finished."""
@@ -68,8 +68,7 @@ class _Job:
         await self._publisher.send(self._counted(records))
         await self._wait_until(self._all_is_read)
         for day in days:
-            self._say(f"Billing as of {day}")
-            await self._bill(day)
+            await self._days.bill(day)
         self._say("Collecting the events")
         await self._wait_until(self._all_is_sent)
         self._fleet.stopping.set()
@@ -85,44 +84,9 @@ class _Job:
                 self._say(f"Sending the input: {count:,} messages")
             yield record
 
-    async def _bill(self, day: date) -> None:
-        self._fleet.as_of = day
-        await self._exhaust(self._clock.mark_due)
-        await self._duty.until_done(quotes.PriceTable(self._fleet, self._reader).publish)
-        while True:
-            await self._bill_points()
-            while await self._duty.until_done(self._clock.free_corrections):
-                await self._exhaust(self._clock.free_corrections)
-                await self._bill_points()
-            await self._exhaust(partial(self._biller.review_contracts, await self._fresh_horizon()))
-            if await self._duty.until_done(self._nothing_is_due):
-                return
-            await asyncio.sleep(_POLL_SECONDS)  # Other workers share the database, and hold some of the work.
-            await self._exhaust(self._clock.tick)
-
-    async def _bill_points(self) -> None:
-        marked_by, batches = await self._fresh_horizon(), 0
-        while await self._duty.until_done(partial(self._biller.bill_points, marked_by)):
-            batches += 1
-            self._say(f"Billing as of {self._fleet.today}: batch {batches:,}")
-
-    async def _fresh_horizon(self) -> datetime:
-        async def latest() -> datetime | None:
-            async with self._fleet.pool.acquire() as db:
-                return await self._biller.horizon.latest(db)
-
-        self._biller.horizon.forget()
-        while not (marked_by := await self._duty.until_done(latest)):
-            await asyncio.sleep(_POLL_SECONDS)
-        return marked_by
-
-    async def _exhaust(self, step: Callable[[], Awaitable[bool]]) -> None:
-        while await self._duty.until_done(step):
-            pass
-
     async def _wait_until(self, is_done: Callable[[], Awaitable[bool]]) -> None:
         while not await self._duty.until_done(is_done):
-            await asyncio.sleep(_POLL_SECONDS * 3)
+            await asyncio.sleep(_POLL_SECONDS)
 
     async def _all_is_read(self) -> bool:
         ends = await self._reader.ends(topics.INPUTS)
@@ -130,10 +94,6 @@ class _Job:
             left = sum(progress.behind(await progress.read(db), ends).values())
         self._say(f"Storing the facts: {left:,} to go")
         return not left
-
-    async def _nothing_is_due(self) -> bool:
-        async with self._fleet.pool.acquire() as db:
-            return not (await sweeps.any_left(db) or await marks.any_due(db))
 
     async def _all_is_sent(self) -> bool:
         async with self._fleet.pool.acquire() as db:

@@ -1,0 +1,63 @@
+"""The clock's and the biller's own steps in a fixed order, so that even the numbers equal the dry run's."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from datetime import date, datetime
+from functools import partial
+
+from grosz.fleet.biller import Biller
+from grosz.fleet.clock import Clock
+from grosz.fleet.context import Duty, Fleet
+from grosz.fleet.quotes import PriceTable
+from grosz.fleet.reader import Reader
+from grosz.store import marks, sweeps
+
+_POLL_SECONDS = 0.02
+
+
+class BillingDays:
+    def __init__(self, fleet: Fleet, duty: Duty, reader: Reader, say: Callable[[str], None]) -> None:
+        self._fleet = fleet
+        self._duty = duty
+        self._say = say
+        self._prices, self._biller = PriceTable(fleet, reader), Biller(fleet, reader)
+
+    async def bill(self, day: date) -> None:
+        """Returns when nothing more is due on that day."""
+        self._say(f"Billing as of {day}")
+        self._fleet.as_of, clock = day, Clock(self._fleet)
+        while True:
+            await self._exhaust(clock.mark_due)
+            await self._duty.until_done(self._prices.publish)
+            await self._bill_points()
+            while await self._duty.until_done(clock.free_corrections):
+                await self._exhaust(clock.free_corrections)
+                await self._bill_points()
+            await self._exhaust(partial(self._biller.review_contracts, await self._fresh_horizon()))
+            if await self._duty.until_done(self._nothing_is_due):
+                return
+            await asyncio.sleep(_POLL_SECONDS)  # Other workers share the database, and hold some of the work.
+
+    async def _bill_points(self) -> None:
+        marked_by, batches = await self._fresh_horizon(), 0
+        while await self._duty.until_done(partial(self._biller.bill_points, marked_by)):
+            batches += 1
+            self._say(f"Billing as of {self._fleet.today}: batch {batches:,}")
+
+    async def _fresh_horizon(self) -> datetime:
+        async def latest() -> datetime | None:
+            async with self._fleet.pool.acquire() as db:
+                return await self._biller.horizon.latest(db)
+
+        self._biller.horizon.forget()
+        while not (marked_by := await self._duty.until_done(latest)):
+            await asyncio.sleep(_POLL_SECONDS)
+        return marked_by
+
+    async def _exhaust(self, step: Callable[[], Awaitable[bool]]) -> None:
+        while await self._duty.until_done(step):
+            pass
+
+    async def _nothing_is_due(self) -> bool:
+        async with self._fleet.pool.acquire() as db:
+            return not (await sweeps.any_left(db) or await marks.any_due(db))
