@@ -4,8 +4,8 @@ import time
 from datetime import date
 
 from grosz.dates import ALWAYS
-from grosz.fleet import logs
-from grosz.fleet.context import Fleet
+from grosz.fleet import gauges, logs
+from grosz.fleet.context import Fleet, together
 from grosz.store import changes, market, marks, state, sweeps
 from grosz.store.marks import Target
 
@@ -15,7 +15,7 @@ _WAKE_AGAIN_SECONDS = 60
 
 
 async def run(fleet: Fleet) -> None:
-    await fleet.duty(ROLE).repeat(Clock(fleet).tick, rest_seconds=0.25)
+    await together(fleet.duty(ROLE).repeat(Clock(fleet).tick, rest_seconds=0.25), gauges.run(fleet))
 
 
 async def turn_day(fleet: Fleet) -> date:

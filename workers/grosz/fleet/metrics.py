@@ -1,8 +1,12 @@
 """What each worker counts. Every label has a small, fixed set of values."""
 
+from collections.abc import Iterable
+from itertools import product
+
 from prometheus_client import Counter, Gauge, Histogram, disable_created_metrics
 
 from grosz.events import topics
+from grosz.events.catalogue import OUTPUTS
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
 
@@ -46,3 +50,18 @@ for _result in ("printed", "failed"):
     PRINTED.labels(_result)
 for _result in ("delivered", "failed", "written"):
     MAILS.labels(_result)
+for _step in ("intake", "billing", "notices", "relay"):
+    BATCH_SECONDS.labels(_step)
+for _type, _payload in OUTPUTS.items():
+    if _payload.topic == topics.NOTIFICATIONS:
+        NOTICES.labels(_type)
+
+
+def expect_offers(offers: Iterable[str]) -> None:
+    """Starts at zero the series whose labels come from the rulebook."""
+    for offer, kind in product(offers, ("invoice", "correction")):
+        ENERGY.labels(offer)
+        for estimated in ("no", "yes"):
+            DOCUMENTS.labels(kind, offer, estimated)
+        for side in ("charge", "credit"):
+            AMOUNTS.labels(kind, offer, side)

@@ -1,0 +1,121 @@
+"""`grosz status`: the dashboards' picture, in a terminal."""
+
+import json
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import click
+
+from grosz.cli import options, reach
+from grosz.cli.screen import show, table, tell
+from grosz.errors import GroszError
+from grosz.fleet.settings import Brokers
+from grosz.store import overview, progress
+from grosz.store.overview import Attention, Backlog, Business, Deadline
+
+if TYPE_CHECKING:
+    from grosz.fleet.gauges import Lag
+
+
+class _Status(NamedTuple):
+    rulebook: str
+    lag: "list[Lag] | None"
+    backlog: Backlog
+    business: Business
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
+@options.data
+def status(as_json: bool, data: Path | None) -> None:
+    """Show lag, what waits, holds, prices and the next notice deadline.
+
+    It exits with 1 if Kafka is named and does not answer, after showing the rest.
+    """
+    brokers = reach.brokers_if_running(data)
+
+    async def read(now: reach.Snapshot) -> _Status:
+        backlog, business = await overview.backlog(now.db), await overview.business(now.db, now.market)
+        lag = await _lag(brokers, await progress.read(now.db)) if brokers else None
+        return _Status(now.market.rules.fingerprint, lag, backlog, business)
+
+    found = reach.read(data, read)
+    if as_json:
+        whole = {"rulebook": found.rulebook, "lag": found.lag, "backlog": found.backlog, **found.business._asdict()}
+        click.echo(json.dumps(_unpacked(whole), indent=2, default=str))
+    else:
+        _show(found)
+    click.get_current_context().exit(1 if brokers and found.lag is None else 0)
+
+
+async def _lag(brokers: Brokers, stored: dict[progress.Partition, int]) -> "list[Lag] | None":
+    from aiokafka.errors import KafkaError  # Slow to import, and `grosz --help` imports every command.
+
+    from grosz.fleet import gauges, logs
+
+    logs.only_own_warnings()
+    try:
+        async with gauges.LagMeter(brokers) as meter:
+            return await meter.measure(stored)
+    except (GroszError, KafkaError, TimeoutError) as error:
+        tell(str(error) or "Kafka did not answer in time.")
+        return None
+
+
+def _unpacked(value: Any) -> Any:
+    """Named tuples as objects, where `json` would make lists of them."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {name: _unpacked(each) for name, each in value.items()}
+    return [_unpacked(each) for each in value] if isinstance(value, list) else value
+
+
+def _show(found: _Status) -> None:
+    day, attention, prices, deadlines = found.business
+    show(f"Billing day {day}, rulebook {found.rulebook}.")
+    if found.lag is None:
+        show("The lag is unknown: Kafka is not running, not named or not answering.")
+    show()
+    if found.lag:
+        table("Lag", ("Role", "Topic", "Messages"), found.lag)
+    _show_backlog(found.backlog)
+    _show_attention(attention)
+    if prices:
+        rows = ((p.offer, p.month, p.net, p.gross, "not set" if p.net is None else "") for p in prices)
+        table("Prices, zł/kWh", ("Offer", "Month", "Net", "Gross", ""), rows)
+    if deadlines:
+        _show_deadlines(deadlines)
+
+
+def _show_backlog(backlog: Backlog) -> None:
+    queues = {"Points to bill": backlog.points, "Contracts to review": backlog.contracts, "Outbox": backlog.outbox}
+    rows = [(name, size, timedelta(seconds=int(age)) if size else None) for name, (size, age) in queues.items()]
+    table("Waiting for the workers", ("Queue", "Size", "Oldest"), [*rows, ("Changes to spread", backlog.sweeps, None)])
+
+
+def _show_attention(now: Attention) -> None:
+    rows = [
+        *((f"Points held: {code}", points, "grosz holds") for code, points in now.holds.items()),
+        (f"Corrections withheld, {now.withheld_gross:,} zł gross", now.withheld_corrections, "grosz approve"),
+        ("Rejected messages", now.open_rejections, "grosz rejected"),
+        ("Events that wait for a contract", now.unmatched_events, "grosz holds"),
+        ("Contracts that could not be reviewed", now.unreviewed_contracts, "the billers' log"),
+    ]
+    if rows := [row for row in rows if row[1]]:
+        table("Waiting for a person", ("What", "Count", "See"), rows)
+    else:
+        show("Nothing waits for a person.")
+        show()
+
+
+def _show_deadlines(deadlines: list[Deadline]) -> None:
+    columns = ("Offer", "Month", "Tell by", "Days left", "Price", "Unsent", "Undelivered", "Failed", "Delivered")
+    rows = (
+        (offer, month, last_day, days_left, "not set" if missing else "set", *notices)
+        for offer, month, last_day, days_left, missing, notices in deadlines
+    )
+    table("Next price notices", columns, rows)
+    for reason in dict.fromkeys(each.price_missing for each in deadlines if each.price_missing):
+        show(f"{reason}.")
