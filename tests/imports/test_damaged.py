@@ -79,3 +79,14 @@ def test_an_empty_cell_far_to_the_right_is_not_a_column(load):
 def test_xml_that_never_reaches_its_next_tag_is_refused(load, opening):
     head = template("exports/csire.xml").partition("<BasicData>")[0]
     assert "over 1,000,000 characters without a tag" in load(head + opening + "x\n" * 600_000).problem
+
+
+def test_a_formula_is_read_by_its_result_and_refused_without_one(load):
+    saved = workbook(["date", "meter", "total", "multiplier"], ["2026-04-30", "L", 7, "=20*2"])
+
+    def with_cell(cell):
+        return load(with_part(saved, SHEET, lambda xml: re.sub(rb'<c r="D2".*?</c>', cell, xml)))
+
+    assert "the formula in cell 'D2' has no saved result" in load(saved).problem
+    assert with_cell(b'<c r="D2"><f>20*2</f><v>40</v></c>').data[0]["multiplier"] == "40"
+    assert "multiplier" not in with_cell(b'<c r="D2" t="str"><f>""</f><v></v></c>').data[0]

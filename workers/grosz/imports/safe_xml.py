@@ -14,7 +14,7 @@ class SafeParser:
     def __init__(
         self,
         *,
-        start: Callable[[str], object] | None = None,
+        start: Callable[[str, dict[str, str]], object] | None = None,
         end: Callable[[str], object] | None = None,
         text: Callable[[str], object] | None = None,
     ) -> None:
@@ -43,13 +43,13 @@ class SafeParser:
                 f"its XML runs for over {limits.XML_TEXT_CHARACTERS:,} characters without a tag. Download it again"
             )
 
-    def _start(self, name: str, _attributes: object) -> None:
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._depth += 1
         self._since_tag = 0
         if self._depth > limits.XML_DEPTH:
             raise BadFileError(f"its XML is nested over {limits.XML_DEPTH} deep. Check where it came from")
         if self._on_start:
-            self._on_start(name.rpartition(":")[2])
+            self._on_start(name.rpartition(":")[2], attributes)
 
     def _end(self, name: str) -> None:
         self._depth -= 1

@@ -11,7 +11,7 @@ from typing import IO, Any, NamedTuple
 import openpyxl
 
 from grosz.imports import limits
-from grosz.imports.message import BadFileError
+from grosz.imports.message import BadFileError, shown
 from grosz.imports.numbers import StoredNumber, written
 from grosz.imports.rows import RawRow, bare
 from grosz.imports.safe_xml import SafeParser
@@ -67,10 +67,40 @@ def _check_xml(content: IO[bytes]) -> None:
     piece = content.read(limits.MB)
     if not piece.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<") and len(piece.strip()) > 3:
         return
-    parser = SafeParser()
+    parser = _Formulas().parser
     while piece:
         parser.feed(piece)
         piece = content.read(limits.MB)
+
+
+class _Formulas:
+    """Refuses a formula saved without its result, as scripts save them. It would be read as an empty cell."""
+
+    def __init__(self) -> None:
+        self.parser = SafeParser(start=self._start, end=self._end, text=self._text)
+        self._cell: dict[str, str] | None = None
+        self._element = ""
+        self._awaits_result = False
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._element = name
+        if name == "c":
+            self._cell = attributes
+        elif name == "f" and self._cell is not None:
+            # A result that is text may well be empty.
+            self._awaits_result = self._cell.get("t") not in ("str", "inlineStr")
+
+    def _text(self, _text: str) -> None:
+        if self._element == "v":
+            self._awaits_result = False
+
+    def _end(self, name: str) -> None:
+        self._element = ""
+        if name == "c" and self._cell is not None:
+            if self._awaits_result:
+                where = shown(self._cell.get("r", "?"))
+                raise BadFileError(f"the formula in cell {where} has no saved result. Open the file and save it again")
+            self._cell = None
 
 
 def _rows(sheet: Any) -> Iterator[RawRow]:

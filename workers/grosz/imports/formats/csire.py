@@ -36,7 +36,7 @@ class _Records:
         self._builder: TreeBuilder | None = None
         self._line = self._elements = self._depth = 0
 
-    def _start(self, name: str) -> None:
+    def _start(self, name: str, _attributes: object) -> None:
         if self._builder is None and name == _RECORD:
             self._builder, self._line, self._elements = TreeBuilder(), self.parser.line, 0
         if self._builder:
