@@ -1,0 +1,209 @@
+"""Judges a run from outside, with its own SQL and its own consumer. It shares no code with the fleet."""
+
+import json
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import asyncpg
+from aiokafka import AIOKafkaConsumer, TopicPartition
+
+INPUTS = ("billing.quotes", "billing.contracts", "billing.readings")
+OUTPUTS = ("billing.prices", "billing.invoices", "billing.notifications", "billing.rejected")
+DOCUMENTS = ("invoice.issued", "invoice.corrected")
+_QUERIES = {
+    "facts": "SELECT source, id FROM facts",
+    "rejections": "SELECT id, body FROM rejections",
+    "documents": "SELECT number, body FROM documents",
+    "notices": "SELECT id, body FROM notices",
+    "mailings": "SELECT id, status FROM mailings",
+    "progress": "SELECT topic, partition, next_offset FROM progress",
+    "backlog": """
+        SELECT 'outbox' FROM outbox UNION SELECT 'due_points' FROM due_points UNION SELECT 'sweeps' FROM sweeps
+        UNION SELECT 'due_contracts' FROM due_contracts UNION SELECT 'withheld' FROM withheld
+    """,
+}
+
+
+@dataclass
+class Evidence:
+    sent: list[bytes]
+    """The valid messages."""
+    clean: list[dict]
+    """The output events of a run with no faults."""
+    records: list[tuple[str, int, int, bytes]]
+    """Topic, partition, offset and value of all that is committed in Kafka."""
+    ends: dict[tuple[str, int], int]
+    rows: dict[str, list[tuple]]
+    files: set[str]
+    """The names of what was printed and mailed."""
+
+    def published(self, *topics):
+        """Each different event once, by its bytes."""
+        return {value: json.loads(value) for topic, _, _, value in self.records if topic in topics}
+
+    @property
+    def documents(self):
+        return {body: event for body, event in self.published(*OUTPUTS).items() if event["type"] in DOCUMENTS}
+
+    @property
+    def notices(self):
+        return {body: event for body, event in self.published(*OUTPUTS).items() if _is_notice(event)}
+
+
+async def ends_of(consumer):
+    cluster = await consumer._client.fetch_all_metadata()
+    partitions = [TopicPartition(topic, n) for topic in INPUTS + OUTPUTS for n in cluster.partitions_for_topic(topic)]
+    return await consumer.end_offsets(partitions)
+
+
+def new_consumer(brokers):
+    return AIOKafkaConsumer(bootstrap_servers=brokers, isolation_level="read_committed", auto_offset_reset="earliest")
+
+
+async def gather(brokers, database_url, *, sent, clean, folders: list[Path]):
+    records = []
+    async with new_consumer(brokers) as consumer:
+        ends = await ends_of(consumer)
+        consumer.assign(list(ends))
+        while [partition for partition, end in ends.items() if await consumer.position(partition) < end]:
+            for batch in (await consumer.getmany(timeout_ms=100)).values():
+                records += [(each.topic, each.partition, each.offset, each.value) for each in batch]
+    db = await asyncpg.connect(database_url)
+    rows = {name: list(map(tuple, await db.fetch(query))) for name, query in _QUERIES.items()}
+    await db.close()
+    return Evidence(sent, clean, records, ends, rows, {file.name for each in folders for file in each.glob("*")})
+
+
+def judge(evidence):
+    """Each promise that is broken, with the cases."""
+    findings = {check.__name__.replace("_", " "): sorted(map(str, check(evidence))) for check in CHECKS}
+    return {promise: cases for promise, cases in findings.items() if cases}
+
+
+def _is_notice(event):
+    return event["type"].startswith("notice.") or event["type"] == "invoice.due_date_extended"
+
+
+def _name(message):
+    event = json.loads(message)
+    return event["source"], event["id"]
+
+
+def every_valid_message_is_stored(evidence):
+    return set(map(_name, evidence.sent)) - set(evidence.rows["facts"])
+
+
+def nothing_aborted_or_poisonous_is_stored(evidence):
+    return set(evidence.rows["facts"]) - set(map(_name, evidence.sent))
+
+
+def exactly_the_bad_messages_are_rejected(evidence):
+    valid = set(evidence.sent)
+    bad = Counter(record[:3] for record in evidence.records if record[0] in INPUTS and record[3] not in valid)
+    told = (event["data"] for event in evidence.published("billing.rejected").values())
+    return _difference(Counter((data["topic"], data["partition"], data["offset"]) for data in told), bad)
+
+
+def _difference(found, wanted):
+    return [
+        f"{key}: {found.get(key)}, not {wanted.get(key)}"
+        for key in {*found, *wanted}
+        if found.get(key) != wanted.get(key)
+    ]
+
+
+def _periods(events):
+    periods = defaultdict(list)
+    for data in (event["data"] for event in events if event["type"] in DOCUMENTS):
+        amounts = [Decimal(data[name]) for name in ("net", "vat", "gross")]
+        periods[data["contract"], data["point"], data["from"], data["to"]].append((data["issue_date"], *amounts))
+    return periods
+
+
+def each_period_comes_to_the_amounts_of_a_clean_run(evidence):
+    def totals(events):
+        return {key: [sum(each[n] for each in found) for n in (1, 2, 3)] for key, found in _periods(events).items()}
+
+    return _difference(totals(evidence.documents.values()), totals(evidence.clean))
+
+
+def no_fault_causes_a_correction(evidence):
+    def days(events):
+        return {key: sorted(each[0] for each in found) for key, found in _periods(events).items()}
+
+    return _difference(days(evidence.documents.values()), days(evidence.clean))
+
+
+def numbers_have_no_gap_or_repeat(evidence):
+    serials = defaultdict(Counter)
+    for event in evidence.documents.values():
+        series, _, serial = event["data"]["number"].rpartition("/")
+        serials[series][int(serial)] += 1
+    for series, found in serials.items():
+        yield from (f"{series}/{case}" for case in _difference(found, dict.fromkeys(range(1, max(found) + 1), 1)))
+
+
+def rows_and_topics_hold_the_same_bytes(evidence):
+    stored = {body for table in ("documents", "notices", "rejections") for _, body in evidence.rows[table]}
+    published = set(evidence.published("billing.invoices", "billing.notifications", "billing.rejected"))
+    return [f"{json.loads(body)['id']} has no {'record' if body in stored else 'row'}" for body in stored ^ published]
+
+
+def repeats_on_a_topic_are_identical(evidence):
+    versions = Counter(event["id"] for event in evidence.published(*OUTPUTS).values())
+    return [id for id, count in versions.items() if count > 1]
+
+
+def each_notice_is_issued_once(evidence):
+    def notices(events):
+        return Counter((each["type"], each["data"]["contract"], each["time"]) for each in events if _is_notice(each))
+
+    return _difference(notices(evidence.notices.values()), notices(evidence.clean))
+
+
+def prices_end_as_in_a_clean_run(evidence):
+    """A frozen relay may repeat an older event, so each event counts where it first appears."""
+
+    def latest(events):
+        return {each["subject"]: each["data"] for each in events if each["type"].startswith("price.")}
+
+    return _difference(latest(evidence.published("billing.prices").values()), latest(evidence.clean))
+
+
+def every_document_is_printed(evidence):
+    stems = [event["data"]["number"].replace("/", "-") for event in evidence.documents.values()]
+    return {f"{stem}.{kind}" for stem in stems for kind in ("pdf", "xml")} - evidence.files
+
+
+def every_mail_is_sent(evidence):
+    """But a reminder to read a meter, which is dropped once its date has passed."""
+    events = [*evidence.documents.values(), *evidence.notices.values()]
+    by_mail = (each for each in events if "email" in (each["data"].get("delivery"), each["data"].get("channel")))
+    owed = {event["id"] for event in by_mail if event["type"] != "notice.reading_due"}
+    recorded = {id for id, status in evidence.rows["mailings"] if status == "written"}
+    return [id for id in owed if id not in recorded or f"{id.replace('/', '-')}.eml" not in evidence.files]
+
+
+def the_backlog_is_drained(evidence):
+    read = {(topic, partition): offset for topic, partition, offset in evidence.rows["progress"]}
+    unread = [place for place, end in evidence.ends.items() if place[0] in INPUTS and read.get(place, 0) < end]
+    return [*unread, *evidence.rows["backlog"]]
+
+
+CHECKS = (
+    every_valid_message_is_stored,
+    nothing_aborted_or_poisonous_is_stored,
+    exactly_the_bad_messages_are_rejected,
+    each_period_comes_to_the_amounts_of_a_clean_run,
+    no_fault_causes_a_correction,
+    numbers_have_no_gap_or_repeat,
+    rows_and_topics_hold_the_same_bytes,
+    repeats_on_a_topic_are_identical,
+    each_notice_is_issued_once,
+    prices_end_as_in_a_clean_run,
+    every_document_is_printed,
+    every_mail_is_sent,
+    the_backlog_is_drained,
+)

@@ -1,0 +1,196 @@
+"""One run: a random portfolio's half year, billed day by day while faults strike.
+
+In each round the fleet bills one day, while the next day's facts arrive and the faults strike. The calendar turns
+when that day is billed and those facts are in Kafka, stored or not. So a clean run gives the very same documents.
+"""
+
+import asyncio
+import json
+import time
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import cycle
+from random import Random
+
+from aiokafka.errors import KafkaError
+
+from grosz.dates import Period, local_day
+from tests.faults import checker
+from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME, Mischief, Missed
+from tests.faults.stage import Stage
+from tests.faults.upstream import Upstream
+from tests.support.histories import SPAN, random_history
+
+INTAKE, BILLING = ("quotes", "contracts", "readings", "printer"), ("biller", "clock", "relay", "mailer")
+_SETTLE_SECONDS = 180
+_IS_BILLED = """
+    SELECT (SELECT day FROM fleet) = $1 AND NOT EXISTS (
+        SELECT FROM due_points UNION ALL SELECT FROM due_contracts UNION ALL SELECT FROM sweeps
+        UNION ALL SELECT FROM withheld
+        UNION ALL SELECT FROM points WHERE wake_on <= $1 UNION ALL SELECT FROM contracts WHERE wake_on <= $1
+    )
+"""
+_WRITERS = "SELECT backend_xid::text FROM pg_stat_activity WHERE backend_xid IS NOT NULL"
+
+
+@dataclass(frozen=True)
+class Plan:
+    faults: int
+    seed: int
+    sites: int
+    days: int
+    crews: tuple = (INTAKE, BILLING, INTAKE, BILLING)
+    kinds: tuple = AT_ANY_TIME + AT_A_COMMIT
+    tables: tuple = ("facts", "outbox", "rejections")
+    """Whose commits are struck. Each round also opens with a trap for a biller or the mailer."""
+    trap_seconds: float = 5
+    is_planted: bool = False
+
+
+class Stuck(Exception):
+    """The fleet was left in peace and did not catch up."""
+
+
+class Trial:
+    def __init__(self, plan, folder, say=lambda text: None):
+        self.plan, self.struck = plan, Counter()
+        self._say, self._dice = say, Random(plan.seed)
+        self._stage = Stage(folder, is_planted=plan.is_planted)
+        self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
+        self._history = random_history(plan.seed, sites=plan.sites)
+        self._kinds = self._shuffled(plan.kinds)
+
+    def _shuffled(self, kinds):
+        """Every kind comes once before any comes again."""
+        while True:
+            yield from self._dice.sample(kinds, len(kinds))
+
+    async def run(self):
+        """Returns the broken promises, and leaves `evidence`."""
+        last = self._history.days[-1]
+        every_day = list(Period(SPAN.first, last).each_day())
+        days = [every_day[n * len(every_day) // self.plan.days] for n in range(self.plan.days - 1)] + [last]
+        async with self._stage.set() as stage:
+            self.upstream = Upstream(stage.brokers, Random(self.plan.seed + 2))
+            try:
+                await self._play(days)
+            except Stuck as stuck:
+                stage.complaints.append(str(stuck))
+            finally:
+                await self.upstream.close()
+            clean = await self._clean_run(days)
+            await self._collect(clean)
+        return checker.judge(self.evidence) | (
+            {"the workers keep working": stage.complaints} if stage.complaints else {}
+        )
+
+    async def _play(self, days):
+        batches = self._batches(days)
+        self._stage.turn_calendar(days[0])
+        await self.upstream.flow(batches[0], seconds=1, until=_already())
+        for roles in self.plan.crews:
+            await self._stage.add_worker(roles)
+        await self._wait_for("the start", self._is_read, await self._ends())
+        openers = cycle(("documents", "notices", "documents", "mailings"))
+        for number, (day, batch) in enumerate(zip(days, [*batches[1:], []], strict=True)):
+            ends, left = await self._ends(), self.plan.faults - self.struck.total()
+            self._stage.turn_calendar(day)
+            share = left if number == len(days) - 1 else round(left / (len(days) - number))
+            await self._round(batch, faults=share, opener=next(openers) if number else None)
+            # A mark made before the last fact was sent may be billed without it, so none may cross midnight.
+            await self._wait_for("open transactions", self._have_ended, set(await self._stage.sql(_WRITERS)))
+            await self._wait_for(f"the facts of {day}", self._is_read, ends)
+            await self._wait_for(f"the billing of {day}", self._is_billed, day)
+            self._say(f"{day} is billed")
+        await self._wait_for("the last facts", self._is_read, await self._ends())
+        await self._wait_for("the last bills", self._is_billed, days[-1])
+
+    def _batches(self, days):
+        """Each day's facts, shuffled. Some come a day early."""
+        batches = [[] for _ in days]
+        for message in self._history.messages:
+            known_on = local_day(datetime.fromisoformat(json.loads(message)["time"]))
+            due = next(number for number, day in enumerate(days) if known_on <= day)
+            batches[max(0, due - (self._dice.random() < 0.2))].append(message)
+        return [self._dice.sample(batch, len(batch)) for batch in batches]
+
+    async def _round(self, messages, *, faults, opener):
+        is_over, goal = asyncio.Event(), self.struck.total() + faults
+        async with asyncio.TaskGroup() as group:
+            group.create_task(self.upstream.flow(messages, seconds=1 + 2 * faults, until=is_over))
+            if faults and opener and not self.plan.is_planted:
+                await self._strike(self._dice.choice(AT_A_COMMIT), opener)
+            while self.struck.total() < goal:
+                await asyncio.sleep(self._dice.uniform(0, 2))
+                await self._strike(next(self._kinds), self._dice.choice(self.plan.tables))
+            is_over.set()
+
+    async def _strike(self, kind, table):
+        await self._stage.replace_the_dead()
+        target = (table,) if kind in AT_A_COMMIT else ()
+        with suppress(Missed):
+            await getattr(self._mischief, kind)(*target)
+            self.struck[kind, *target] += 1
+            self._say(f"fault {self.struck.total()}: {' '.join((kind, *target))}")
+
+    async def _wait_for(self, what, condition, *arguments):
+        deadline = time.monotonic() + _SETTLE_SECONDS
+        while not await condition(*arguments):
+            if time.monotonic() > deadline:
+                raise Stuck(f"stuck at {what}")
+            await self._stage.replace_the_dead()
+            await asyncio.sleep(0.25)
+
+    async def _ends(self):
+        for _ in range(_SETTLE_SECONDS):
+            with suppress(KafkaError):
+                async with checker.new_consumer(self._stage.brokers) as consumer:
+                    return {
+                        part: end
+                        for part, end in (await checker.ends_of(consumer)).items()
+                        if part[0] in checker.INPUTS
+                    }
+            await asyncio.sleep(1)
+        raise Stuck("the broker does not answer")
+
+    async def _have_ended(self, transactions):
+        return transactions.isdisjoint(await self._stage.sql(_WRITERS))
+
+    async def _is_read(self, ends):
+        read = {row[:2]: row[2] for row in await self._stage.sql("SELECT topic, partition, next_offset FROM progress")}
+        return all(read.get(partition, 0) >= end for partition, end in ends.items())
+
+    async def _is_billed(self, day):
+        return (await self._stage.sql(_IS_BILLED, day))[0][0]
+
+    async def _clean_run(self, days):
+        facts, out = self._stage.folder / "facts.jsonl", self._stage.folder / "clean"
+        facts.write_bytes(b"\n".join(self._history.messages))
+        await self._stage.grosz("preview", facts, "--out", out, *(f"--as-of={day}" for day in days))
+        names = ("prices", "invoices", "notifications")
+        return [json.loads(line) for name in names for line in (out / f"{name}.jsonl").read_bytes().splitlines()]
+
+    async def _collect(self, clean):
+        """The relay, the printer and the mailer may still be catching up."""
+
+        async def is_delivered():
+            stage, folders = self._stage, [self._stage.folder / name for name in ("printed", "mail")]
+            self.evidence = await checker.gather(
+                stage.brokers, stage.postgres.url, sent=self._history.messages, clean=clean, folders=folders
+            )
+            last = (checker.the_backlog_is_drained, checker.every_document_is_printed, checker.every_mail_is_sent)
+            roles = {role for crew in self.plan.crews for role in crew}
+            if any(check(self.evidence) for check in (last if {"printer", "mailer"} <= roles else last[:1])):
+                return await asyncio.sleep(1, False)
+            return True
+
+        with suppress(Stuck):
+            await self._wait_for("the deliveries", is_delivered)
+
+
+def _already():
+    event = asyncio.Event()
+    event.set()
+    return event

@@ -1,0 +1,50 @@
+"""`grosz worker`, with the calendar read from a file so that half a year can pass in minutes.
+
+python -m tests.faults.worker CALENDAR sound|planted [ROLE]...
+"""
+
+import os
+import sys
+import threading
+from datetime import date
+from pathlib import Path
+
+from grosz import dates
+from grosz.cli import main
+
+
+def plant_early_commit():
+    """The classic mistake: the readings role counts a batch as done, in Kafka and in `progress`, before it writes."""
+    from aiokafka import AIOKafkaConsumer
+
+    from grosz.fleet import readings
+    from grosz.store import progress
+
+    fetch, store = AIOKafkaConsumer.getmany, readings.take_in
+
+    async def fetch_and_commit(consumer, **options):
+        fetched = await fetch(consumer, **options)
+        if fetched and consumer.subscription():
+            await consumer.commit()
+        return fetched
+
+    async def advance_and_store(fleet, batch):
+        async with fleet.pool.acquire() as db:
+            await progress.advance(db, batch.spans)
+        await store(fleet, batch)
+
+    AIOKafkaConsumer.getmany, readings.take_in = fetch_and_commit, advance_and_store
+
+
+def end_with_the_harness():
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    calendar, kind, *roles = sys.argv[1:]
+    dates.today = lambda: date.fromisoformat(Path(calendar).read_text())
+    if kind == "planted":
+        plant_early_commit()
+    threading.Thread(target=end_with_the_harness, daemon=True).start()
+    main(["worker", "--port", "0", *roles])
