@@ -1,23 +1,29 @@
 """Tables and progress in a terminal. Users' text is never read as markup or as a control sequence."""
 
+import os
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date
 from decimal import Decimal
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 Say = Callable[[str], None]
 _WIDTH_WHEN_PIPED = 150
+_PARAGRAPH_WIDTH = 100
+_LONGEST_UNWRAPPED = 28
+_NARROWEST_WRAPPED = 20
+_GAP = 2
 
 
 def _console(*, stderr: bool = False) -> Console:
-    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
-    return Console(stderr=stderr, highlight=False, width=None if is_terminal else _WIDTH_WHEN_PIPED)
+    has_width = (sys.stderr if stderr else sys.stdout).isatty() or os.environ.get("COLUMNS", "").isdecimal()
+    return Console(stderr=stderr, highlight=False, width=None if has_width else _WIDTH_WHEN_PIPED)
 
 
 def plain(value: object) -> str:
@@ -35,6 +41,14 @@ def show(text: str = "", *, style: str = "") -> None:
     _console().print(Text(plain(text), style), soft_wrap=True)
 
 
+def paragraph(text: str, *, indent: int = 0, style: str = "") -> None:
+    """Wrapped at spaces only, so that dates and ids stay whole."""
+    width, margin = min(max(_console().width, 40), _PARAGRAPH_WIDTH), " " * indent
+    wrapper = textwrap.TextWrapper(width, margin, margin, break_long_words=False, break_on_hyphens=False)
+    for line in wrapper.wrap(plain(text)):
+        show(line, style=style)
+
+
 def tell(text: str) -> None:
     """A remark, on standard error."""
     print(plain(text), file=sys.stderr, flush=True)
@@ -45,25 +59,41 @@ def table(
 ) -> None:
     """Numbers go to the right. Only columns of sentences are wrapped while there is room for that."""
     rows = list(rows)
-    grid = Table(box=box.SIMPLE_HEAD, show_footer=bool(footer), pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
-    for position, name in enumerate(columns):
-        cells = [row[position] for row in rows]
-        is_number = any(type(cell) in (int, Decimal) for cell in cells)
-        is_prose = any(not isinstance(cell, date) and len(plain(cell)) > 28 for cell in cells)
-        total = Text(plain(footer[position])) if footer else ""
-        justify = "right" if is_number else "left"
-        grid.add_column(name, total, justify=justify, no_wrap=not is_prose, overflow="fold")  # type: ignore[arg-type]
-    for row in rows:
-        grid.add_row(*(Text(plain(cell)) for cell in row))
+    texts = [[plain(cell) for cell in row] for row in (columns, *rows, *([footer] if footer else []))]
     console = _console()
+    widths = _widths(list(zip(*texts, strict=True)), console.width)
+    grid = Table(box=box.SIMPLE_HEAD, show_footer=bool(footer), pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for position, width in enumerate(widths):
+        is_number = any(type(row[position]) in (int, Decimal) for row in rows)
+        ends = Text(texts[0][position]), Text(texts[-1][position])
+        grid.add_column(*ends, justify="right" if is_number else "left", width=width, overflow="fold")
+    for row in texts[1 : len(rows) + 1]:
+        grid.add_row(*map(Text, row))
     # A cut amount is worse than a wrapped line, so a narrow terminal gets the table at the width that it needs.
-    needed = sum(
-        max((len(cell) for cell in column.cells), default=0) + 2 if column.no_wrap else 22 for column in grid.columns
-    )  # type: ignore[arg-type]
-    console.width = max(console.width, needed + 8)
+    console.width = max(console.width, sum(widths) + _GAP * len(widths))
     show(title, style="bold")
     console.print(grid, crop=False)
     console.print()
+
+
+def _widths(columns: Sequence[Sequence[str]], room: int) -> list[int]:
+    """The widest columns of sentences give way first, then headings of several words, and then nothing."""
+    widths = [max(map(cell_len, column)) for column in columns]
+    words = [max(cell_len(word) for text in column for word in text.split(" ")) for column in columns]
+    cells = [max(map(cell_len, column[1:]), default=0) for column in columns]
+    prose = [
+        min(max(word, _NARROWEST_WRAPPED), 2 * _LONGEST_UNWRAPPED, cell)
+        for word, cell in zip(words, cells, strict=True)
+    ]
+    least = [
+        min(width, wrapped if cell > _LONGEST_UNWRAPPED else max(cell, word))
+        for width, word, cell, wrapped in zip(widths, words, cells, prose, strict=True)
+    ]
+    widths = [min(width, max(room, narrowest)) for width, narrowest in zip(widths, least, strict=True)]
+    for _ in range(sum(widths) + _GAP * (len(widths) - 1) - room):
+        if loose := [n for n, width in enumerate(widths) if width > least[n]]:
+            widths[max(loose, key=widths.__getitem__)] -= 1
+    return widths
 
 
 @contextmanager

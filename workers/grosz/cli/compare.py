@@ -1,0 +1,40 @@
+"""`grosz compare`: a point's use under each offer and tariff group."""
+
+from functools import partial
+
+import click
+
+from grosz.billing.points import PointFile
+from grosz.cli import reach, sources, tabular
+from grosz.dates import Month, Period
+from grosz.reports.compare import comparison
+from grosz.reports.tables import Report
+from grosz.store import points
+
+
+@click.command()
+@click.argument("point")
+@sources.files_or_database
+@tabular.months
+@tabular.options("costs", "left_out")
+def compare(
+    point: str, source: sources.Source, first: Month | None, last: Month | None, form: str, only: str | None
+) -> None:
+    """Show what a point's use would have cost under each offer and tariff group.
+
+    It covers the billing periods that end in the months given: by default, the last twelve that were measured.
+    It reads the database, or with INPUT, those files alone: the point's contract, its meter data and the quotes.
+    """
+    days = tabular.span(first, last) if first or last else None
+    report = source.ask(
+        lambda run, market: comparison(run.points.get(point) or PointFile(point), market, days),
+        partial(_of_database, point, days),
+        needs_documents=False,
+        point=point,
+    )
+    tabular.emit(report, form, only)
+
+
+async def _of_database(point: str, days: Period | None, snapshot: reach.Snapshot) -> Report:
+    (file,) = await points.load_whole(snapshot.db, [point])
+    return comparison(file, snapshot.market, days)

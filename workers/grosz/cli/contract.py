@@ -1,0 +1,47 @@
+"""`grosz contract`: one contract's statement."""
+
+from functools import partial
+
+import click
+
+from grosz.billing.dry_run import DryRun
+from grosz.billing.market import Market
+from grosz.cli import reach, sources, tabular
+from grosz.errors import GroszError
+from grosz.reports.contract import PARTS, statement
+from grosz.reports.tables import Report
+from grosz.store import contracts, queries, supplies
+
+
+@click.command()
+@click.argument("id")
+@sources.files_or_database
+@tabular.options(*PARTS)
+def contract(id: str, source: sources.Source, form: str, only: str | None) -> None:
+    """Show a contract's timeline, terms, documents, payments and balance.
+
+    For a contract that is not signed yet, it shows the events that wait for it.
+    It reads the database, or with INPUT, bills those files in memory.
+    """
+    tabular.emit(source.ask(partial(_of_files, id), partial(_of_database, id)), form, only)
+
+
+def _of_files(id: str, run: DryRun, market: Market) -> Report:
+    if id not in run.contracts:
+        raise _unknown(id, [file.id for file in run.points[id].contracts] if id in run.points else [])
+    periods = {document.number: document.period for document in run.documents if document.contract == id}
+    holds = {point: hold for point, hold in run.holds.items() if any(f.id == id for f in run.points[point].contracts)}
+    return statement(run.books(id), periods, holds, market)
+
+
+async def _of_database(id: str, snapshot: reach.Snapshot) -> Report:
+    db, market = snapshot
+    books = (await contracts.load_books(db, [id]))[id]
+    if not books.file.events:
+        raise _unknown(id, sorted(contract for contract, _ in await supplies.of_points(db, [id])))
+    return statement(books, await queries.periods_of(db, id), await queries.holds_of(db, id), market)
+
+
+def _unknown(id: str, contracts_of_point: list[str]) -> GroszError:
+    hint = f" That is a point, on {', '.join(map(repr, contracts_of_point))}." if contracts_of_point else ""
+    return GroszError(f"No event names the contract {id!r}.{hint}")

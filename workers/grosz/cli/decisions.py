@@ -1,0 +1,59 @@
+"""A person's decision, sent as an event so that it is on record like any other fact."""
+
+import json
+from collections.abc import Callable
+from datetime import datetime, time
+from pathlib import Path
+from typing import Any, TypeVar
+from uuid import uuid4
+
+import click
+
+from grosz.cli import reach
+from grosz.cli.screen import paragraph
+from grosz.dates import WARSAW
+from grosz.errors import GroszError
+from grosz.events.parse import Rejected, parse
+from grosz.fleet.routing import Record, addressed
+from grosz.imports import Message
+from grosz.store import state
+
+F = TypeVar("F", bound=Callable[..., Any])
+SOURCE = "grosz/staff"
+
+
+def _not_blank(_: click.Context, __: click.Parameter, value: str) -> str:
+    if not value.strip():
+        raise click.BadParameter("it cannot be empty.")
+    return value.strip()
+
+
+def signed(command: F) -> F:
+    by = click.option("--by", metavar="NAME", required=True, callback=_not_blank, help="Who decided.")
+    reason = click.option("--reason", required=True, callback=_not_blank, help="Why.")
+    return by(reason(command))
+
+
+async def moment(snapshot: reach.Snapshot) -> datetime:
+    """A time that counts on the fleet's billing day, which follows the calendar only once workers have run."""
+    if (await state.read(snapshot.db)).is_live:
+        return datetime.now(WARSAW)
+    return datetime.combine(snapshot.market.day, time(23, 59, 59), WARSAW)
+
+
+def record(type: str, subject: str, at: datetime, **data: object) -> Record:
+    """It is checked here, so that a mistake is told to its author and not to `billing.rejected`."""
+    event = {"specversion": "1.0", "source": SOURCE, "id": str(uuid4()), "type": type, "subject": subject}
+    value = json.dumps({**event, "time": at.isoformat(), "data": data}, default=str).encode()
+    try:
+        parse(value)
+    except Rejected as rejected:
+        raise GroszError(f"This cannot be sent: {rejected.reason}.") from None
+    return next(addressed([Message(value, SOURCE, 0)]))
+
+
+def send(data: Path | None, event: Record, at: datetime, *, done: str) -> None:
+    is_running = data is None or reach.brokers_if_running(data)
+    reach.send(data, [event])
+    then = "The workers act on it next." if is_running else f"Now run: grosz run --data {data} --as-of {at.date()}"
+    paragraph(f"{done} {then}")

@@ -1,0 +1,99 @@
+"""`grosz explain`: a document in plain words."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import click
+
+from grosz.cli import reach, screen, sources
+from grosz.errors import GroszError
+from grosz.events.catalogue import read_published
+from grosz.events.invoices import Correction, Invoice
+from grosz.imports.jsonl import read_lines
+from grosz.reports.explain import explanation
+from grosz.store import queries
+
+Found = tuple[Invoice, list[str]]
+"""A document, and the numbers of its period's later corrections."""
+_ISSUED = (b'"invoice.issued"', b'"invoice.corrected"')
+_HEAD_BYTES = 2**18
+
+
+@click.command()
+@click.argument("number")
+@sources.files_or_database
+def explain(number: str, source: sources.Source) -> None:
+    """Explain each line of an invoice or a correction, as known when it was issued.
+
+    It reads the database. INPUT may instead be the invoices.jsonl of `run --out` or `preview --out`, that folder,
+    or files to bill in memory.
+    """
+    number = number.strip().upper()
+    files = [path / "invoices.jsonl" if path.is_dir() else path for path in source.inputs]
+    if files and all(map(_holds_documents, files)):
+        document, later = _among(number, _documents_in(files, number))
+    else:
+        document, later = source.ask(lambda run, _: _among(number, run.documents), partial(_of_database, number))
+    for title, paragraphs in explanation(document):
+        screen.paragraph(title, style="bold")
+        for paragraph in paragraphs:
+            screen.paragraph(paragraph, indent=2)
+        screen.show()
+    if later:
+        screen.paragraph(f"This period has since been corrected by {', '.join(later)}.", style="bold")
+
+
+async def _of_database(number: str, snapshot: reach.Snapshot) -> Found:
+    document = await queries.document(snapshot.db, number) or await queries.document(snapshot.db, _slashed(number))
+    if document is None:
+        raise _unknown(number)
+    return document, await queries.later_corrections(snapshot.db, document.number)
+
+
+def _slashed(number: str) -> str:
+    """A PDF's name stands for its number."""
+    return number if "/" in number else "/".join(number.removesuffix(".PDF").rsplit("-", 2))
+
+
+def _among(number: str, documents: Iterable[Invoice]) -> Found:
+    """They come in order of issue."""
+    found, later = None, {}
+    for document in documents:
+        if document.number == _slashed(number):
+            found = document
+        elif (
+            found and isinstance(document, Correction) and document.corrects == getattr(found, "corrects", found.number)
+        ):
+            later[document.number] = None
+    if found is None:
+        raise _unknown(number)
+    return found, list(later)
+
+
+def _unknown(number: str) -> GroszError:
+    return GroszError(f"There is no document {number!r}. A number looks like FV/2026/000001.")
+
+
+def _holds_documents(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    return any(kind in head for kind in _ISSUED)
+
+
+def _documents_in(files: Sequence[Path], number: str) -> Iterator[Invoice]:
+    """Only corrections, and the lines that name this number, are parsed."""
+    wanted = (f'"{_slashed(number)}"'.encode(errors="replace"), _ISSUED[1])
+    for position, path in enumerate(files):
+        with path.open("rb") as stream:
+            for line in (line for batch in read_lines(stream, name=str(path), file=position) for line in batch):
+                if not any(mark in line.value for mark in wanted):
+                    continue
+                try:
+                    data = read_published(line.value).data
+                except (ValueError, RecursionError):
+                    raise GroszError(f"{line.origin}: this is not a document as Grosz wrote it.") from None
+                if isinstance(data, Invoice):
+                    yield data

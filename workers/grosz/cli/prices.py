@@ -1,0 +1,33 @@
+"""`grosz prices`: the price table."""
+
+import click
+
+from grosz.billing.market import Market
+from grosz.cli import reach, sources, tabular
+from grosz.dates import Month
+from grosz.errors import GroszError
+from grosz.reports.prices import price_report
+
+
+@click.command()
+@sources.files_or_database
+@click.option("--offer", metavar="NAME", help="Only this offer.")
+@tabular.months
+@tabular.options("prices", "indexes", "quotes", "missing")
+def prices(
+    source: sources.Source, offer: str | None, first: Month | None, last: Month | None, form: str, only: str | None
+) -> None:
+    """Show each price, the quotes behind it, and what is still missing.
+
+    It reads the database, or with INPUT, those files alone.
+    """
+    months = tabular.span(first, last)
+    market = source.ask(lambda _, market: market, _market, needs_documents=False)
+    quoted = [name for name, each in market.rules.offers.items() if each.model in ("market", "indexed")]
+    if offer is not None and offer not in quoted:
+        raise GroszError(f"{offer!r} is not an offer that follows the exchange. Those are {', '.join(quoted)}.")
+    tabular.emit(price_report(market, months, offer), form, only)
+
+
+async def _market(snapshot: reach.Snapshot) -> Market:
+    return snapshot.market

@@ -1,0 +1,74 @@
+"""`grosz report`: sales, excise and guarantees of origin."""
+
+from datetime import date
+
+import click
+
+from grosz.billing.dry_run import DryRun
+from grosz.billing.market import Market
+from grosz.cli import reach, sources, tabular
+from grosz.dates import NEVER, Month, Period
+from grosz.reports.origin import Origin, offers_with_origin
+from grosz.reports.sales import MonthOf, Sales
+from grosz.reports.tables import Report
+from grosz.store import contracts, ledger, queries, supplies
+
+
+@click.command()
+@sources.files_or_database
+@tabular.months
+@click.option(
+    "--month-of",
+    type=click.Choice(["issue", "period"]),
+    default="issue",
+    help="Count a document in the month of its issue (the default), or in the one in which its period ends.",
+)
+@tabular.options("sales", "excise", "origin")
+def report(
+    source: sources.Source, first: Month | None, last: Month | None, month_of: MonthOf, form: str, only: str | None
+) -> None:
+    """Sum up sales by month, offer and VAT rate, excise, and guarantees of origin.
+
+    A correction counts by its difference. It reads the database, or with INPUT, bills those files in memory.
+    """
+    sums = _Sums(tabular.span(first, last), month_of, only)
+    tabular.emit(source.ask(sums.of_files, sums.of_database), form, only)
+
+
+class _Sums:
+    def __init__(self, days: Period, month_of: MonthOf, part: str | None) -> None:
+        self._days = days
+        self._month_of = month_of
+        self._sales = Sales(month_of)
+        self._wants_sales, self._wants_origin = part != "origin", part in (None, "origin")
+
+    def of_files(self, run: DryRun, market: Market) -> Report:
+        for document in run.documents:
+            if self._days.holds(self._sales.month(document).first):
+                self._sales.add(document)
+        origin = self._origin(market)
+        origin.add(run.contracts.values(), {id: file.ledger for id, file in run.points.items()}, market)
+        return self._report(origin, market)
+
+    async def of_database(self, snapshot: reach.Snapshot) -> Report:
+        db, market = snapshot
+        if self._wants_sales:
+            async for document in queries.documents(db, self._days, by_issue_date=self._month_of == "issue"):
+                self._sales.add(document)
+        origin = self._origin(market)
+        async for ids in queries.contracts_on(db, offers_with_origin(market.rules) if self._wants_origin else []):
+            files = await contracts.load_files(db, ids, whole=False)
+            points = {point for _, point in await supplies.of_contracts(db, ids)}
+            origin.add(files.values(), await ledger.billed_periods(db, points), market)
+        return self._report(origin, market)
+
+    def _origin(self, market: Market) -> Origin:
+        """With no last month, contracts that have no end are counted to the end of next year."""
+        first, last = self._days
+        return Origin(Period(first, max(first, date(market.day.year + 1, 12, 31)) if last == NEVER else last))
+
+    def _report(self, origin: Origin, market: Market) -> Report:
+        sales = self._sales.sales()
+        nothing = ["No document counts in these months."] if self._wants_sales and not sales.rows else []
+        notes = [f"As of {market.day}.", *nothing, *(origin.notes() if self._wants_origin else ())]
+        return Report([sales, self._sales.excise(), origin.table()], notes)

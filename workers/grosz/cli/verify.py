@@ -1,0 +1,166 @@
+"""`grosz verify`: an audit of the ledger."""
+
+import json
+from collections.abc import Collection, Sequence
+from itertools import groupby
+from pathlib import Path
+
+import click
+
+from grosz.billing.points import PointFile
+from grosz.cli import options, reach, screen, tabular
+from grosz.events import topics
+from grosz.events.invoices import Correction, Invoice
+from grosz.fleet import collect, logs
+from grosz.fleet.settings import Brokers
+from grosz.reports.arithmetic import faults_in, faults_in_sequence
+from grosz.reports.audit import Findings, Numbers, Standing, audit_point
+from grosz.store import audit, changes, points, queries
+
+CHECKS = {
+    "amounts": "points, billed again from the stored facts",
+    "documents": "rows against their bodies, and bodies' arithmetic",
+    "numbering": "numbers against their counters",
+    "outbox": "documents waiting to be sent",
+    "topic": f"documents on {topics.INVOICES} against their rows",
+}
+_UNREADABLE = (ValueError, LookupError, AssertionError, ArithmeticError)
+
+
+@click.command()
+@options.data
+@tabular.options("differences", "unfinished", "checks")
+def verify(data: Path | None, form: str, only: str | None) -> None:
+    """Recompute the ledger from the stored facts, and check its numbers, outbox and topic.
+
+    It changes nothing, and may run beside the workers. The exit status is 1 on any difference.
+    The topic is checked where Kafka is running: under `grosz up`, or at GROSZ_KAFKA_BROKERS.
+    """
+    logs.only_own_warnings()
+    brokers = reach.brokers_if_running(data)
+    with screen.progress() as say:
+        checked = reach.read(data, lambda snapshot: _Audit(snapshot, say).run(brokers))
+        if checked.without_row:
+            reach.read(data, checked.look_again)
+    notes = [f"As of {checked.market.day}." + ("" if brokers else " The topic was not checked: no Kafka is at hand.")]
+    checks = {name: what for name, what in CHECKS.items() if brokers or name != "topic"}
+    tabular.emit(checked.findings.report(checks, notes), form, only, cut_long_tables=True)
+    click.get_current_context().exit(1 if checked.findings.differences else 0)
+
+
+class _Audit:
+    def __init__(self, snapshot: reach.Snapshot, say: screen.Say) -> None:
+        self._db, self.market = snapshot
+        self._say = say
+        self.findings = Findings()
+        self.without_row: dict[str, int] = {}
+        """Numbers on the topic that the snapshot lacks, each with its body's hash."""
+
+    async def run(self, brokers: Brokers | None) -> "_Audit":
+        counters, cleared = await audit.counters(self._db), await changes.cleared(self._db)
+        numbers, sent = Numbers(counters), Numbers(counters)
+        await self._check_outbox(sent)
+        if brokers:
+            # Read after the snapshot was taken, the topic has all that had left the outbox by then.
+            await self._check_topic(brokers, sent)
+        async for ids in audit.point_batches(self._db):
+            self._say(f"Checking the ledger: {self.findings.checked['amounts']:,} points")
+            rows = await audit.rows_of(self._db, ids)
+            self._check_numbers(rows, numbers, sent if brokers else None)
+            for _, revisions in groupby(rows, key=lambda row: row.period_key):
+                self._check_period(list(revisions))
+            await self._check_amounts(ids, cleared)
+        for number, what in numbers.gaps():
+            self.findings.differs("numbering", number, what)
+        return self
+
+    async def _check_outbox(self, sent: Numbers) -> None:
+        async for number, key, point in audit.queued_documents(self._db):
+            self.findings.checked["outbox"] += 1
+            sent.add(number)
+            if point is None:
+                self.findings.differs("outbox", number, "It is in the outbox, and has no row.")
+            elif key != point:
+                self.findings.differs("outbox", number, f"It is queued under the key {key}, and its point is {point}.")
+
+    async def _check_topic(self, brokers: Brokers, sent: Numbers) -> None:
+        batch: list[tuple[str, bytes]] = []
+        async for message in collect.read_all(brokers, topics.INVOICES):
+            if number := _number_of(message.value):
+                batch.append((number, message.value))
+            if len(batch) == queries.BATCH_ROWS:
+                await self._compare_with_rows(batch, sent)
+                batch = []
+        await self._compare_with_rows(batch, sent)
+
+    async def _compare_with_rows(self, events: Sequence[tuple[str, bytes]], sent: Numbers) -> None:
+        """The relay may send a document twice, with the same bytes."""
+        self._say(f"Reading the topic: {self.findings.checked['topic']:,} documents")
+        self.findings.checked["topic"] += len(events)
+        bodies = await audit.bodies(self._db, [number for number, _ in events])
+        for number, body in events:
+            sent.add(number)
+            if number not in bodies:
+                self.without_row[number] = hash(body)
+            elif body != bodies[number]:
+                self.findings.differs("topic", number, "The topic and the row say different things under this number.")
+
+    async def look_again(self, snapshot: reach.Snapshot) -> None:
+        """Documents that were issued during the audit have their rows by now."""
+        numbers = sorted(self.without_row)
+        for start in range(0, len(numbers), queries.BATCH_ROWS):
+            batch = numbers[start : start + queries.BATCH_ROWS]
+            bodies = await audit.bodies(snapshot.db, batch)
+            for number in batch:
+                if hash(bodies.get(number)) != self.without_row[number]:
+                    self.findings.differs("topic", number, "It is on the topic, and no row has it.")
+
+    def _check_numbers(self, rows: Sequence[audit.DocumentRow], numbers: Numbers, sent: Numbers | None) -> None:
+        self.findings.checked["numbering"] += len(rows)
+        for row in rows:
+            if fault := numbers.add(row.number):
+                self.findings.differs("numbering", row.number, fault)
+            elif sent is not None and row.number not in sent:
+                self.findings.differs("topic", row.number, "It is neither on the topic nor in the outbox.")
+
+    def _check_period(self, rows: Sequence[audit.DocumentRow]) -> None:
+        self.findings.checked["documents"] += len(rows)
+        earlier: list[Invoice] = []
+        for position, row in enumerate(rows):
+            try:
+                document = row.document()
+                faults = [*row.mismatches(document), *faults_in(document)]
+                if len(earlier) == position:
+                    faults += faults_in_sequence(document, row.revision, earlier)
+                earlier.append(document)
+            except _UNREADABLE:
+                faults = [f"Its body cannot be read as {'a correction' if row.revision else 'an invoice'}."]
+            for fault in faults:
+                self.findings.differs("documents", row.number, fault)
+
+    async def _check_amounts(self, ids: Sequence[str], cleared: set[str]) -> None:
+        self.findings.checked["amounts"] += len(ids)
+        standings = await audit.standings(self._db, ids, self.market.day, cleared | self.market.approved)
+        for file in await self._load(ids):
+            audit_point(file, Standing(*standings[file.id]), self.market, cleared, self.findings)
+
+    async def _load(self, ids: Collection[str]) -> list[PointFile]:
+        """One point that cannot be read does not keep the others from being checked."""
+        try:
+            return await points.load_whole(self._db, ids)
+        except _UNREADABLE:
+            if len(ids) > 1:
+                return [file for id in ids for file in await self._load([id])]
+            (id,) = ids
+            self.findings.differs("amounts", id, "Its facts or documents cannot be read, so it cannot be billed again.")
+            return []
+
+
+def _number_of(body: bytes) -> str | None:
+    """None for anything but a document."""
+    try:
+        event = json.loads(body)
+        number = event["data"]["number"] if event["type"] in (Invoice.type, Correction.type) else None
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return None
+    return screen.plain(number)[:100] or None

@@ -1,0 +1,56 @@
+"""Whether a document agrees with itself, and with the one before it."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from grosz.billing.lines import totals, vat_difference, vat_summary
+from grosz.events.invoices import Correction, Invoice, Line
+from grosz.money import to_grosz
+
+
+def faults_in(document: Invoice) -> Iterator[str]:
+    for number, line in enumerate(document.lines, 1):
+        yield from (f"Line {number} {fault}." for fault in _line_faults(line))
+    yield from _total_faults(document)
+    billed = sum(line.quantity for line in document.lines if line.code in ("energy", "gas"))
+    if not billed == document.use.kwh == sum(document.use.zones.values()):
+        yield f"Its lines bill {billed} kWh, its use is {document.use.kwh}, and its zones have {sum(document.use.zones.values())}."
+    for excise in document.excise:
+        if excise.amount != to_grosz(excise.kwh * excise.rate):
+            yield f"Its excise is {excise.amount}, which is not {excise.kwh} × {excise.rate}."
+
+
+def _line_faults(line: Line) -> Iterator[str]:
+    if line.net != to_grosz(line.quantity * line.unit_price):
+        yield f"comes to {line.net}, which is not {line.quantity} × {line.unit_price}"
+    listed = line.list_price or line.unit_price
+    if line.parts and listed != (parts := sum(line.parts.values(), Decimal())):
+        yield f"has the price {listed}, and its parts add up to {parts}"
+
+
+def _total_faults(document: Invoice) -> Iterator[str]:
+    summary = vat_summary(document.lines)
+    if isinstance(document, Correction):
+        before = vat_summary(document.lines_before)
+        if (document.vat_summary_before, document.vat_summary_after) != (before, summary):
+            yield "Its VAT summaries before and after do not follow from its lines."
+        summary = vat_difference(summary, before)
+    if document.vat_summary != summary:
+        yield "Its VAT summary does not follow from its lines."
+    if (document.net, document.vat, document.gross) != totals(summary):
+        net, vat, gross = totals(summary)
+        yield (
+            f"It says {document.net} net, {document.vat} VAT and {document.gross} gross, "
+            f"and its lines give {net}, {vat} and {gross}."
+        )
+
+
+def faults_in_sequence(document: Invoice, revision: int, earlier: Sequence[Invoice]) -> Iterator[str]:
+    """`earlier` are its period's documents before it."""
+    if revision != len(earlier):
+        yield f"It is revision {revision} of its period, which has {len(earlier)} before it."
+    elif isinstance(document, Correction):
+        if document.corrects != earlier[0].number:
+            yield f"It corrects {document.corrects}, and its period's invoice is {earlier[0].number}."
+        if (document.lines_before, document.excise_before) != (earlier[-1].lines, earlier[-1].excise):
+            yield f"What it shows as billed before is not what {earlier[-1].number} says."

@@ -1,0 +1,86 @@
+"""One contract's statement: its timeline, terms, documents, payments and balance."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from grosz.billing.account import Account, account, extensions_in, payments_in
+from grosz.billing.contract import Contract
+from grosz.billing.holds import Held, Hold
+from grosz.billing.market import Market, known_by
+from grosz.billing.payment_holidays import Books
+from grosz.dates import NEVER, Period
+from grosz.money import ZERO
+from grosz.reports.tables import Report, Row, Table
+from grosz.reports.terms import terms_by_month
+from grosz.reports.timeline import timeline
+
+PARTS = ("documents", "contract", "timeline", "terms", "payments", "holds", "balance")
+
+
+def statement(books: Books, periods: Mapping[str, Period], holds: Mapping[str, Hold], market: Market) -> Report:
+    """`periods` are by document number, and `holds` by point."""
+    try:
+        contract, fault = books.file.read(market)[0], None
+    except Held as held:
+        contract, fault = None, held.hold.reason
+    known = known_by(books.file.events, market.day)[0]
+    state = account(books.entries, payments_in(known), extensions_in(books.file.notices))
+    payments = [(paid.day, paid.data.amount, paid.data.invoice, paid.data.reference) for paid in state.payments]
+    documents = list(_documents(books, periods, state, market.day))
+    tables = [
+        Table("contract", f"Contract {books.file.id}", _HEADING, [_heading(contract, market.day)] if contract else []),
+        timeline(books, contract, market.day),
+        terms_by_month(contract, market),
+        Table("documents", "Documents, zł", _DOCUMENT, documents, summed=("gross", "unpaid")),
+        Table("payments", "Payments, zł", ("day", "amount", "invoice", "reference"), payments, summed=("amount",)),
+        Table("holds", "Held points", ("point", "code", "why"), [(point, *hold) for point, hold in holds.items()]),
+        _balance(books, state, market.day),
+    ]
+    return Report(tables, [fault] if fault else list(_notes(books, contract, state, len(known), market)))
+
+
+_HEADING = ("customer", "name", "offer", "points", "from", "to", "state")
+_DOCUMENT = ("number", "point", "from", "to", "due", "gross", "unpaid", "note")
+
+
+def _heading(contract: Contract, day: date) -> Row:
+    terms, last = contract.terms, None if contract.last_day == NEVER else contract.last_day
+    state = "ended" if contract.last_day < day else "signed" if day < terms.start else "in supply"
+    who = terms.customer.id, terms.customer.name
+    return *who, terms.offer, len(terms.points), terms.start, last, "refused" if contract.refusal else state
+
+
+def _documents(books: Books, periods: Mapping[str, Period], state: Account, day: date) -> Iterator[Row]:
+    debts = {debt.entry.number: debt for debt in state.debts}
+    overdue = {debt.entry.number for debt in state.overdue_on(day)}
+    has_several_points = len({entry.point for entry in books.entries}) > 1
+    for entry in books.entries:
+        debt = debts.get(entry.number)
+        notes = (
+            f"corrects {entry.corrects}" if entry.corrects else "",
+            "payment holiday" if debt and debt.due_date != entry.due_date else "",
+            "overdue" if entry.number in overdue else "",
+        )
+        owed = debt.due_date if debt else None, entry.gross, debt.unpaid if debt else None
+        point = entry.point if has_several_points else None
+        yield entry.number, point, *periods[entry.number], *owed, ", ".join(filter(None, notes))
+
+
+def _balance(books: Books, state: Account, day: date) -> Table:
+    billed = sum((entry.gross for entry in books.entries), ZERO)
+    paid = sum((payment.data.amount for payment in state.payments), ZERO)
+    overdue = sum((debt.unpaid for debt in state.overdue_on(day)), ZERO)
+    columns = ("as_of", "billed", "paid", "balance", "overdue")
+    return Table("balance", "Balance, zł", columns, [(day, billed, paid, state.balance, overdue)])
+
+
+def _notes(books: Books, contract: Contract | None, state: Account, known: int, market: Market) -> Iterator[str]:
+    if contract is None:
+        waiting = "1 event waits" if known == 1 else f"{known} events wait"
+        yield f"Contract {books.file.id} is not signed as of {market.day}. {waiting} for its contract.signed."
+    elif bar := contract.refusal or contract.found_ineligible:
+        yield bar.en
+    if state.balance < 0:
+        yield f"The customer is {-state.balance} zł in credit."
+    if state.overdue_on(market.day) and not state.payments and not market.rules.settings.payments_are_fed:
+        yield "No payment has come for this contract. Unless payments are sent to Grosz, every invoice looks unpaid."

@@ -1,0 +1,75 @@
+"""All that happened under a contract, in order: what came in, what it did, and what went out."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from grosz.billing.contract import Contract, Reason
+from grosz.billing.ledger import IssuedNotice
+from grosz.billing.payment_holidays import Books
+from grosz.events import contracts as events
+from grosz.events.envelope import Event, precedence
+from grosz.events.invoices import DueDateExtended
+from grosz.events.notices import RequestAccepted, RequestRefused
+from grosz.events.output import stable_id
+from grosz.reports.tables import Table
+
+Happening = tuple[date, str, str]
+
+
+def timeline(books: Books, contract: Contract | None, day: date) -> Table:
+    received = [
+        (event.day, event.type, "; ".join(filter(None, (_said(event), _effect(event, books, contract, day)))))
+        for event in sorted(books.file.events, key=precedence)
+    ]
+    issued = sorted((notice.day, notice.type, _noted(notice)) for notice in books.file.notices.values())
+    rows = sorted([*received, *_documents(books), *issued], key=lambda happening: happening[0])
+    return Table("timeline", "Timeline", ("day", "event", "detail"), rows)
+
+
+def _documents(books: Books) -> Iterator[Happening]:
+    for entry in books.entries:
+        kind = "invoice.corrected" if entry.corrects else "invoice.issued"
+        yield entry.issue_date, kind, f"{entry.number}, {entry.gross} zł"
+
+
+def _noted(notice: IssuedNotice) -> str:
+    if notice.note and notice.type == DueDateExtended.type:
+        due, number = notice.note.split(" ", 1)
+        return f"{number}, to {due}"
+    return f"index {notice.note} zł/MWh" if notice.note else ""
+
+
+def _said(event: Event) -> str:
+    match event:
+        case events.ContractSigned(data=terms):
+            return f"{terms.offer}, from {terms.start}"
+        case events.ContractTerminated(data=termination):
+            return f"reason: {termination.reason}"
+        case events.SwitchRequested(data=switch):
+            return f"to {switch.to}"
+        case events.NoticeReported(data=report):
+            return f"the price for {report.month}" + (f": {report.reason}" if report.reason else "")
+        case events.PaymentReceived(data=payment):
+            return f"{payment.amount} zł" + (f" for {payment.invoice}" if payment.invoice else "")
+        case events.ExciseDeclared(data=declaration):
+            return f"{declaration.point}: {declaration.use}, from {declaration.start}"
+        case events.CapacityChanged(data=change):
+            return f"{change.point}: {change.capacity} kWh/h"
+        case events.ChargePassedThrough(data=charge):
+            return f"{charge.point}: {charge.net} zł net, {charge.kind}, of {charge.date}"
+    return ""
+
+
+def _effect(event: Event, books: Books, contract: Contract | None, day: date) -> str:
+    if event.day > day:
+        return "counts from that day"
+    if contract is None:
+        return "waits for the contract"
+    if isinstance(event, events.HolidayRequested):
+        notice = books.file.notices.get(stable_id(contract.id, "answer", event.key))
+        return {RequestAccepted.type: "granted", RequestRefused.type: "refused"}[notice.type] if notice else ""
+    verdict = next((answer.verdict for answer in contract.answers if answer.request is event), None)
+    if isinstance(verdict, Reason):
+        return f"refused: {verdict.en}"
+    takes_effect = "supply ends on" if isinstance(event, events.ContractTerminated) else "granted from"
+    return f"{takes_effect} {verdict}" if verdict else ""
