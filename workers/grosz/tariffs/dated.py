@@ -7,10 +7,11 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from grosz.dates import DAY, NEVER
+from grosz.dates import ALWAYS, DAY, NEVER
 from grosz.events.invoices import Grade
 
 Figure = Annotated[Decimal, Field(ge=0, lt=10**6, decimal_places=8)]
+Date = Annotated[date, Field(ge=ALWAYS, le=NEVER)]
 
 
 class Table(BaseModel):
@@ -20,8 +21,8 @@ class Table(BaseModel):
 class Dated(Table):
     """Holds until its `until`, or until the next one starts."""
 
-    start: date = Field(alias="from")
-    until: date = NEVER
+    start: Date = Field(alias="from")
+    until: Date = NEVER
     grade: Grade = "own"
 
     @model_validator(mode="after")

@@ -35,7 +35,7 @@ def _files(folder: Path) -> list[Path]:
     # A mounted Kubernetes ConfigMap keeps a second copy of each file in a hidden folder.
     found = [file for file in folder.rglob("*.toml") if not str(file.relative_to(folder)).startswith(".")]
     if not found:
-        raise GroszError(f"{folder} is not a folder with .toml files; see docs/configuration.md")
+        raise GroszError(f"{folder} is not a folder with .toml files; see docs/tariffs.md")
     return sorted(found)
 
 
@@ -54,7 +54,7 @@ class _Layer:
         self._stated: dict[Place, Path] = {}
 
     def add(self, tree: Tree, addition: Tree, file: Path, place: Place = ()) -> None:
-        if not place and "seller" in addition and tree.get("seller", {}).get("is_sample"):
+        if not place and "seller" in addition and self._origins.get(("seller",), file).parent == SHIPPED:
             # Nothing of the sample seller may linger on a real one's invoices.
             tree["seller"] = {}
         for key, value in addition.items():

@@ -1,14 +1,17 @@
 """The network operators' distribution rates."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, TypeAdapter, ValidationError, model_validator
 
 from grosz.events.invoices import Grade
 from grosz.tariffs.dated import Dated, Figure, Schedule, Table
+
+_DATE = TypeAdapter(date)
 
 
 class Yearly(Dated):
@@ -17,8 +20,9 @@ class Yearly(Dated):
     @model_validator(mode="before")
     @classmethod
     def _ends_with_its_year(cls, entry: object) -> object:
-        if isinstance(entry, dict) and isinstance(start := entry.get("from"), date):
-            return {"until": date(start.year, 12, 31), **entry}
+        if isinstance(entry, dict) and "until" not in entry:
+            with suppress(ValidationError):  # The field's own check will name it.
+                return {"until": date(_DATE.validate_python(entry.get("from")).year, 12, 31), **entry}
         return entry
 
 

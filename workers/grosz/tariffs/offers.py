@@ -1,14 +1,13 @@
 """What the seller sells: each offer's pricing model, prices and deadlines."""
 
 from collections.abc import Iterator
-from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from grosz.events.contracts import GasPoint
-from grosz.tariffs.dated import Dated, Figure, Schedule, Table
+from grosz.tariffs.dated import Date, Dated, Figure, Schedule, Table
 
 Count = Annotated[int, Field(ge=0, le=366)]
 _REQUIRED = {
@@ -71,7 +70,7 @@ class PriceList(Dated):
 class Offer(Table):
     model: Literal["market", "indexed", "fixed", "gas"]
     name: str
-    start: date = Field(alias="from")
+    start: Date = Field(alias="from")
     groups: tuple[str, ...] | None = None
     comprehensive: bool = False
     deadlines: Deadlines
@@ -118,9 +117,11 @@ class Offer(Table):
         if self.prices and self.prices[0].start > self.start:
             yield "prices: the first list must hold from the offer's first day"
         required = _REQUIRED[self.model] | {f"subscription.{group.name}" for group in self.gas_groups}
+        if "k_with_package" in self.components or (self.has_package and "k_without_package" in self.components):
+            required |= {"k_with_package", "k_without_package", "package_fee"}
         for name in sorted(required - self.components.keys()):
             yield f"prices: {name} is missing from the first list"
-        for name in self.components.keys() - required:
+        for name in sorted(self.components.keys() - required):
             if not name.startswith(_OPTIONAL[self.model]) or ("." not in name and name not in _OPTIONAL[self.model]):
                 yield f"prices: a {self.model} offer has no component {name}"
         for name, value in (item for prices in self.prices for item in prices.set.items()):

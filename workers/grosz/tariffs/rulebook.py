@@ -72,13 +72,19 @@ class Settings(Table):
     implausible_factor: int = Field(ge=1)
 
 
+def _distinct_zones(zones: tuple[str, ...]) -> tuple[str, ...]:
+    if not zones or len(set(zones)) < len(zones):
+        raise ValueError("a group needs one or more zones, each named once")
+    return zones
+
+
 class Rulebook(Table):
     seller: SellerProfile
     settings: Settings
     offers: dict[str, Offer]
     taxes: Taxes
     exchange: Exchange
-    groups: dict[str, tuple[str, ...]]
+    groups: dict[str, Annotated[tuple[str, ...], AfterValidator(_distinct_zones)]]
     zones: dict[str, dict[str, Schedule[ZonePlan]]]
     distribution: Distribution
 
@@ -103,6 +109,8 @@ class Rulebook(Table):
                     f"distribution.operators.{operator}.groups.{group}", group, set(rates.values)
                 )
         for name, offer in self.offers.items():
+            for group in (group for group in offer.groups or () if group not in self.groups):
+                yield f"offers.{name}: {group} is not listed under [groups]"
             listed = [component.split(".")[1:] for component in offer.components if component.startswith("standard.")]
             for group in {path[0] for path in listed}:
                 yield from self._zone_faults(f"offers.{name}", group, {p[-1] for p in listed if p[0] == group})
