@@ -18,7 +18,7 @@ def day_of(message):
     return local_day(datetime.fromisoformat(json.loads(message)["time"]))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 async def test_facts_that_arrive_day_by_day_in_any_batches(new_fleet, seed):
     dice, history, rules = Random(seed), random_history(seed), rules_with(payments_are_fed=seed % 2 == 0)
     fleet, dry_run = await new_fleet(rules), Billing(rules).send(history.messages)

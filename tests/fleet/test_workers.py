@@ -22,7 +22,7 @@ def test_each_role_works_in_a_process_of_its_own(fleet_env, tmp_path):
     expected = [json.loads(line)["data"] for line in (tmp_path / "preview/invoices.jsonl").read_text().splitlines()]
 
     eventually(lambda: len(list(tmp_path.glob("printed/FV*.xml"))) == len(expected))
-    eventually(lambda: any(b"application/pdf" in mail.read_bytes() for mail in tmp_path.glob("mail/*.eml")))
+    eventually(lambda: any(b"application/pdf" in mail.read_bytes() for mail in tmp_path.glob("out/mail/*.eml")))
     eventually(lambda: fleet_env.events(topics.PRICES))
 
     issued = [event["data"] for event in fleet_env.events(topics.INVOICES)]

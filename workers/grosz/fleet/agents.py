@@ -146,6 +146,9 @@ class _App(faust.App):
         self.brokers = brokers
         self.handled = handled
 
+    def _create_directories(self) -> None:
+        """There are no tables to keep, and the working folder may be read-only."""
+
     def _new_transport(self) -> driver.Transport:
         return _Transport(self.conf.broker_consumer, self)
 
