@@ -185,7 +185,7 @@ async def test_days_of_an_open_month_are_not_read_until_it_ends(fleet, monkeypat
         await fleet.take(b.load(f"2026-{first}", f"2026-{last}", 1000))
         await fleet.on(f"2026-{day}")
 
-    assert runs_loaded == [0, 0, 3]
+    assert runs_loaded == [3]
     assert [each["use"]["kwh"] for each in await fleet.said("invoice.issued")] == [744, 672]
 
 

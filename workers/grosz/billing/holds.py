@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Literal, NamedTuple
 
+from grosz.dates import NEVER
+
 HoldCode = Literal[
     "no_contract",
     "contract_overlap",
@@ -50,8 +52,9 @@ class Held(Exception):
 class NotYet(Exception):
     """Nothing is wrong, and nothing is due before this day unless a fact arrives."""
 
-    def __init__(self, day: date) -> None:
+    def __init__(self, day: date, *, quiet_from: date = NEVER) -> None:
         self.day = day
+        self.quiet_from = quiet_from
 
 
 class HistoryNeeded(Exception):

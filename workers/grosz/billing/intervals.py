@@ -40,7 +40,7 @@ class IntervalMeter:
         months_left = self._months - 1 - month.since(Month.of(self._contract.terms.start)) % self._months
         period = Period(unbilled.first, min(unbilled.last, (month + months_left).last))
         if self._market.day <= period.last:
-            raise NotYet(period.last + DAY)
+            raise NotYet(period.last + DAY, quiet_from=period.first)
         return self._usage(period, None, earlier)
 
     def usage_again(self, supplied: Period, issued: Invoice, earlier: Sequence[BilledPeriod]) -> Usage:

@@ -52,6 +52,8 @@ class Outcome:
     """The document that waits for a person, if that is the hold."""
     withheld: list[Withheld] = field(default_factory=list)
     wake_on: date = NEVER
+    quiet_from: date = NEVER
+    """Intervals from this day on lie in a period that is not over, and change nothing before `wake_on`."""
     is_settled: bool = True
     """False if the periods that were looked at must be looked at again."""
 
@@ -174,7 +176,9 @@ class _Tenancy:
             try:
                 usage = self.meter.next_usage(unbilled, self.earlier)
             except NotYet as wait:
-                self.point.outcome.wake_on = min(self.point.outcome.wake_on, wait.day)
+                outcome = self.point.outcome
+                outcome.wake_on = min(outcome.wake_on, wait.day)
+                outcome.quiet_from = min(outcome.quiet_from, wait.quiet_from)
                 return
             period = usage.period
             self._refuse_overlap(period)

@@ -10,7 +10,6 @@ from grosz.billing.holds import Held, HistoryNeeded, Hold
 from grosz.billing.market import Market
 from grosz.billing.points import Outcome, PointFile, reconcile_point
 from grosz.billing.review import follows_documents
-from grosz.dates import NEVER
 from grosz.events.contracts import ContractSigned
 from grosz.fleet import logs, metrics
 from grosz.store import changes, ledger, marks, points
@@ -32,9 +31,6 @@ async def bill(db: Connection, due: Sequence[DuePoint], market: Market) -> Bille
     """Bills the first of the claimed points, as many as fit. The rest keep their marks."""
     try:
         files = await points.open_files(db, {point.id: point.changed_from for point in due})
-        for file, point in zip(files, due, strict=True):
-            if _only_awaits_month_end(file, point, market.day):
-                file.loaded_from = NEVER
         files = _as_many_as_fit(files, market.day)
         await points.fill(db, files)
     except (ValueError, LookupError, AssertionError) as error:
@@ -50,12 +46,6 @@ async def bill(db: Connection, due: Sequence[DuePoint], market: Market) -> Bille
 
 class Unbillable(Exception):
     """What is stored about one of the points cannot be read."""
-
-
-def _only_awaits_month_end(file: PointFile, point: DuePoint, day: date) -> bool:
-    """Another day of an open month has come. The core is asked without the intervals, and says if it needs them."""
-    is_waiting = point.wake_on is not None and point.wake_on > day and point.wake_on.day == 1
-    return is_waiting and bool(file.ledger) and file.changed_from > file.ledger[-1].period.last
 
 
 def _as_many_as_fit(files: list[PointFile], day: date) -> list[PointFile]:

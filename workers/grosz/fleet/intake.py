@@ -85,11 +85,15 @@ async def _store(fleet: Fleet, read: _Read) -> None:
 async def _mark(db: Connection, new: Sequence[tuple[Row, Event]]) -> None:
     points: dict[str, date] = {}
     contracts: dict[str, date] = {}
+    intervals: dict[str, date] = {}
     for row, event in new:
-        if row.about != MARKET:
-            since = day_of_quarter(row.quarter) if row.quarter is not None else changes_bills_from(event) or NEVER
+        if row.quarter is not None:
+            intervals[row.subject] = min(day_of_quarter(row.quarter), intervals.get(row.subject, NEVER))
+        elif row.about != MARKET:
             touched = points if row.about == POINT else contracts
-            touched[row.subject] = min(since, touched.get(row.subject, NEVER))
+            touched[row.subject] = min(changes_bills_from(event) or NEVER, touched.get(row.subject, NEVER))
+    for point, since in (await marks.need_a_look(db, intervals)).items():
+        points[point] = min(since, points.get(point, NEVER))
     if contracts:
         await supplies.link(db, (event for _, event in new if type(event) is ContractSigned))
         for contract, point in await supplies.of_contracts(db, [id for id, day in contracts.items() if day < NEVER]):

@@ -18,7 +18,6 @@ class DuePoint(NamedTuple):
     id: str
     changed_from: date
     """Takes in what an earlier look left unsettled."""
-    wake_on: date | None
     waited_seconds: float
 
 
@@ -31,6 +30,26 @@ async def mark_points(db: Connection, changed_from: Mapping[str, date]) -> None:
             """,
             *columns(sorted(changed_from.items())),
         )
+
+
+async def need_a_look(db: Connection, intervals_from: Mapping[str, date]) -> dict[str, date]:
+    """Leaves out the points for which these are only more days of a period that is not over: most, on most days.
+
+    A point that is due or being billed is kept. One that is marked later is billed only after the caller commits,
+    as the caller's messages are older than that mark.
+    """
+    if not intervals_from:
+        return {}
+    rows = await db.fetch(
+        """
+        SELECT id FROM unnest($1::text[], $2::date[]) AS given (id, since)
+        WHERE since < coalesce((SELECT quiet_from FROM points WHERE id = given.id), 'infinity')
+            OR (SELECT true FROM due_points WHERE id = given.id)
+        """,
+        intervals_from.keys(),
+        intervals_from.values(),
+    )
+    return {id: intervals_from[id] for (id,) in rows}
 
 
 async def mark_contracts(db: Connection, ids: Collection[str]) -> None:
@@ -61,13 +80,9 @@ async def claim_points(db: Connection, *, after: str, marked_by: datetime, limit
     if not due:
         return []
     # Read after the claim, so that it shows what the last holder of the lock left.
-    rows = await db.fetch("SELECT id, revisit_from, wake_on FROM points WHERE id = ANY($1)", [row[0] for row in due])
-    left = {id: (revisit_from, wake_on) for id, revisit_from, wake_on in rows}
-    claimed = []
-    for id, since, waited in due:
-        revisit_from, wake_on = left.get(id, (NEVER, None))
-        claimed.append(DuePoint(id, min(since, revisit_from), wake_on, waited))
-    return claimed
+    rows = await db.fetch("SELECT id, revisit_from FROM points WHERE id = ANY($1)", [row[0] for row in due])
+    unsettled = {row[0]: row[1] for row in rows}
+    return [DuePoint(id, min(since, unsettled.get(id, NEVER)), waited) for id, since, waited in due]
 
 
 async def claim_contracts(db: Connection, *, after: str, marked_by: datetime, limit: int) -> list[str]:

@@ -80,6 +80,7 @@ async def save(db: Connection, outcomes: Sequence[tuple[PointFile, Outcome]], da
             file.id,
             min(outcome.wake_on, day + DAY) if outcome.hold else outcome.wake_on,
             NEVER if outcome.is_settled else _unsettled_from(file),
+            NEVER if outcome.hold else outcome.quiet_from,
             *((*outcome.hold, day) if outcome.hold else (None, None, None)),
             *((outcome.stopped.last, outcome.stopped.gross) if outcome.stopped else (None, None)),
         )
@@ -88,10 +89,10 @@ async def save(db: Connection, outcomes: Sequence[tuple[PointFile, Outcome]], da
     await db.execute(
         """
         INSERT INTO points SELECT * FROM unnest(
-            $1::text[], $2::date[], $3::date[], $4::text[], $5::text[], $6::date[], $7::date[], $8::numeric[]
+            $1::text[], $2::date[], $3::date[], $4::date[], $5::text[], $6::text[], $7::date[], $8::date[], $9::numeric[]
         )
         ON CONFLICT (id) DO UPDATE SET
-            wake_on = excluded.wake_on, revisit_from = excluded.revisit_from,
+            wake_on = excluded.wake_on, revisit_from = excluded.revisit_from, quiet_from = excluded.quiet_from,
             hold_code = excluded.hold_code, hold_reason = excluded.hold_reason,
             held_since = CASE points.hold_code
                 WHEN excluded.hold_code THEN points.held_since ELSE excluded.held_since

@@ -81,6 +81,7 @@ CREATE TABLE points (
     id text COLLATE "C" PRIMARY KEY,
     wake_on date NOT NULL,
     revisit_from date NOT NULL,
+    quiet_from date NOT NULL,                             -- intervals from here on can wait for wake_on
     hold_code text,
     hold_reason text,
     held_since date,
