@@ -1,6 +1,5 @@
 """The biller role: claims due points and contracts in batches. Any number of billers can share the work."""
 
-from datetime import datetime
 from functools import partial
 
 import asyncpg
@@ -68,18 +67,18 @@ class Biller:
             if not await marks.any_due(db):
                 await self._fleet.market(db)  # An idle biller too must tell when it could not work.
                 return False
-            marked_by = await self.horizon.latest(db)
-        if marked_by is None:
+            seen_in = await self.horizon.latest(db)
+        if seen_in is None:
             return False
         await turn_day(self._fleet)
-        return await self.bill_points(marked_by) | await self.review_contracts(marked_by)
+        return await self.bill_points(seen_in) | await self.review_contracts(seen_in)
 
-    async def bill_points(self, marked_by: datetime) -> bool:
+    async def bill_points(self, seen_in: marks.Snapshot) -> bool:
         """Bills one batch. Returns False once a whole round has found none."""
         cursor, due = self._points, []
         try:
             async with self._fleet.transaction() as db:
-                due = await marks.claim_points(db, after=cursor.after, marked_by=marked_by, limit=cursor.limit)
+                due = await marks.claim_points(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
                 # Read after the claim: a change that comes later will mark these points again.
                 if not due or not (market := await self._fleet.market(db)):
                     return cursor.passed(None)
@@ -97,11 +96,11 @@ class Biller:
         bill_run.count(due, billed)
         return cursor.passed(billed[-1][0].id)
 
-    async def review_contracts(self, marked_by: datetime) -> bool:
+    async def review_contracts(self, seen_in: marks.Snapshot) -> bool:
         cursor, ids, issued = self._contracts, [], []
         try:
             async with self._fleet.transaction() as db:
-                ids = await marks.claim_contracts(db, after=cursor.after, marked_by=marked_by, limit=cursor.limit)
+                ids = await marks.claim_contracts(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
                 if not ids or not (market := await self._fleet.market(db)):
                     return cursor.passed(None)
                 with metrics.BATCH_SECONDS.labels("notices").time():

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 
 from grosz.fleet.biller import Biller
@@ -39,20 +39,20 @@ class BillingDays:
             await asyncio.sleep(_POLL_SECONDS)  # Other workers share the database, and hold some of the work.
 
     async def _bill_points(self) -> None:
-        marked_by, batches = await self._fresh_horizon(), 0
-        while await self._duty.until_done(partial(self._biller.bill_points, marked_by)):
+        seen_in, batches = await self._fresh_horizon(), 0
+        while await self._duty.until_done(partial(self._biller.bill_points, seen_in)):
             batches += 1
             self._say(f"Billing as of {self._fleet.today}: batch {batches:,}")
 
-    async def _fresh_horizon(self) -> datetime:
-        async def latest() -> datetime | None:
+    async def _fresh_horizon(self) -> marks.Snapshot:
+        async def latest() -> marks.Snapshot | None:
             async with self._fleet.pool.acquire() as db:
                 return await self._biller.horizon.latest(db)
 
         self._biller.horizon.forget()
-        while not (marked_by := await self._duty.until_done(latest)):
+        while not (seen_in := await self._duty.until_done(latest)):
             await asyncio.sleep(_POLL_SECONDS)
-        return marked_by
+        return seen_in
 
     async def _exhaust(self, step: Callable[[], Awaitable[bool]]) -> None:
         while await self._duty.until_done(step):

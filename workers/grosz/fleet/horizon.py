@@ -1,11 +1,10 @@
 """Keeps billers from a half-read log: a mark may be billed once all that was in Kafka when it was made is stored."""
 
-from datetime import datetime
-
 from grosz.events import topics
 from grosz.fleet.reader import Reader
 from grosz.store import progress
 from grosz.store.database import Connection
+from grosz.store.marks import Snapshot
 from grosz.store.progress import Partition
 
 ISSUED = (topics.INVOICES, topics.NOTIFICATIONS)
@@ -16,15 +15,17 @@ class Horizon:
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
         self._database: object = None
-        self._passed: datetime | None = None
-        self._awaited: tuple[datetime, dict[Partition, int]] | None = None
+        self._passed: Snapshot | None = None
+        self._awaited: tuple[Snapshot, dict[Partition, int]] | None = None
 
     def forget(self) -> None:
         self._passed = self._awaited = None
 
-    async def latest(self, db: Connection) -> datetime | None:
-        """Marks made up to this instant, by the database's clock, may be billed."""
-        row = await db.fetchrow("SELECT clock_timestamp(), pg_postmaster_start_time(), to_regclass('fleet')::oid")
+    async def latest(self, db: Connection) -> Snapshot | None:
+        """The marks that show in this snapshot may be billed."""
+        row = await db.fetchrow(
+            "SELECT pg_current_snapshot()::text, pg_postmaster_start_time(), to_regclass('fleet')::oid"
+        )
         assert row
         now, *database = row
         if database != self._database:  # It was restarted or restored, and may have lost what we saw in it.
@@ -37,8 +38,8 @@ class Horizon:
 
     async def _has_passed(self, db: Connection) -> bool:
         assert self._awaited
-        instant, ends = self._awaited
+        snapshot, ends = self._awaited
         if progress.behind(await progress.read(db), ends):
             return False
-        self._passed, self._awaited = instant, None
+        self._passed, self._awaited = snapshot, None
         return True

@@ -5,13 +5,21 @@ so a fact that lands during billing is never overlooked.
 """
 
 from collections.abc import Collection, Mapping
-from datetime import date, datetime
-from typing import Literal, NamedTuple
+from datetime import date
+from typing import Literal, NamedTuple, NewType
 
 from grosz.dates import NEVER
 from grosz.store.database import Connection, columns
 
 Target = Literal["points", "contracts"]
+Snapshot = NewType("Snapshot", str)
+"""Which transactions had committed at some instant, as `pg_current_snapshot()` gives it."""
+
+# A transaction id from the future was restored from another server's dump.
+_IS_SEEN = """(
+    pg_visible_in_snapshot(marked_by, (SELECT $2::text::pg_snapshot))
+    OR marked_by >= (SELECT pg_snapshot_xmax(pg_current_snapshot()))
+)"""
 
 
 class DuePoint(NamedTuple):
@@ -26,7 +34,7 @@ async def mark_points(db: Connection, changed_from: Mapping[str, date]) -> None:
         await db.execute(
             """
             INSERT INTO due_points AS due (id, since) SELECT * FROM unnest($1::text[], $2::date[])
-            ON CONFLICT (id) DO UPDATE SET since = least(due.since, excluded.since), marked_at = excluded.marked_at
+            ON CONFLICT (id) DO UPDATE SET since = least(due.since, excluded.since), marked_by = excluded.marked_by
             """,
             *columns(sorted(changed_from.items())),
         )
@@ -35,8 +43,8 @@ async def mark_points(db: Connection, changed_from: Mapping[str, date]) -> None:
 async def need_a_look(db: Connection, intervals_from: Mapping[str, date]) -> dict[str, date]:
     """Leaves out the points for which these are only more days of a period that is not over: most, on most days.
 
-    A point that is due or being billed is kept. One that is marked later is billed only after the caller commits,
-    as the caller's messages are older than that mark.
+    A point that is due or being billed is kept. A mark that shows later is billed only after the caller commits,
+    as the caller's messages were in Kafka before it.
     """
     if not intervals_from:
         return {}
@@ -57,7 +65,7 @@ async def mark_contracts(db: Connection, ids: Collection[str]) -> None:
         await db.execute(
             """
             INSERT INTO due_contracts (id) SELECT unnest($1::text[])
-            ON CONFLICT (id) DO UPDATE SET marked_at = excluded.marked_at
+            ON CONFLICT (id) DO UPDATE SET marked_at = excluded.marked_at, marked_by = excluded.marked_by
             """,
             sorted(set(ids)),
         )
@@ -67,14 +75,14 @@ async def any_due(db: Connection) -> bool:
     return bool(await db.fetchval("SELECT EXISTS (SELECT FROM due_points) OR EXISTS (SELECT FROM due_contracts)"))
 
 
-async def claim_points(db: Connection, *, after: str, marked_by: datetime, limit: int) -> list[DuePoint]:
+async def claim_points(db: Connection, *, after: str, seen_in: Snapshot, limit: int) -> list[DuePoint]:
     due = await db.fetch(
-        """
+        f"""
         SELECT id, since, date_part('epoch', clock_timestamp() - waiting_since) FROM due_points
-        WHERE id > $1 AND marked_at <= $2 ORDER BY id LIMIT $3 FOR UPDATE SKIP LOCKED
+        WHERE id > $1 AND {_IS_SEEN} ORDER BY id LIMIT $3 FOR UPDATE SKIP LOCKED
         """,
         after,
-        marked_by,
+        seen_in,
         limit,
     )
     if not due:
@@ -85,12 +93,12 @@ async def claim_points(db: Connection, *, after: str, marked_by: datetime, limit
     return [DuePoint(id, min(since, unsettled.get(id, NEVER)), waited) for id, since, waited in due]
 
 
-async def claim_contracts(db: Connection, *, after: str, marked_by: datetime, limit: int) -> list[str]:
+async def claim_contracts(db: Connection, *, after: str, seen_in: Snapshot, limit: int) -> list[str]:
     """A contract waits for its points: a payment holiday, say, is about the latest invoice."""
     rows = await db.fetch(
-        """
+        f"""
         SELECT id FROM due_contracts AS due
-        WHERE id > $1 AND marked_at <= $2 AND NOT EXISTS (
+        WHERE id > $1 AND {_IS_SEEN} AND NOT EXISTS (
             SELECT FROM supplies, LATERAL (
                 SELECT FROM due_points WHERE id = supplies.point AND waiting_since <= due.marked_at OFFSET 0
             ) AS earlier
@@ -99,7 +107,7 @@ async def claim_contracts(db: Connection, *, after: str, marked_by: datetime, li
         ORDER BY id LIMIT $3 FOR UPDATE SKIP LOCKED
         """,
         after,
-        marked_by,
+        seen_in,
         limit,
     )
     return [id for (id,) in rows]

@@ -89,7 +89,8 @@ async def save(db: Connection, outcomes: Sequence[tuple[PointFile, Outcome]], da
     await db.execute(
         """
         INSERT INTO points SELECT * FROM unnest(
-            $1::text[], $2::date[], $3::date[], $4::date[], $5::text[], $6::text[], $7::date[], $8::date[], $9::numeric[]
+            $1::text[], $2::date[], $3::date[], $4::date[],
+            $5::text[], $6::text[], $7::date[], $8::date[], $9::numeric[]
         )
         ON CONFLICT (id) DO UPDATE SET
             wake_on = excluded.wake_on, revisit_from = excluded.revisit_from, quiet_from = excluded.quiet_from,

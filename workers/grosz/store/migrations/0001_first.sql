@@ -67,13 +67,14 @@ CREATE TABLE due_points (
     id text COLLATE "C" PRIMARY KEY,
     since date NOT NULL,                                  -- the first day whose bill may have changed
     waiting_since timestamptz NOT NULL DEFAULT clock_timestamp(),
-    marked_at timestamptz NOT NULL DEFAULT clock_timestamp()
+    marked_by xid8 NOT NULL DEFAULT pg_current_xact_id()  -- the last transaction to mark it
 ) WITH (fillfactor = 50, autovacuum_vacuum_scale_factor = 0.05);
 
 CREATE TABLE due_contracts (
     id text COLLATE "C" PRIMARY KEY,
     waiting_since timestamptz NOT NULL DEFAULT clock_timestamp(),
-    marked_at timestamptz NOT NULL DEFAULT clock_timestamp()
+    marked_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+    marked_by xid8 NOT NULL DEFAULT pg_current_xact_id()
 ) WITH (fillfactor = 50, autovacuum_vacuum_scale_factor = 0.05);
 
 -- How each point's last reconciliation ended.
