@@ -17,8 +17,7 @@ ENV PATH=/opt/grosz/bin:$PATH \
     GROSZ_PRINT_DIR=/var/lib/grosz/printed \
     GROSZ_MAIL_DIR=/var/lib/grosz/mail
 USER 10001:10001
-# Nothing that must last is written outside /var/lib/grosz.
-WORKDIR /tmp
+WORKDIR /var/lib/grosz
 EXPOSE 9464
 ENTRYPOINT ["grosz"]
 CMD ["worker"]
