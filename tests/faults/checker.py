@@ -1,10 +1,11 @@
 """Judges a run from outside, with its own SQL and its own consumer. It shares no code with the fleet."""
 
 import json
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
+from urllib.parse import urlsplit
 
 import asyncpg
 from aiokafka import AIOKafkaConsumer, TopicPartition
@@ -38,6 +39,8 @@ class Evidence:
     rows: dict[str, list[tuple]]
     files: set[str]
     """The names of what was printed and mailed."""
+    log: list[str]
+    password: str
 
     def published(self, *topics):
         """Each different event once, by its bytes."""
@@ -62,7 +65,7 @@ def new_consumer(brokers):
     return AIOKafkaConsumer(bootstrap_servers=brokers, isolation_level="read_committed", auto_offset_reset="earliest")
 
 
-async def gather(brokers, database_url, *, sent, clean, folders: list[Path]):
+async def gather(brokers, database_url, *, sent, clean, folder):
     records = []
     async with new_consumer(brokers) as consumer:
         ends = await ends_of(consumer)
@@ -73,7 +76,9 @@ async def gather(brokers, database_url, *, sent, clean, folders: list[Path]):
     db = await asyncpg.connect(database_url)
     rows = {name: list(map(tuple, await db.fetch(query))) for name, query in _QUERIES.items()}
     await db.close()
-    return Evidence(sent, clean, records, ends, rows, {file.name for each in folders for file in each.glob("*")})
+    files = {file.name for name in ("printed", "mail") for file in (folder / name).glob("*")}
+    log = [line for file in folder.glob("worker-*.log") for line in file.read_text().split("\n")[:-1]]
+    return Evidence(sent, clean, records, ends, rows, files, log, urlsplit(database_url).password)
 
 
 def judge(evidence):
@@ -192,6 +197,14 @@ def the_backlog_is_drained(evidence):
     return [*unread, *evidence.rows["backlog"]]
 
 
+def logs_are_json_and_name_nobody(evidence):
+    private = {evidence.password}
+    for data in (event["data"] for event in evidence.documents.values()):
+        private |= {data["point"], data["contract"], *(data["customer"][key] for key in ("name", "address", "email"))}
+    telling = re.compile("|".join(rf"\b{re.escape(word)}\b" for word in private))
+    return {line for line in evidence.log if not line.startswith('{"time"') or telling.search(line)}
+
+
 CHECKS = (
     every_valid_message_is_stored,
     nothing_aborted_or_poisonous_is_stored,
@@ -206,4 +219,5 @@ CHECKS = (
     every_document_is_printed,
     every_mail_is_sent,
     the_backlog_is_drained,
+    logs_are_json_and_name_nobody,
 )

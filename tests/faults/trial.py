@@ -176,9 +176,9 @@ class Trial:
         """The relay, the printer and the mailer may still be catching up."""
 
         async def is_delivered():
-            stage, folders = self._stage, [self._stage.folder / name for name in ("printed", "mail")]
+            stage = self._stage
             self.evidence = await checker.gather(
-                stage.brokers, stage.postgres.url, sent=self._history.messages, clean=clean, folders=folders
+                stage.brokers, stage.postgres.url, sent=self._history.messages, clean=clean, folder=stage.folder
             )
             last = (checker.the_backlog_is_drained, checker.every_document_is_printed, checker.every_mail_is_sent)
             roles = {role for crew in self.plan.crews for role in crew}

@@ -15,6 +15,7 @@ from grosz.events.output import Outgoing, Payload, Published
 from grosz.fleet import logs, metrics
 from grosz.fleet.agents import Agent
 from grosz.fleet.context import Fleet, Stopping
+from grosz.fleet.printer import is_ours_to_mend
 from grosz.fleet.reader import Batch
 from grosz.store import mailings, outbox
 
@@ -51,9 +52,9 @@ class _Mailer:
             message = await asyncio.to_thread(self._postman.compose, event, today=self._fleet.today)
             if message is None:
                 return
-        except (OSError, documents.TemplateError):
-            raise
         except Exception as error:
+            if is_ours_to_mend(error):
+                raise
             logs.warning("mail not composed", None, kind=type(error).__name__, id=event.id)
             message = None
         async with self._fleet.transaction() as db:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from grosz import documents
 from grosz.billing.intake import Delivery
+from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.events.catalogue import read_published
 from grosz.fleet import logs, metrics
@@ -32,14 +33,19 @@ async def run(fleet: Fleet) -> None:
     await Agent(fleet, ROLE, [topics.INVOICES, topics.NOTIFICATIONS], print_all, batch_size=20).run()
 
 
+def is_ours_to_mend(error: Exception) -> bool:
+    """A folder, a template or a setting is at fault, not the event: passing over it would lose every other too."""
+    return isinstance(error, OSError | GroszError) and not isinstance(error, documents.DocumentError)
+
+
 def _print(message: Delivery, folder: Path, templates: "documents.Templates") -> None:
     """A full disk is raised, and so waited out. An event that can never be printed must not stop the others."""
     try:
         if documents.print_to(folder, read_published(message.value), templates=templates):
             metrics.PRINTED.labels("printed").inc()
-    except (OSError, documents.TemplateError):
-        raise
     except Exception as error:
+        if is_ours_to_mend(error):
+            raise
         metrics.PRINTED.labels("failed").inc()
         place = {"topic": message.topic, "partition": message.partition, "offset": message.offset}
         logs.warning("not printed", None, kind=type(error).__name__, **place)

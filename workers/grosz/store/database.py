@@ -1,5 +1,6 @@
 """Connections, and the shape in which batches are passed to SQL."""
 
+import ssl
 from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -28,7 +29,8 @@ _SESSION = {
 class DatabaseUnreachable(GroszError):
     def __init__(self, cause: Exception) -> None:
         # A malformed URL's error may quote the password.
-        said = "the URL is malformed" if isinstance(cause, ValueError) else str(cause) or type(cause).__name__
+        is_malformed = isinstance(cause, ValueError) and not isinstance(cause, ssl.SSLError)
+        said = "the URL is malformed" if is_malformed else str(cause) or type(cause).__name__
         super().__init__(f"Cannot connect to PostgreSQL: {said}. Check GROSZ_DATABASE_URL.")
 
 
