@@ -1,11 +1,16 @@
 """Files through `grosz convert` and `grosz preview`."""
 
 import json
+from datetime import date
 
 import pytest
 from click.testing import CliRunner
 
-from grosz.cli import main
+from grosz.billing.intake import Delivery
+from grosz.cli import main, options
+from grosz.cli.preview import loaded
+from grosz.fleet.routing import addressed
+from grosz.imports import read_inputs
 from tests.imports.reading import HOME, PROFILED, TEMPLATES, read, template
 
 PORTFOLIO = TEMPLATES / "en"
@@ -104,3 +109,22 @@ def test_a_bad_row_is_rejected_with_its_place_and_the_rest_is_billed(preview, sa
     (rejected,) = out["rejected"]
     assert "in.csv:2: column 'point', value '5,9E+17': a spreadsheet took this id" in rejected["data"]["reason"]
     assert len(out["invoices"]) == 3
+
+
+def test_after_billing_the_same_file_changes_nothing_and_a_mended_one_corrects(save):
+    day = date(2026, 5, 5)
+    run = loaded([PORTFOLIO], None, options.rulebook(None), day)
+    run.bill(day)
+
+    def documents_after(path):
+        before = len(run.documents)
+        records = addressed(read_inputs([path], remark=pytest.fail))
+        run.take((Delivery(topic, 0, 0, value, headers) for topic, _, value, headers in records), day)
+        run.bill(day)
+        return run.documents[before:]
+
+    (invoice,) = (document for document in run.documents if document.point == HOME)
+    assert documents_after(TEMPLATES / "pl/odczyty.csv") == []
+    (correction,) = documents_after(save(template("en/readings.csv").replace("1250", "1205")))
+    assert correction.corrects == invoice.number
+    assert [line.quantity for line in correction.lines if line.code == "energy"] == [205]

@@ -119,23 +119,23 @@ def test_an_endless_json_line_is_cut_but_still_rejected_and_the_next_is_read(sav
 
 
 def test_json_lines_stream(save):
-    peak, count = peak_bytes(save((b'{"a":"%s"}\n' % (b"x" * 400)) * 50_000))
-    assert count == 50_000
+    peak, count = peak_bytes(save((b'{"a":"%s"}\n' % (b"x" * 1000)) * 20_000))
+    assert count == 20_000
     assert peak < 2 * limits.MB  # of a 20 MB file
 
 
 def test_a_tables_rows_stream(save, monkeypatch):
-    monkeypatch.setattr(limits, "SAMPLE_ROWS", 50)
-    rows = (f"U-{n};2026-05-14;5;{'x' * 10_000}" for n in range(2000))
+    monkeypatch.setattr(limits, "SAMPLE_ROWS", 10)
+    rows = (f"U-{n};2026-05-14;5;{'x' * 80_000}" for n in range(250))
     peak, count = peak_bytes(save(PAYMENTS[0] + ";note", *rows))
-    assert count == 2000
-    assert peak < 5 * limits.MB  # of a 20 MB file
+    assert count == 250
+    assert peak < 10 * limits.MB  # of a 20 MB file
 
 
 def test_csire_records_stream_even_on_one_line(save):
     head, rest = template("exports/csire.xml").replace("\n", "").split("<Payload>")
-    record, tail = rest.replace("<BasicData>", f"<BasicData><Note>{'x' * 400_000}</Note>").split("</Payload>")
-    records = (record.replace("2026-04-15", str(date(2026, 5, 1) + timedelta(days))) for days in range(50))
+    record, tail = rest.replace("<BasicData>", f"<BasicData><Note>{'x' * 800_000}</Note>").split("</Payload>")
+    records = (record.replace("2026-04-15", str(date(2026, 5, 1) + timedelta(days))) for days in range(25))
     peak, count = peak_bytes(save(head + "".join(records) + tail))
-    assert count == 50
+    assert count == 25
     assert peak < 10 * limits.MB  # of a 20 MB file

@@ -71,6 +71,24 @@ def test_a_contract_with_one_bad_row_is_not_sent_at_all(load, old, new, cause):
     assert result.problems[1:] == ["in.csv:3: contract U-2 was not sent, as its row 4 is bad. Mend that row."]
 
 
+def test_a_contracts_optional_columns_reach_the_event(load):
+    headings, first, *_ = template("pl/umowy.csv").splitlines()
+    terms = "E-faktura;Pakiet;Cena maksymalna;Kompleksowa;Brak dokumentów;Dni na zapłatę"
+    point = "Okres rozliczeniowy;Fazy;Zegar;Zdalny odczyt;Przedpłatowy"
+    (data,) = load(f"{headings};{terms};{point}", f"{first};nie;NIE;tak;0;prawda;21;2;3;zimowy;yes;no").data
+    flags = {"e_invoice": False, "package": False, "cap_eligible": True, "comprehensive": False}
+    assert data.items() >= (flags | {"documents_pending": True, "payment_days": 21}).items()
+    details = {"billing_months": 2, "phases": 3, "clock": "winter", "remote_read": True, "prepaid": False}
+    assert data["points"][0].items() >= details.items()
+
+
+def test_a_gas_point_may_name_its_distribution_tariff(load):
+    headings, *_, gas = template("pl/umowy.csv").splitlines()
+    row = gas.replace("PZO-1;", "PZO-1;PSG")
+    (point,) = load(f"{headings};Grupa dystrybucyjna;Odczyty klienta", f"{row};W-4;tak").data[0]["points"]
+    assert (point["operator"], point["distribution_group"], point["customer_readings"]) == ("psg", "W-4", True)
+
+
 def test_a_retailers_own_offer_is_passed_on_with_a_remark(load):
     result = load(template("en/contracts.csv").replace("market-price", "green-2027"))
     assert result.data[0]["offer"] == "green-2027"
