@@ -1,0 +1,1 @@
+"""`python -m benchmarks`: ratios measured side by side in one run, on real Kafka and PostgreSQL."""

@@ -1,0 +1,66 @@
+import asyncio
+import os
+import platform
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from statistics import median
+
+import click
+
+from benchmarks import commands, delay, month_end, rating, report
+from benchmarks.portfolio import Portfolio
+
+PARTS = (
+    *("hourly", "quarters", "rating", "start-up", "run-hourly", "run-quarters"),
+    *("tenfold", "history", "delay", "two-workers", "pdfs", "run-twentyfold"),
+)
+LONG = ("tenfold", "history", "run-twentyfold", "start-up")
+
+
+def _measure(part, size, figures):
+    match part:
+        case "hourly" | "quarters":
+            return asyncio.run(month_end.month(Portfolio(size, 60 if part == "hourly" else 15), with_baselines=True))
+        case "rating":
+            with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+                return apart.submit(rating.measure, max(size // 25, 1)).result()
+        case "start-up":
+            return commands.start_up()
+        case "run-hourly" | "run-quarters":
+            return commands.whole_run(Portfolio(size, 60 if part == "run-hourly" else 15))
+        case "tenfold":
+            return asyncio.run(month_end.month(Portfolio(size * 10)))
+        case "history":
+            return asyncio.run(month_end.with_history(size))
+        case "delay":
+            return asyncio.run(delay.measure(figures["hourly"]["intake_rate"] / 2, seconds=max(size / 250, 2)))
+        case "two-workers":
+            return asyncio.run(month_end.month(Portfolio(size), copies=2))
+        case "pdfs":
+            return commands.pdfs(max(size // 10, 6))
+        case _:
+            return commands.whole_run(Portfolio(size * 20))
+
+
+@click.command(epilog=f"Parts: {', '.join(PARTS)}.")
+@click.argument("parts", nargs=-1, metavar="[PART]...", type=click.Choice(PARTS))
+@click.option("--size", default=5000, show_default=True, type=click.IntRange(500), help="The usual number of meters.")
+@click.option("--rounds", default=3, show_default=True, type=click.IntRange(1), help="Short parts give their median.")
+def main(parts, size, rounds):
+    """Run these parts of the benchmark, or all. A wrong invoice stops it."""
+    wanted = {*(parts or PARTS), *(["hourly"] if {"delay", "tenfold"} & set(parts) else [])}
+    wanted |= {"start-up"} if {"run-hourly", "run-quarters"} & wanted else set()
+    figures = {}
+    for part in (part for part in PARTS if part in wanted):
+        measured = []
+        for _ in range(1 if part in LONG else rounds):
+            measured.append(_measure(part, size, figures))
+            print(part, {name: round(float(value), 3) for name, value in measured[-1].items()}, file=sys.stderr)
+        figures[part] = {name: median(each[name] for each in measured) for name in measured[0]}
+    print(f"{size:,} meters; {os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print(report.as_markdown(figures))
+
+
+if __name__ == "__main__":
+    main()

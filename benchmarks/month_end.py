@@ -1,0 +1,64 @@
+"""A month's intake and its bill run, alone and beside the baselines."""
+
+import asyncio
+import sys
+
+from benchmarks.portfolio import Portfolio
+from benchmarks.rig import BILLING, fresh_rig
+from grosz.dates import DAY, Period
+
+TEXTBOOK_MESSAGES = 8000
+_BYTES = "SELECT pg_total_relation_size($1::text::regclass)"
+
+
+async def _baseline(rig, name, messages):
+    command = sys.executable, "-m", "benchmarks.baselines", name, str(messages)
+    process = await asyncio.create_subprocess_exec(*command, env=rig.environment, stdout=asyncio.subprocess.PIPE)
+    return float((await process.communicate())[0])
+
+
+async def month(portfolio, *, copies=1, with_baselines=False):
+    messages, figures = portfolio.size * portfolio.start.period.days, {}
+    async with fresh_rig() as rig:
+        await rig.sign(portfolio)
+        signed_bytes = await rig.db.fetchval(_BYTES, "facts")
+        await rig.send(portfolio.month())
+        if with_baselines:
+            figures["textbook_rate"] = await _baseline(rig, "textbook", min(messages, TEXTBOOK_MESSAGES))
+            figures["ceiling_rate"] = await _baseline(rig, "ceiling", messages)
+        rate = await rig.time_intake(portfolio.start.last, copies=copies)
+        bill_seconds = await rig.time_bill_run(portfolio.start, portfolio.size, copies=copies)
+        portfolio.check(await rig.invoices(portfolio.start))
+        return figures | {
+            "intake_rate": rate,
+            "intake_s": messages / rate,
+            "bill_s": bill_seconds,
+            "intake_mb": rig.peak_mb["readings"],
+            "bill_mb": rig.peak_mb["biller"],
+            "facts_bytes_a_year": (await rig.db.fetchval(_BYTES, "facts") - signed_bytes) / messages * 365,
+            "documents_bytes_a_year": await rig.db.fetchval(_BYTES, "documents") / portfolio.size * 12,
+        }
+
+
+async def _bill_month(rig, portfolio, which):
+    await rig.send(portfolio.month(which))
+    await rig.time_intake(which.last)
+    seconds = await rig.time_bill_run(which, portfolio.size)
+    portfolio.check(await rig.invoices(which), which)
+    return seconds
+
+
+async def with_history(size):
+    """Fixed prices only: the lightest invoice shows the cost of history most."""
+    portfolio = Portfolio(size, mixed=False)
+    first = portfolio.start
+    async with fresh_rig() as rig:
+        await rig.sign(portfolio)
+        await _bill_month(rig, portfolio, first)
+        after_one = await _bill_month(rig, portfolio, first + 1)
+        await rig.send(portfolio.readings(Period((first + 2).first, (first + 23).last).each_day()))
+        await rig.time_intake((first + 1).last + DAY)
+        async with rig.workers(BILLING, (first + 24).first):
+            await rig.until(lambda: rig.db.fetchval("SELECT count(*) = $1 FROM documents", size * 24))
+            await rig.until(rig.is_idle)
+        return {"one_month_s": after_one, "24_months_s": await _bill_month(rig, portfolio, first + 24)}
