@@ -17,7 +17,7 @@ from grosz.store import changes
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @options.data
 def approve(change: str, by: str, reason: str, yes: bool, data: Path | None) -> None:
-    """Let the corrections of a change go out, after showing their count and total.
+    """Show a change's count and total, and let its corrections go out.
 
     CHANGE is named as in `grosz holds`. The exit status is 1 if you answer no.
     """

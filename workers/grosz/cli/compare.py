@@ -20,7 +20,7 @@ from grosz.store import points
 def compare(
     point: str, source: sources.Source, first: Month | None, last: Month | None, form: str, only: str | None
 ) -> None:
-    """Show what a point's use would have cost under each offer and tariff group.
+    """Price a point's real use under each offer and tariff group.
 
     It covers the billing periods that end in the months given: by default, the last twelve that were measured.
     It reads the database, or with INPUT, those files alone: the point's contract, its meter data and the quotes.

@@ -8,6 +8,7 @@ from grosz.billing.dry_run import DryRun
 from grosz.billing.market import Market
 from grosz.cli import reach, sources, tabular
 from grosz.errors import GroszError
+from grosz.events.notices import RequestRefused
 from grosz.reports.contract import PARTS, statement
 from grosz.reports.tables import Report
 from grosz.store import contracts, queries, supplies
@@ -18,7 +19,7 @@ from grosz.store import contracts, queries, supplies
 @sources.files_or_database
 @tabular.options(*PARTS)
 def contract(id: str, source: sources.Source, form: str, only: str | None) -> None:
-    """Show a contract's timeline, terms, documents, payments and balance.
+    """Show a contract's timeline, terms, documents and balance.
 
     For a contract that is not signed yet, it shows the events that wait for it.
     It reads the database, or with INPUT, bills those files in memory.
@@ -31,7 +32,9 @@ def _of_files(id: str, run: DryRun, market: Market) -> Report:
         raise _unknown(id, [file.id for file in run.points[id].contracts] if id in run.points else [])
     periods = {document.number: document.period for document in run.documents if document.contract == id}
     holds = {point: hold for point, hold in run.holds.items() if any(f.id == id for f in run.points[point].contracts)}
-    return statement(run.books(id), periods, holds, market)
+    refused = {key for key, notice in run.contracts[id].notices.items() if notice.type == RequestRefused.type}
+    refusals = [event.body for event in run.output if event.id in refused]
+    return statement(run.books(id), market, periods=periods, holds=holds, refusals=refusals)
 
 
 async def _of_database(id: str, snapshot: reach.Snapshot) -> Report:
@@ -39,7 +42,9 @@ async def _of_database(id: str, snapshot: reach.Snapshot) -> Report:
     books = (await contracts.load_books(db, [id]))[id]
     if not books.file.events:
         raise _unknown(id, sorted(contract for contract, _ in await supplies.of_points(db, [id])))
-    return statement(books, await queries.periods_of(db, id), await queries.holds_of(db, id), market)
+    periods, holds = await queries.periods_of(db, id), await queries.holds_of(db, id)
+    refusals = await queries.notices_of(db, id, RequestRefused.type)
+    return statement(books, market, periods=periods, holds=holds, refusals=refusals)
 
 
 def _unknown(id: str, contracts_of_point: list[str]) -> GroszError:

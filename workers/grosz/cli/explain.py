@@ -24,7 +24,7 @@ _HEAD_BYTES = 2**18
 @click.argument("number")
 @sources.files_or_database
 def explain(number: str, source: sources.Source) -> None:
-    """Explain each line of an invoice or a correction, as known when it was issued.
+    """Explain each line of a document, as known when it was issued.
 
     It reads the database. INPUT may instead be the invoices.jsonl of `run --out` or `preview --out`, that folder,
     or files to bill in memory.
@@ -58,7 +58,7 @@ def _slashed(number: str) -> str:
 
 def _among(number: str, documents: Iterable[Invoice]) -> Found:
     """They come in order of issue."""
-    found, later = None, {}
+    found, later = None, dict[str, None]()
     for document in documents:
         if document.number == _slashed(number):
             found = document

@@ -19,7 +19,7 @@ from grosz.store import changes, contracts, points, queries
 @click.option("--point", metavar="ID", help="Only this point.")
 @tabular.options("points", "remedies", "changes", "contracts")
 def holds(data: Path | None, code: str | None, point: str | None, form: str, only: str | None) -> None:
-    """List held points with the cause and the remedy, and changes that wait for approval.
+    """List held points and changes, with the cause and the remedy.
 
     Most holds lift themselves once the missing fact is sent.
     """

@@ -17,7 +17,7 @@ from grosz.store import points
 @decisions.signed
 @options.data
 def release(point: str, by: str, reason: str, data: Path | None) -> None:
-    """Free a point's document that is held as implausible or for approval.
+    """Free a document that is held as implausible or for approval.
 
     The release is for that document's period and amount alone, and the document records who gave it and why.
     """

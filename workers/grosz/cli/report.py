@@ -27,9 +27,10 @@ from grosz.store import contracts, ledger, queries, supplies
 def report(
     source: sources.Source, first: Month | None, last: Month | None, month_of: MonthOf, form: str, only: str | None
 ) -> None:
-    """Sum up sales by month, offer and VAT rate, excise, and guarantees of origin.
+    """Sum up sales, excise and guarantees of origin.
 
-    A correction counts by its difference. It reads the database, or with INPUT, bills those files in memory.
+    Sales are by month, offer and VAT rate, and a correction counts by its difference.
+    It reads the database, or with INPUT, bills those files in memory.
     """
     sums = _Sums(tabular.span(first, last), month_of, only)
     tabular.emit(source.ask(sums.of_files, sums.of_database), form, only)

@@ -31,7 +31,7 @@ _UNREADABLE = (ValueError, LookupError, AssertionError, ArithmeticError)
 @options.data
 @tabular.options("differences", "unfinished", "checks")
 def verify(data: Path | None, form: str, only: str | None) -> None:
-    """Recompute the ledger from the stored facts, and check its numbers, outbox and topic.
+    """Recompute the ledger, and check its numbers, outbox and topic.
 
     It changes nothing, and may run beside the workers. The exit status is 1 on any difference.
     The topic is checked where Kafka is running: under `grosz up`, or at GROSZ_KAFKA_BROKERS.

@@ -13,8 +13,9 @@ def faults_in(document: Invoice) -> Iterator[str]:
         yield from (f"Line {number} {fault}." for fault in _line_faults(line))
     yield from _total_faults(document)
     billed = sum(line.quantity for line in document.lines if line.code in ("energy", "gas"))
-    if not billed == document.use.kwh == sum(document.use.zones.values()):
-        yield f"Its lines bill {billed} kWh, its use is {document.use.kwh}, and its zones have {sum(document.use.zones.values())}."
+    zones = sum(document.use.zones.values())
+    if not billed == document.use.kwh == zones:
+        yield f"Its lines bill {billed} kWh, its use is {document.use.kwh}, and its zones have {zones}."
     for excise in document.excise:
         if excise.amount != to_grosz(excise.kwh * excise.rate):
             yield f"Its excise is {excise.amount}, which is not {excise.kwh} × {excise.rate}."

@@ -147,6 +147,6 @@ def _differences(outcome: Outcome, standing: Standing) -> Iterator[str]:
 
 def _owed(document: Invoice) -> str:
     if isinstance(document, Correction):
-        side = "more" if document.gross >= 0 else "less"
-        return f"For {document.corrects}, {document.period}, the facts give {abs(document.gross)} zł {side} than was billed."
+        difference = f"{abs(document.gross)} zł {'more' if document.gross >= 0 else 'less'}"
+        return f"For {document.corrects}, {document.period}, the facts give {difference} than was billed."
     return f"The facts call for an invoice of {document.gross} zł for {document.period}, and there is none."

@@ -5,8 +5,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.billing.contract import Contract
+from grosz.billing.distribution import distribution_lines
 from grosz.billing.holds import Held
 from grosz.billing.life import contract_from
+from grosz.billing.lines import Energy
 from grosz.billing.market import Market
 from grosz.billing.points import PointFile
 from grosz.billing.rating import rate
@@ -64,17 +66,13 @@ def _choices(point: Point, market: Market) -> Iterator[Choice]:
 
 def _network_fault(use: Measured, market: Market) -> str | None:
     """Network charges depend on the group, so they count wherever they are known, whoever bills them."""
-    if isinstance(use.point, GasPoint) and not use.contract.is_comprehensive(use.point):
-        return "The contract does not bill them."
-    for name, offer in market.rules.offers.items():
-        if offer.model == "fixed" and not isinstance(use.point, GasPoint):
-            # Rated at no price for energy, a period can fail on its network rates alone.
-            free = dict.fromkeys(market.rules.groups[use.point.group], ZERO)
-            contract = _signed(use, use.point, market, offer=name, prices=free, cap_eligible=False, comprehensive=True)
-            try:
-                _rated(use, contract, use.point, market)
-            except Held as held:
-                return held.hold.reason
+    if isinstance(use.point, GasPoint):
+        return None if use.contract.is_comprehensive(use.point) else "The contract does not bill them."
+    try:
+        for usage, earlier in use.periods:
+            list(distribution_lines(use.contract, use.point, Energy(usage), earlier, market))
+    except Held as held:
+        return held.hold.reason
     return None
 
 
@@ -144,7 +142,8 @@ def _notes(
 ) -> Iterator[str]:
     kwh = [f"{sum(invoice.use.kwh for invoice in costs[own]):,} kWh in "] if own in costs else []
     group = f" in {own.group}" if own.group else ""
-    yield f"{''.join(kwh)}{counted(len(use.periods), 'billing period')}. The current terms are {own.name}{group}."
+    periods = counted(len(use.periods), "billing period")
+    yield f"{''.join(kwh)}{periods} of contract {use.contract.id}. Its current terms are {own.name}{group}."
     yield (
         "Energy, fees and network are net. Each row keeps its terms throughout, with no resignation, missed notice "
         "or passed-through charge, so it may differ from the invoices. Who may take an offer is not checked."

@@ -1,6 +1,6 @@
 """One contract's statement: its timeline, terms, documents, payments and balance."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
 from grosz.billing.account import Account, account, extensions_in, payments_in
@@ -9,6 +9,8 @@ from grosz.billing.holds import Held, Hold
 from grosz.billing.market import Market, known_by
 from grosz.billing.payment_holidays import Books
 from grosz.dates import NEVER, Period
+from grosz.events.notices import RequestRefused
+from grosz.events.output import Published
 from grosz.money import ZERO
 from grosz.reports.tables import Report, Row, Table
 from grosz.reports.terms import terms_by_month
@@ -17,8 +19,11 @@ from grosz.reports.timeline import timeline
 PARTS = ("documents", "contract", "timeline", "terms", "payments", "holds", "balance")
 
 
-def statement(books: Books, periods: Mapping[str, Period], holds: Mapping[str, Hold], market: Market) -> Report:
-    """`periods` are by document number, and `holds` by point."""
+def statement(
+    books: Books, market: Market, *, periods: Mapping[str, Period], holds: Mapping[str, Hold], refusals: Iterable[bytes]
+) -> Report:
+    """`periods` are by document number, and `holds` by point. `refusals` are its `notice.request_refused` events."""
+    refused = (Published[RequestRefused].model_validate_json(body).data for body in refusals)
     try:
         contract, fault = books.file.read(market)[0], None
     except Held as held:
@@ -29,7 +34,7 @@ def statement(books: Books, periods: Mapping[str, Period], holds: Mapping[str, H
     documents = list(_documents(books, periods, state, market.day))
     tables = [
         Table("contract", f"Contract {books.file.id}", _HEADING, [_heading(contract, market.day)] if contract else []),
-        timeline(books, contract, market.day),
+        timeline(books, contract, {notice.request_event: notice.reason for notice in refused}, market.day),
         terms_by_month(contract, market),
         Table("documents", "Documents, zł", _DOCUMENT, documents, summed=("gross", "unpaid")),
         Table("payments", "Payments, zł", ("day", "amount", "invoice", "reference"), payments, summed=("amount",)),

@@ -35,7 +35,7 @@ class Measured:
         contracts = _contracts(file, market)
         supplied = [each for each in contracts if each.supply_in(days or Period(ALWAYS, market.day))]
         if not supplied:
-            raise GroszError(f"No contract supplies point {file.id} in these days, so there is nothing to compare.")
+            raise GroszError(f"No contract supplies point {file.id}{' in these months' * bool(days)}.")
         self.contract = supplied[-1]
         self.point = self.contract.points[file.id]
         self._dial = Dial(known_by(file.events, market.day)[0], [each.terms.start for each in contracts])
@@ -88,7 +88,7 @@ class Measured:
             days = Period(add_months(last + DAY, -12), last)
         chosen = [each for each in real if days and days.holds(each[0].period.last)]
         if not chosen:
-            why = f"No billing period of point {self.point.id} with measured use ends in these days."
+            why = f"Point {self.point.id} has no whole billing period of measured use{' in these months' * bool(days)}."
             raise GroszError(" ".join([why, *self.notes]))
         if left_out := sum(1 for usage, _ in found if days and days.holds(usage.period.last)) - len(chosen):
             self.notes.append(f"Left out for lack of meter data: {counted(left_out, 'period')}.")

@@ -28,7 +28,7 @@ class Table:
 
     def total(self, column: str) -> Decimal | None:
         cells = (row[self.columns.index(column)] for row in self.rows)
-        figures = (cell for cell in cells if isinstance(cell, int | Decimal))
+        figures = (Decimal(cell) for cell in cells if isinstance(cell, int | Decimal))
         return sum(figures, Decimal()) if column in self.summed else None
 
 

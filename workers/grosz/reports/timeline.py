@@ -1,6 +1,6 @@
 """All that happened under a contract, in order: what came in, what it did, and what went out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 
 from grosz.billing.contract import Contract, Reason
@@ -9,16 +9,16 @@ from grosz.billing.payment_holidays import Books
 from grosz.events import contracts as events
 from grosz.events.envelope import Event, precedence
 from grosz.events.invoices import DueDateExtended
-from grosz.events.notices import RequestAccepted, RequestRefused
 from grosz.events.output import stable_id
 from grosz.reports.tables import Table
 
 Happening = tuple[date, str, str]
 
 
-def timeline(books: Books, contract: Contract | None, day: date) -> Table:
+def timeline(books: Books, contract: Contract | None, refusals: Mapping[str, str], day: date) -> Table:
+    """`refusals` are the reasons that were given, by the request's key."""
     received = [
-        (event.day, event.type, "; ".join(filter(None, (_said(event), _effect(event, books, contract, day)))))
+        (event.day, event.type, "; ".join(filter(None, (_said(event), _effect(event, books, contract, refusals, day)))))
         for event in sorted(books.file.events, key=precedence)
     ]
     issued = sorted((notice.day, notice.type, _noted(notice)) for notice in books.file.notices.values())
@@ -60,14 +60,15 @@ def _said(event: Event) -> str:
     return ""
 
 
-def _effect(event: Event, books: Books, contract: Contract | None, day: date) -> str:
+def _effect(event: Event, books: Books, contract: Contract | None, refusals: Mapping[str, str], day: date) -> str:
     if event.day > day:
         return "counts from that day"
     if contract is None:
         return "waits for the contract"
     if isinstance(event, events.HolidayRequested):
-        notice = books.file.notices.get(stable_id(contract.id, "answer", event.key))
-        return {RequestAccepted.type: "granted", RequestRefused.type: "refused"}[notice.type] if notice else ""
+        # Unlike other requests, it is decided once, so the answer that was sent stands.
+        is_answered = stable_id(contract.id, "answer", event.key) in books.file.notices
+        return f"refused: {refusals[event.key]}" if event.key in refusals else "granted" if is_answered else ""
     verdict = next((answer.verdict for answer in contract.answers if answer.request is event), None)
     if isinstance(verdict, Reason):
         return f"refused: {verdict.en}"

@@ -40,7 +40,7 @@ class DocumentRow(NamedTuple):
 
 
 async def counters(db: Connection) -> dict[str, int]:
-    return {series: last for series, last in await db.fetch("SELECT series, last FROM counters")}
+    return {row["series"]: row["last"] for row in await db.fetch("SELECT series, last FROM counters")}
 
 
 async def point_batches(db: Connection) -> AsyncIterator[list[str]]:
@@ -100,4 +100,4 @@ async def queued_documents(db: Connection) -> AsyncIterator[tuple[str, str, str 
 
 async def bodies(db: Connection, numbers: Collection[str]) -> dict[str, bytes]:
     rows = await db.fetch("SELECT number, body FROM documents WHERE number = ANY($1)", numbers)
-    return {number: body for number, body in rows}
+    return {row["number"]: row["body"] for row in rows}

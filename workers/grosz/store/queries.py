@@ -40,6 +40,11 @@ async def periods_of(db: Connection, contract: str) -> dict[str, Period]:
     return {number: Period(first, last) for number, first, last in rows}
 
 
+async def notices_of(db: Connection, contract: str, type: str) -> list[bytes]:
+    rows = await db.fetch("SELECT body FROM notices WHERE contract = $1 AND type = $2", contract, type)
+    return [body for (body,) in rows]
+
+
 async def holds_of(db: Connection, contract: str) -> dict[str, Hold]:
     rows = await db.fetch(
         """
@@ -60,7 +65,7 @@ async def contracts_on(db: Connection, offers: Collection[str]) -> AsyncIterator
 
 async def faulty_contracts(db: Connection) -> dict[str, str]:
     rows = await db.fetch("SELECT id, fault FROM contracts WHERE fault IS NOT NULL ORDER BY id")
-    return {contract: fault for contract, fault in rows}
+    return {row["id"]: row["fault"] for row in rows}
 
 
 async def open_rejections(db: Connection, among: Sequence[int] | None = None) -> set[int]:

@@ -25,6 +25,7 @@ def explanation(document: Invoice) -> list[Section]:
         ),
         Section("What changed", list(totals.changes(document)) if isinstance(document, Correction) else []),
         Section("The total", list(totals.paragraphs(document))),
+        Section("How sure the network's rates are", list(lines.grades(document))),
     ]
     return [section for section in sections if section.paragraphs]
 

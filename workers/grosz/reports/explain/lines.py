@@ -6,7 +6,7 @@ from decimal import Decimal
 from grosz.dates import Month
 from grosz.events.invoices import Invoice, Line
 from grosz.money import rounded
-from grosz.reports.explain.words import counted, days, figure, to_the_grosz, zl, zone_name
+from grosz.reports.explain.words import counted, days, figure, listed, to_the_grosz, zl, zone_name
 
 # Each code's name, and what it is for where the name does not say.
 CODES = {
@@ -27,11 +27,11 @@ CODES = {
     "distribution.capacity": ("Capacity charge", "This national charge pays power plants to stand ready."),
 }
 _GRADES = {
-    "law": "The rate was read in the law.",
-    "terms": "The rate is from the published terms.",
-    "second-hand": "The rate was taken second-hand.",
-    "unconfirmed": "The rate is unconfirmed.",
-    "own": "The rate is as the seller entered it.",
+    "law": "read in the law",
+    "terms": "from the published terms",
+    "second-hand": "taken second-hand, and not from the operator's own tariff",
+    "unconfirmed": "unconfirmed",
+    "own": "as the seller entered it",
 }
 _YEARLY_USE = {
     "twelve_months": "the use in the twelve months that end with this period",
@@ -63,9 +63,14 @@ def product(line: Line) -> str:
 def paragraphs(line: Line, document: Invoice) -> Iterator[str]:
     tell = RULES.get(line.rule)
     told = tell(line, document) if tell else [f"It is priced by the rule “{line.rule}”."]
-    sentences = [CODES.get(line.code, ("", ""))[1], *told, _GRADES[line.grade] if line.grade else ""]
-    yield " ".join(filter(None, sentences))
+    yield " ".join(filter(None, [CODES.get(line.code, ("", ""))[1], *told]))
     yield f"{product(line)} = {to_the_grosz(line.quantity * line.unit_price, line.net)}. VAT is {line.vat_rate}%."
+
+
+def grades(document: Invoice) -> Iterator[str]:
+    for grade, words in _GRADES.items():
+        if numbers := [str(number) for number, line in enumerate(document.lines, 1) if line.grade == grade]:
+            yield f"Line{'s' * (len(numbers) > 1)} {listed(numbers)}: {words}."
 
 
 def _energy(line: Line, document: Invoice) -> Iterator[str]:
@@ -107,7 +112,7 @@ def _price(line: Line, document: Invoice) -> str:
     index = next((index for index in document.indexes if (index.month or index.year) == when), None)
     names = {
         "index": f"the index for {when}" + (f", {index.applied} ÷ 1000 to four decimals" if index else ""),
-        "k": "the seller's margin, K",
+        "k": "the offer's component K",
         "cost_component": "the cost component",
         "excise": "excise at the rate for the gas's use" if line.rule == "gas" else "excise",
         "list": "the price list",

@@ -44,14 +44,15 @@ def paragraphs(document: Invoice) -> Iterator[str]:
     if document.excise:
         each = listed(f"{zl(excise.amount)} ({excise.kwh:,} kWh × {zl(excise.rate)})" for excise in document.excise)
         yield f"The prices already include excise of {each}."
-    amounts = (
-        f"{zl(document.net)} net + {zl(document.vat)} VAT = {to_the_grosz(document.net + document.vat, document.gross)}"
-    )
     if isinstance(document, Correction):
         was, now = totals(document.vat_summary_before)[2], totals(summary)[2]
-        yield f"With VAT, the period should cost {zl(now)}, and {zl(was)} was billed. The difference is {amounts}."
+        yield (
+            f"With VAT, the period should cost {zl(now)}, and {zl(was)} was billed. The difference is "
+            f"{to_the_grosz(now - was, document.gross)}: {zl(document.net)} net and {zl(document.vat)} VAT."
+        )
     else:
-        yield f"In all, {amounts}."
+        gross = to_the_grosz(document.net + document.vat, document.gross)
+        yield f"In all, {zl(document.net)} net + {zl(document.vat)} VAT = {gross}."
     if document.gross > 0:
         yield f"The customer is to pay {zl(document.gross)} by {document.due_date}."
     else:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import pairwise
 
 from grosz.dates import Period
 from grosz.events.invoices import Invoice, ReadingUsed, Use
@@ -39,7 +38,7 @@ def paragraphs(document: Invoice) -> Iterator[str]:
 def _registers(document: Invoice) -> Iterator[str]:
     unit = "kWh" if document.use.wk is None else "m³"
     used = [reading for reading in document.readings if not reading.set_aside]
-    for before, reading in pairwise([None, *used]):
+    for before, reading in zip([None, *used], used, strict=False):
         since = _advance(before, reading, unit) if before and before.meter == reading.meter else ""
         new = "the new " if before and before.meter != reading.meter else ""
         yield f"On {reading.date}, {new}meter {reading.meter} stood at {_position(reading)}.{since}"
