@@ -4,7 +4,7 @@ kind: List
 items:
   - apiVersion: apps/v1
     kind: Deployment
-    metadata: {name: grosz-core}
+    metadata: {name: grosz-core, labels: {app.kubernetes.io/name: grosz}}
     spec:
       replicas: 2
       selector:
@@ -63,7 +63,7 @@ items:
 
   - apiVersion: apps/v1
     kind: Deployment
-    metadata: {name: grosz-contracts}
+    metadata: {name: grosz-contracts, labels: {app.kubernetes.io/name: grosz}}
     spec:
       selector:
         matchLabels: &contracts {app.kubernetes.io/name: grosz, app.kubernetes.io/component: contracts}
@@ -80,7 +80,7 @@ items:
 
   - apiVersion: apps/v1
     kind: Deployment
-    metadata: {name: grosz-readings}
+    metadata: {name: grosz-readings, labels: {app.kubernetes.io/name: grosz}}
     spec:
       selector:
         matchLabels: &readings {app.kubernetes.io/name: grosz, app.kubernetes.io/component: readings}
@@ -99,7 +99,7 @@ items:
 
   - apiVersion: apps/v1
     kind: Deployment
-    metadata: {name: grosz-biller}
+    metadata: {name: grosz-biller, labels: {app.kubernetes.io/name: grosz}}
     spec:
       selector:
         matchLabels: &biller {app.kubernetes.io/name: grosz, app.kubernetes.io/component: biller}
@@ -116,7 +116,7 @@ items:
 
   - apiVersion: apps/v1
     kind: Deployment
-    metadata: {name: grosz-printer}
+    metadata: {name: grosz-printer, labels: {app.kubernetes.io/name: grosz}}
     spec:
       selector:
         matchLabels: &printer {app.kubernetes.io/name: grosz, app.kubernetes.io/component: printer}
@@ -141,7 +141,7 @@ items:
 
   - apiVersion: apps/v1
     kind: Deployment
-    metadata: {name: grosz-mailer}
+    metadata: {name: grosz-mailer, labels: {app.kubernetes.io/name: grosz}}
     spec:
       selector:
         matchLabels: &mailer {app.kubernetes.io/name: grosz, app.kubernetes.io/component: mailer}
@@ -158,7 +158,7 @@ items:
 
   - apiVersion: policy/v1
     kind: PodDisruptionBudget
-    metadata: {name: grosz-core}
+    metadata: {name: grosz-core, labels: {app.kubernetes.io/name: grosz}}
     spec:
       maxUnavailable: 1
       selector: {matchLabels: *core}

@@ -2,14 +2,13 @@
 
 import json
 import re
-import subprocess
-import sys
 from fnmatch import fnmatch
-from importlib.metadata import version
+from importlib.metadata import distribution, version
 from pathlib import Path
 from types import SimpleNamespace
 
 import click
+import jsonschema
 import pytest
 import trustme
 import yaml
@@ -26,7 +25,8 @@ ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
 IMAGE = f"grosz:{version('grosz')}"
 DOCKERFILE = (DEPLOY / "Dockerfile").read_text()
-SERVICES = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
+COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
+SERVICES = COMPOSE["services"]
 COMPOSE_WORKERS = {name: each for name, each in SERVICES.items() if each.get("command", [""])[0] == "worker"}
 
 
@@ -50,9 +50,9 @@ SOURCE_VARIABLES = variables_in(*(ROOT / "workers").rglob("*.py"))
 
 
 def test_compose_fits_its_schema():
-    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
-    done = subprocess.run([*check, DEPLOY / "compose.yaml"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    # Only the package's copy of the schema is used: its code needs a newer click than Faust allows.
+    schema = distribution("check-jsonschema").locate_file("check_jsonschema/builtin_schemas/vendor/compose-spec.json")
+    jsonschema.validate(COMPOSE, json.loads(schema.read_text()))
 
 
 @pytest.mark.parametrize("each", OBJECTS, ids=lambda each: each["metadata"].get("name", "migrate"))

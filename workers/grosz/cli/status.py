@@ -101,7 +101,7 @@ def _show_attention(now: Attention) -> None:
         (f"Corrections withheld, {now.withheld_gross:,} zł gross", now.withheld_corrections, "grosz approve"),
         ("Rejected messages", now.open_rejections, "grosz rejected"),
         ("Events that wait for a contract", now.unmatched_events, "grosz holds"),
-        ("Contracts that could not be reviewed", now.unreviewed_contracts, "the billers' log"),
+        ("Contracts that could not be reviewed", now.unreviewed_contracts, "grosz holds"),
     ]
     if rows := [row for row in rows if row[1]]:
         table("Waiting for a person", ("What", "Count", "See"), rows)
