@@ -4,6 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from grosz.cli import main
+from grosz.fleet import logs
 from tests.support import builders as b
 
 
@@ -27,7 +28,9 @@ class Grosz:
 
 
 @pytest.fixture
-def grosz():
+def grosz(monkeypatch):
+    # A command points logging at its own standard error, which here is closed when it ends.
+    monkeypatch.setattr(logs, "only_own_warnings", lambda: None)
     return Grosz()
 
 

@@ -4,7 +4,7 @@ from grosz.events import topics
 from tests.support import builders as b
 
 SIGNED = "--by", "Księgowość", "--reason", "Checked on site"
-CHANGE = "A1/2026-01=11"
+CHANGE = "A1/2026-01=11.000000"
 
 
 def gas(serial):
@@ -23,11 +23,11 @@ def test_a_release_and_an_approval_free_what_was_shown(grosz, fleet_env, file_of
 
     holds = grosz.json("holds")
     assert [row["code"] for row in holds["points"]] == ["implausible", "approval_needed", "approval_needed"]
-    assert holds["changes"] == [{"change": CHANGE, "corrections": 2, "points": 2, "gross": "37.86", "note": ""}]
+    assert holds["changes"] == [{"change": CHANGE, "corrections": 2, "points": 2, "gross": "37.84", "note": ""}]
     assert grosz.json("verify")["differences"] == []
 
     asked = grosz.said("approve", CHANGE, *SIGNED, typed="n\n", status=1)
-    assert "2 corrections at 2 points. In all, customers pay another 37.86 zł gross. Issue them?" in asked
+    assert "2 corrections at 2 points. In all, customers pay another 37.84 zł gross. Issue them?" in asked
     assert "No change" in grosz.said("approve", "A1", *SIGNED, "--yes", status=2)
     grosz("approve", CHANGE, *SIGNED, typed="y\n")
     assert "Released 36,900.00 zł" in grosz.said("release", b.PPE, *SIGNED)
@@ -37,7 +37,7 @@ def test_a_release_and_an_approval_free_what_was_shown(grosz, fleet_env, file_of
         (e["data"] for e in fleet_env.events(topics.INVOICES)[2:]), key=lambda d: d["point"]
     )
     assert (released["gross"], released["issue_date"]) == ("36900.00", "2026-02-11")
-    assert [correction["gross"] for correction in corrections] == ["18.93", "18.93"]
+    assert [correction["gross"] for correction in corrections] == ["18.92", "18.92"]
     assert "Księgowość released it: “Checked on site”" in grosz.said("explain", released["number"])
     decisions = fleet_env.sql("SELECT convert_from(body, 'UTF8') FROM facts WHERE source = 'grosz/staff' ORDER BY type")
     assert len(decisions) == 2

@@ -66,5 +66,5 @@ def test_estimated_periods_are_not_real_use():
 
 
 def test_a_point_with_nothing_measured_says_why():
-    with pytest.raises(GroszError, match="no whole billing period.*no reading on 2025-12-31"):
+    with pytest.raises(GroszError, match=r"no whole billing period.*no reading on 2025-12-31"):
         compared(b.signed(), b.reading("2026-01-31", 100))

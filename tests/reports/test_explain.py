@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 from grosz.reports.explain import explanation, lines
+from grosz.tariffs.loader import load_rulebook
 from tests.support import builders as b
 from tests.support.runs import given
 
@@ -55,6 +56,15 @@ def test_gas_goes_from_cubic_metres_to_kwh():
     readings = b.monthly_readings("2026-01", 333, point=b.PZO)
     run = given(b.signed("gas-business"), readings, b.heat("2026-01", "11.125")).on("2026-02-02")
     assert "333 m³ × 11.125 = 3,704.625, so the use in whole kWh is 3,705 kWh." in told(run.documents[0])
+
+
+def test_a_capacity_charge_counts_the_gas_days_hours(tmp_path):
+    rates = '[{ from = 2026-01-01, variable = 0.03, fixed_hourly = 0.007, grade = "own" }]'
+    (tmp_path / "gas.toml").write_text(f"[distribution.gas.psg]\nW5 = {rates}\n")
+    signed = b.signed("gas-business", "2026-03-01", points=[b.gas_point(operator="psg", distribution_group="W5")])
+    readings = b.monthly_readings("2026-03", 10, point=b.PZO)
+    run = given(signed, readings, b.heat("2026-03"), rules=load_rulebook(tmp_path)).on("2026-04-02")
+    assert "100 kWh/h, for each of the 743 hours" in told(run.documents[0])
 
 
 def test_a_correction_says_what_changed_and_its_invoice_stays_as_known_then():

@@ -38,5 +38,5 @@ def test_a_row_of_a_table_is_shown_and_not_sent():
 
 
 def test_a_file_of_plain_events_is_refused():
-    with pytest.raises(GroszError, match="file:1: no .# rejection N. heading"):
+    with pytest.raises(GroszError, match=r"file:1: no .# rejection N. heading"):
         list(mending.read_mended(["{}"], name="file"))
