@@ -13,7 +13,7 @@ from grosz.billing.market import Market
 from grosz.billing.payment_holidays import Books
 from grosz.billing.points import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.price_table import Publication, prices_owed
-from grosz.billing.review import needs_other_contracts, review_contract
+from grosz.billing.review import needs_other_contracts, readable, review_contract
 from grosz.billing.series import Run
 from grosz.events import topics
 from grosz.events.contracts import ContractSigned
@@ -105,7 +105,7 @@ class DryRun:
 
     def _bill_point(self, file: PointFile, market: Market) -> None:
         try:
-            outcome = reconcile_point(file, market, self._cleared)
+            outcome = self._reconcile(file, market)
         except Exception as error:
             self.faults[file.id], outcome = error, failed("Billing this point", error, market.day)
         self.outcomes[file.id] = outcome
@@ -121,6 +121,9 @@ class DryRun:
             self.documents.append(document)
             self.output.append(event)
 
+    def _reconcile(self, file: PointFile, market: Market) -> Outcome:
+        return reconcile_point(file, market, self._cleared)
+
     def _clear_small_changes(self) -> list[str]:
         """Returns the points that were waiting for them. A large change stays so when some of its points are freed."""
         counts = Counter(withheld.change for outcome in self.outcomes.values() for withheld in outcome.withheld)
@@ -133,7 +136,7 @@ class DryRun:
         return Books(self.contracts[contract], self._entries.get(contract, []))
 
     def _review(self, file: ContractFile, market: Market) -> None:
-        contract, _ = file.read(market)
+        contract, _ = readable(file, market)
         related = self._customers[contract.terms.customer.id] if contract and needs_other_contracts(file) else set()
         review = review_contract(self.books(file.id), [self.books(id) for id in sorted(related - {file.id})], market)
         self.waiting[file.id] = review.waiting

@@ -8,11 +8,11 @@ from grosz.billing.account import account, extensions_in, payments_in
 from grosz.billing.contract import Contract, Reason, polish
 from grosz.billing.ledger import Entry
 from grosz.billing.life import ContractFile
+from grosz.billing.market import Market, known_by
 from grosz.billing.requests import NO_PACKAGE
 from grosz.dates import due_date
 from grosz.events.contracts import HolidayRequested
 from grosz.events.invoices import DueDateExtended
-from grosz.tariffs.rulebook import Settings
 
 
 class Books(NamedTuple):
@@ -29,7 +29,7 @@ def decide_holiday(
     own: Books,
     others: Sequence[Books],
     granted: Mapping[str, date],
-    settings: Settings,
+    market: Market,
 ) -> DueDateExtended | Reason:
     """`granted` are this contract's extensions so far; `others` are the same customer's other contracts."""
     if not contract.has_package_on(request.day):
@@ -47,7 +47,7 @@ def decide_holiday(
             f"The request came after the due date of invoice {invoice.number}, {invoice.due_date}.",
             f"Wniosek wpłynął po terminie płatności faktury {invoice.number} ({polish(invoice.due_date)}).",
         )
-    return _arrears(request, own, others, granted, settings) or DueDateExtended(
+    return _arrears(request, own, others, granted, market) or DueDateExtended(
         number=invoice.number,
         contract=contract.id,
         point=invoice.point,
@@ -72,13 +72,14 @@ def _current_invoice(request: HolidayRequested, entries: Sequence[Entry]) -> Ent
 
 
 def _arrears(
-    request: HolidayRequested, own: Books, others: Sequence[Books], granted: Mapping[str, date], settings: Settings
+    request: HolidayRequested, own: Books, others: Sequence[Books], granted: Mapping[str, date], market: Market
 ) -> Reason | None:
     """Tested only where payments are known to reach the fleet. Otherwise every invoice would look unpaid."""
-    paid = [payments_in(e for e in books.file.events if e.time <= request.time) for books in (own, *others)]
-    if not settings.payments_are_fed and not any(paid):
+    known = [known_by(books.file.events, market.day)[0] for books in (own, *others)]
+    if not market.rules.settings.payments_are_fed and not any(map(payments_in, known)):
         return None
-    for books, payments in zip((own, *others), paid, strict=True):
+    for books, events in zip((own, *others), known, strict=True):
+        payments = payments_in(event for event in events if event.time <= request.time)
         # Another contract may be billed before or after this one on the day, so its documents of that day do not count.
         entries = [
             e for e in books.entries if e.issue_date < request.day or (books is own and e.issue_date == request.day)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 from itertools import count, takewhile
 from typing import Any
 
@@ -18,7 +19,7 @@ from grosz.dates import Month
 from grosz.events.notices import IndexNotice, OfferChangeNotice, PriceNotice, PriceStep
 from grosz.events.output import stable_id
 from grosz.events.prices import Index
-from grosz.money import to_grosz, with_vat
+from grosz.money import ZERO, to_grosz, with_vat
 from grosz.tariffs.offers import is_monthly
 
 
@@ -55,6 +56,7 @@ def tell_monthly_prices(post: Post) -> Month | None:
 def _own_price(contract: Contract, day: date, market: Market) -> Price | None:
     """These offers have one price in all zones. Where a rate is missing, the point's hold will say so."""
     with suppress(Held):
+        market.vat("electricity", day)
         return power_price(contract, "", "", max(day, contract.terms.start), market)
     return None
 
@@ -89,30 +91,33 @@ def tell_yearly_prices(post: Post, entries: Sequence[Entry]) -> None:
 
 def tell_offer_changes(post: Post) -> None:
     contract, market, offer = post.contract, post.market, post.contract.terms.offer
-    positions = market.changes_of(offer)
+    positions, leaving = market.changes_of(offer), contract.termination
     for count_before, position in enumerate(positions):
         change = market.changes[position]
-        if not affects(change, contract) or (id := change_notice_id(contract.id, change)) in post.issued:
+        # One who has already left over a change keeps the old prices to the end, whatever is announced next.
+        is_spared = position not in contract.changes and leaving is not None and change.time > leaving.time
+        if is_spared or not affects(change, contract) or (id := change_notice_id(contract.id, change)) in post.issued:
             continue
         effective = change.data.effective
-        day = max(effective, contract.offer.start)
-        before, vat = market.price_list(offer, day, positions[:count_before]), market.vat("electricity", day)
-        steps = [
-            PriceStep(
-                component=name, unit="month", before=before[name], net=net, gross=to_grosz(net * (100 + vat) / 100)
+        with suppress(Held):  # With no prices for that day there is nothing to tell, and the point's hold will say so.
+            day = max(effective, contract.offer.start)
+            before, vat = market.price_list(offer, day, positions[:count_before]), market.vat("electricity", day)
+            post.send(
+                id,
+                OfferChangeNotice,
+                "customer",
+                offer=offer,
+                effective=effective,
+                reason=change.data.reason,
+                changes=[_step(name, before.get(name, ZERO), net, vat) for name, net in change.data.set.items()],
+                terminate_by=contract.last_day_to_object(effective=effective, told_on=market.day),
+                change=change.key,
             )
-            if is_monthly(name)
-            else PriceStep(component=name, unit="kWh", before=before[name], net=net, gross=with_vat(net, vat))
-            for name, net in change.data.set.items()
-        ]
-        post.send(
-            id,
-            OfferChangeNotice,
-            "customer",
-            offer=offer,
-            effective=effective,
-            reason=change.data.reason,
-            changes=steps,
-            terminate_by=contract.last_day_to_object(effective=effective, told_on=market.day),
-            change=change.key,
+
+
+def _step(component: str, before: Decimal, net: Decimal, vat: Decimal) -> PriceStep:
+    if is_monthly(component):
+        return PriceStep(
+            component=component, unit="month", before=before, net=net, gross=to_grosz(net * (100 + vat) / 100)
         )
+    return PriceStep(component=component, unit="kWh", before=before, net=net, gross=with_vat(net, vat))

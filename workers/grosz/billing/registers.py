@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
-from decimal import Decimal
+from decimal import Context
 from fractions import Fraction
 from itertools import accumulate
 from math import ceil, lcm
@@ -22,6 +22,10 @@ from grosz.events.invoices import Invoice
 from grosz.money import rounded, whole
 
 Basis = Literal["year_before", "previous_period", "annual_kwh"]
+# Wide enough for any reading, where the default 28 digits could round an estimate below it.
+_EXACT = Context(prec=80)
+# Several times what all of Poland uses in a year. Beyond it, amounts would not fit the ledger.
+MAX_USE = 10**12
 
 
 class RegisterMeter:
@@ -63,7 +67,8 @@ class RegisterMeter:
             return mark.by == "operator"
         if isinstance(self._point, GasPoint):
             return self._point.customer_readings and mark.day == Month.of(mark.day).last
-        return mark.bill_now and self._contract.model_in(Month.of(mark.day)) == "market"
+        # Billing on demand comes with the offer, so its Standard list has it too.
+        return mark.bill_now and self._contract.offer.model == "market"
 
     def _month_due(self, first_day: date) -> Month:
         point = self._point
@@ -92,6 +97,8 @@ class RegisterMeter:
         for zone in self._zones:
             each_day = (use for days, rates in daily for use in [int(rates[zone] * denominator)] * days)
             used_before[zone] = list(accumulate(each_day, initial=0))
+        if sum(used[-1] for used in used_before.values()) > MAX_USE * denominator:
+            raise Held("implausible", f"The use in {period} is beyond any meter, and no release can free it.")
         marks = {(mark.day, mark.meter): mark.shown() for before, after, _ in legs for mark in (before, after)}
         aside = (mark.shown(set_aside=True) for mark in self._dial.set_aside if period.holds(mark.day))
         estimated = is_overdue or legs[-1][1].by == "estimate"
@@ -115,7 +122,7 @@ class RegisterMeter:
         days, registers = (period.last - last.day).days, {}
         for name, value in last.registers.items():
             units = whole(daily[name] * days) / Fraction(last.multiplier)
-            registers[name] = value + (Decimal(int(units)) if units.denominator == 1 else rounded(units, 6))
+            registers[name] = _EXACT.add(value, rounded(units, 0 if units.denominator == 1 else 6))
         return Mark(period.last, last.meter, "estimate", registers, last.multiplier, basis=basis)
 
     def _daily_average(self, period: Period, last: Mark, earlier: Sequence[BilledPeriod]) -> tuple[Basis, Advance]:

@@ -6,6 +6,7 @@ from datetime import date
 
 from grosz.billing.account import account, extensions_in, payments_in
 from grosz.billing.contract import Answer, Contract, Reason
+from grosz.billing.holds import Held
 from grosz.billing.life import ContractFile
 from grosz.billing.market import Market, known_by
 from grosz.billing.payment_holidays import Books, decide_holiday
@@ -34,7 +35,7 @@ class Review:
 
 def review_contract(own: Books, others: Sequence[Books], market: Market) -> Review:
     """Call it after the contract's points are billed. `others` matter only where `needs_other_contracts`."""
-    contract, next_day = own.file.read(market)
+    contract, next_day = readable(own.file, market)
     if contract is None:
         return Review(wake_on=next_day, waiting=len(known_by(own.file.events, market.day)[0]))
     post = Post(contract, own.file.notices, market)
@@ -66,8 +67,16 @@ def needs_other_contracts(file: ContractFile) -> bool:
 
 def follows_documents(file: ContractFile, market: Market) -> bool:
     """Whether a new document can give the contract something to be told."""
-    contract, _ = file.read(market)
+    contract, _ = readable(file, market)
     return market.rules.settings.payments_are_fed or bool(contract and any(new_indexes(contract, file.notices, market)))
+
+
+def readable(file: ContractFile, market: Market) -> tuple[Contract | None, date]:
+    """A contract whose offer has left the rulebook waits. Its points' holds say why."""
+    try:
+        return file.read(market)
+    except Held:
+        return None, market.day + DAY
 
 
 def _answer(post: Post, id: str, answer: Answer) -> None:
@@ -90,8 +99,8 @@ def _answer_holidays(post: Post, own: Books, others: Sequence[Books]) -> dict[st
     for request in post.contract.each(HolidayRequested):
         if request.key not in unanswered:
             continue
-        settings, id = post.market.rules.settings, post.id("answer", request.key)
-        verdict = decide_holiday(request, post.contract, own=own, others=others, granted=granted, settings=settings)
+        id = post.id("answer", request.key)
+        verdict = decide_holiday(request, post.contract, own=own, others=others, granted=granted, market=post.market)
         if isinstance(verdict, Reason):
             _answer(post, id, Answer(request, verdict))
         else:

@@ -1,0 +1,74 @@
+"""A dry run that does as little as the core says it may: the terms on which the fleet skips work."""
+
+from dataclasses import replace
+
+from grosz.billing.holds import HistoryNeeded
+from grosz.billing.intake import changes_bills_from
+from grosz.billing.market import Market
+from grosz.billing.points import reconcile_point
+from grosz.billing.price_table import shared_values
+from grosz.dates import ALWAYS, DAY, NEVER, Month, first_quarter, local_day
+from grosz.events import topics
+from grosz.events.readings import MeterIntervals
+from tests.support.runs import Billing
+
+
+class LazyRun(Billing):
+    def __init__(self, rules=None):
+        super().__init__(rules)
+        self.changed_from, self.marked, self.shared = {}, set(), {}
+        self.skipped = 0
+
+    def add(self, event):
+        super().add(event)
+        since = local_day(event.data.start) if isinstance(event, MeterIntervals) else changes_bills_from(event)
+        if event.topic == topics.READINGS:
+            self._mark(event.subject, since)
+        elif event.topic == topics.CONTRACTS and since:
+            for point in self.points.values():
+                if any(file.id == event.subject for file in point.contracts):
+                    self._mark(point.id, since)
+
+    def _mark(self, point, since):
+        self.marked.add(point)
+        self.changed_from[point] = min(since, self.changed_from.get(point, ALWAYS))
+
+    def bill(self, day):
+        market = Market(self.rules, self.market_facts, day)
+        before, self.shared = self.shared, shared_values(market)
+        for reach in (reach for key, (value, reach) in self.shared.items() if before.get(key, [None])[0] != value):
+            for point in self.points.values():
+                if any(_is_within(reach, file.read(market)[0], point.id) for file in point.contracts):
+                    self._mark(point.id, reach.since)
+        super().bill(day)
+
+    def _bill_point(self, file, market):
+        last = self.outcomes.get(file.id)
+        if last and file.id not in self.marked and market.day < last.wake_on and not last.withheld:
+            self.skipped += 1
+            return
+        self.marked.discard(file.id)
+        super()._bill_point(file, market)
+        if self.outcomes[file.id].is_settled:
+            self.changed_from[file.id] = NEVER
+
+    def _reconcile(self, file, market):
+        since = self.changed_from.get(file.id, ALWAYS)
+        unbilled = max((billed.period.last + DAY for billed in file.ledger), default=ALWAYS)
+        loaded_from = Month.of(min(since, unbilled)).first
+        recent = replace(
+            file,
+            runs=[run for run in file.runs if run.end > first_quarter(loaded_from)],
+            ledger=[billed._replace(loaded=None) if billed.period.last < since else billed for billed in file.ledger],
+            changed_from=since,
+            loaded_from=loaded_from,
+        )
+        try:
+            return reconcile_point(recent, market, self._cleared)
+        except HistoryNeeded:
+            return reconcile_point(replace(file, changed_from=since), market, self._cleared)
+
+
+def _is_within(reach, contract, point):
+    site = contract and contract.points.get(point)
+    return site and (reach.offer == contract.terms.offer or (reach.area and reach.area == getattr(site, "area", None)))
