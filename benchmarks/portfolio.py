@@ -13,7 +13,7 @@ from grosz.dates import DAY, WARSAW, Month, first_quarter, midnight
 APRIL = Month.parse("2026-04")
 FIXED_PRICES = {"day": Decimal("0.7012"), "night": Decimal("0.4321")}
 TRADE_FEE = Decimal("9.99")
-QUOTE, MARKET_PRICE = "400.00", Decimal("0.4740")  # 400 × 1.06 zł/MWh, and K of 0.05 zł/kWh.
+QUOTE, MARKET_PRICE = "400.00", Decimal("0.4640")  # 400 × 1.06 zł/MWh, and K of 0.04 zł/kWh.
 NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4, 5, 13, 14)  # Tauron's G12.
 
 
@@ -50,7 +50,7 @@ FIXED = {"offer": "fixed", "prices": {zone: str(p) for zone, p in FIXED_PRICES.i
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Two-zone interval meters. If `mixed`, every second one is on Market Price with distribution; the rest are fixed."""
+    """Two-zone interval meters. If `mixed`, half are on Market Price with distribution. The rest are fixed."""
 
     size: int
     minutes: int = 60
@@ -61,7 +61,7 @@ class Portfolio:
         return self.mixed and serial % 2 == 1
 
     def quotes(self):
-        sessions = ["2026-02-16", "2026-02-17", "2026-02-18", "2026-02-19", "2026-02-20"]
+        sessions = [f"2026-02-{day}" for day in range(16, 21)]
         return [
             event("tge.quote", d, "BASE_M-04-26", f"{d}T15:00:00+01:00", {"date": d, "price": QUOTE}) for d in sessions
         ]
