@@ -107,6 +107,7 @@ def test_the_examples_fit_100_columns(grosz, command):
         (("contract", "PZO-6", *BILLED), "That is a point, on 'U-6'"),
         (("explain", "FV/2026/000099", *BILLED), "There is no document"),
         (("compare", "PZO-9", *BILLED), "No contract supplies point PZO-9"),
+        (("contract", "U\udcff", "--data", "x"), "characters that no id has"),
         (("release", "PZO-6", "--by", " ", "--reason", "x"), "cannot be empty"),
     ],
 )

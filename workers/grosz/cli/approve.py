@@ -12,7 +12,7 @@ from grosz.store import changes
 
 
 @click.command()
-@click.argument("change")
+@click.argument("change", type=screen.typed_id)
 @decisions.signed
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @options.data

@@ -36,7 +36,7 @@ _BATCH = 100
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="Send this file's mended messages, and close their rejections.",
 )
-@click.option("--dismiss", metavar="N", type=click.IntRange(1, 2**63 - 1), multiple=True, help="Close this one unsent.")
+@click.option("--dismiss", metavar="N", type=int, multiple=True, help="Close this one unsent.")
 @click.option("--dismiss-all", is_flag=True, help="Close them all unsent.")
 @tabular.form
 def rejected(

@@ -13,7 +13,7 @@ from grosz.store import points
 
 
 @click.command()
-@click.argument("point")
+@click.argument("point", type=screen.typed_id)
 @decisions.signed
 @options.data
 def release(point: str, by: str, reason: str, data: Path | None) -> None:

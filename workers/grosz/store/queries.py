@@ -70,7 +70,7 @@ async def faulty_contracts(db: Connection) -> dict[str, str]:
 
 async def open_rejections(db: Connection, among: Sequence[int] | None = None) -> set[int]:
     rows = await db.fetch(
-        "SELECT position FROM rejections WHERE closed_at IS NULL AND ($1::bigint[] IS NULL OR position = ANY($1))",
+        "SELECT position FROM rejections WHERE closed_at IS NULL AND ($1::numeric[] IS NULL OR position = ANY($1))",
         among,
     )
     return {position for (position,) in rows}
