@@ -1,5 +1,6 @@
 """The state of the whole fleet, as gauges. Every clock exports them, so queries take max() and never sum()."""
 
+import asyncio
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from contextlib import AsyncExitStack
@@ -110,12 +111,15 @@ async def run(fleet: Fleet) -> None:
     metrics.expect_offers(fleet.rules.offers)
     REGISTRY.register(board)
     try:
-        async with LagMeter(fleet.services.brokers) as meter:
-            await together(
+        async with LagMeter(fleet.services.brokers) as meter, asyncio.TaskGroup() as group:
+            parts = together(
                 keep("lag", partial(_read_lag, fleet, meter)),
                 keep("backlog", partial(_read_backlog, fleet)),
                 keep("business", partial(_read_business, fleet)),
             )
+            keeping = group.create_task(parts)
+            await fleet.stopping.wait()
+            keeping.cancel()  # A reading is not worth holding up a shutdown for.
     finally:
         REGISTRY.unregister(board)
 
