@@ -14,7 +14,6 @@ from prometheus_client.registry import Collector
 
 from grosz.dates import DAY, midnight
 from grosz.events import topics
-from grosz.fleet import metrics
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.horizon import ISSUED
 from grosz.fleet.reader import Reader
@@ -108,7 +107,6 @@ async def run(fleet: Fleet) -> None:
         while not fleet.stopping.is_set():
             await fleet.rest(await duty.until_done(partial(board.refresh, name, read)))
 
-    metrics.expect_offers(fleet.rules.offers)
     REGISTRY.register(board)
     try:
         async with LagMeter(fleet.services.brokers) as meter, asyncio.TaskGroup() as group:

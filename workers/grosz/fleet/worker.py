@@ -46,6 +46,7 @@ async def work(
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, fleet.stopping.set)
         metrics.WORKER.labels(version("grosz"), rules.fingerprint).set(1)
+        metrics.expect_offers(rules.offers)
         logs.info("starting", roles=roles, rulebook=rules.fingerprint, endpoints=address)
         working = asyncio.create_task(_work(fleet, roles, lambda: on_ready(address)))
         stopping = asyncio.create_task(fleet.stopping.wait())

@@ -50,6 +50,7 @@ CREATE TABLE rejections (
     rejected_at timestamptz NOT NULL DEFAULT now(),
     closed_at timestamptz                                 -- sent again, or dismissed
 );
+CREATE INDEX rejections_open ON rejections (position) WHERE closed_at IS NULL;
 
 -- Whatever any signing of a contract has named, restated or not.
 CREATE TABLE supplies (
