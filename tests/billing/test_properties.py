@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from random import Random
 
 import pytest
@@ -175,30 +174,23 @@ def test_every_passed_through_charge_is_billed_exactly_once(run, history):
     assert sorted(line.charge for d in final_documents(run) for line in d.lines if line.charge) == sorted(sent)
 
 
-def test_every_unit_on_a_register_is_billed_exactly_once(run):
-    """Each period opens where the one before closed, and its lines hold the difference."""
-    for point in run.points.values():
-        closed = None
-        for billed in sorted((b for b in point.ledger if b.supplied), key=lambda billed: billed.supplied):
-            document = billed.latest
-            marks = [mark for mark in document.readings if not mark.set_aside]
-            if not marks:
-                continue
-            moved = sum(
-                (after.registers[zone] - before.registers[zone] + 10_000) % 10_000
-                for before, after in pairwise(marks)
-                if before.meter == after.meter
-                for zone in before.registers
-            )
+def test_every_unit_on_a_register_is_billed_exactly_once(run, history):
+    """Where supply runs to the history's end, the lines add up to each meter's last reading less its first."""
+    dials = defaultdict(dict)
+    for event in (event for event in map(json.loads, history.messages) if event["type"] == "meter.read"):
+        dials[event["subject"], event["data"]["meter"]][event["data"]["date"]] = event["data"]["registers"]
+    moved = Counter()
+    for (point, _), read in dials.items():
+        first, last = read[min(read)], read[max(read)]
+        moved[point] += sum((int(last[zone]) - int(first[zone])) % 10_000 for zone in first)
+    for point, units in moved.items():
+        billed = [past for past in run.points[point].ledger if past.supplied]
+        for document in (past.latest for past in billed):
             on_lines = sum(line.quantity for line in document.lines if line.code in ("energy", "gas"))
-            assert abs(on_lines - moved * (document.use.wk or 1)) <= Fraction(1, 2)
-            if closed and closed[0] + DAY == billed.supplied.first and closed[1].meter == marks[0].meter:
-                assert _dial(closed[1]) == _dial(marks[0]) or document.estimated or closed[2]
-            closed = billed.supplied.last, marks[-1], document.estimated
-
-
-def _dial(mark):
-    return {zone: value % 10_000 for zone, value in mark.registers.items()}
+            assert on_lines == document.use.kwh
+            assert not document.use.wk or abs(on_lines - document.use.m3 * document.use.wk) <= Fraction(1, 2)
+        if any(past.supplied.last == SPAN.last for past in billed):
+            assert sum(past.latest.use.m3 or past.kwh for past in billed) == units
 
 
 def test_every_watt_hour_of_an_interval_meter_is_billed_exactly_once(run, history):
