@@ -8,7 +8,7 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.fleet import kafka
+from grosz.fleet import kafka, logs
 from grosz.fleet.reader import Reader
 from grosz.fleet.settings import Brokers, Services, whole_number
 from grosz.store import progress, schema, state
@@ -45,7 +45,16 @@ async def set_up(services: Services, rules: Rulebook, *, partitions: int, spare_
         ends = await _ends_once_led(services.brokers)
         # A topic that was made anew starts from zero again.
         await progress.restart(db, (part for part, at in read.items() if part[0] in created or at > ends.get(part, 0)))
+    await _warn_of_expired(services.brokers, read)
     return SetUp(applied, created, replaced)
+
+
+async def _warn_of_expired(brokers: Brokers, read: dict[Partition, int]) -> None:
+    """As after restoring a backup that is older than a topic's retention. Only the senders can make up for it."""
+    async with Reader(brokers) as reader:
+        starts = await reader.starts((*topics.INPUTS, topics.INVOICES, topics.NOTIFICATIONS))
+    for (topic, partition), count in sorted(progress.behind(read, starts).items()):
+        logs.warning("dropped by Kafka and not in this database", topic=topic, partition=partition, offsets=count)
 
 
 async def _create_topics(brokers: Brokers, partitions: int) -> list[str]:

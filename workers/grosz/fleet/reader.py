@@ -71,6 +71,12 @@ class Reader:
             partitions = await self._partitions_of(topics)
             return dict(await (await self._connected()).end_offsets(partitions))
 
+    async def starts(self, topics: Sequence[str]) -> dict[Partition, int]:
+        """The first offsets that retention has spared."""
+        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+            partitions = await self._partitions_of(topics)
+            return dict(await (await self._connected()).beginning_offsets(partitions))
+
     async def committed(self, partition: Partition) -> int:
         async with asyncio.timeout(kafka.REQUEST_SECONDS):
             consumer = await self._connected()
