@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
-from grosz.cli import decisions, options, reach, screen
+from grosz.cli import decisions, options, reach, screen, sources
 from grosz.errors import GroszError
 from grosz.store import changes
 
 
 @click.command()
-@click.argument("change", type=screen.typed_id)
+@click.argument("change", type=sources.typed_id)
 @decisions.signed
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @options.data

@@ -5,7 +5,7 @@ from functools import partial
 import click
 
 from grosz.billing.points import PointFile
-from grosz.cli import reach, screen, sources, tabular
+from grosz.cli import reach, sources, tabular
 from grosz.dates import Month, Period
 from grosz.reports.compare import comparison
 from grosz.reports.tables import Report
@@ -13,7 +13,7 @@ from grosz.store import points
 
 
 @click.command()
-@click.argument("point", type=screen.typed_id)
+@click.argument("point", type=sources.typed_id)
 @sources.files_or_database
 @tabular.months
 @tabular.options("costs", "left_out")

@@ -6,7 +6,7 @@ import click
 
 from grosz.billing.dry_run import DryRun
 from grosz.billing.market import Market
-from grosz.cli import reach, screen, sources, tabular
+from grosz.cli import reach, sources, tabular
 from grosz.errors import GroszError
 from grosz.events.notices import RequestRefused
 from grosz.reports.contract import PARTS, statement
@@ -15,7 +15,7 @@ from grosz.store import contracts, queries, supplies
 
 
 @click.command()
-@click.argument("id", type=screen.typed_id)
+@click.argument("id", type=sources.typed_id)
 @sources.files_or_database
 @tabular.options(*PARTS)
 def contract(id: str, source: sources.Source, form: str, only: str | None) -> None:

@@ -21,7 +21,7 @@ _HEAD_BYTES = 2**18
 
 
 @click.command()
-@click.argument("number", type=screen.typed_id)
+@click.argument("number", type=sources.typed_id)
 @sources.files_or_database
 def explain(number: str, source: sources.Source) -> None:
     """Explain each line of a document, as known when it was issued.

@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 from grosz.billing.holds import REMEDIES
-from grosz.cli import options, reach, tabular
-from grosz.cli.screen import count, typed_id
+from grosz.cli import options, reach, sources, tabular
+from grosz.cli.screen import count
 from grosz.reports.tables import Report, Table
 from grosz.store import changes, contracts, points, queries
 
@@ -16,7 +16,7 @@ from grosz.store import changes, contracts, points, queries
 @click.command()
 @options.data
 @click.option("--code", metavar="CODE", type=click.Choice(list(REMEDIES)), help="Only points held for this cause.")
-@click.option("--point", metavar="ID", type=typed_id, help="Only this point.")
+@click.option("--point", metavar="ID", type=sources.typed_id, help="Only this point.")
 @tabular.options("points", "remedies", "changes", "contracts")
 def holds(data: Path | None, code: str | None, point: str | None, form: str, only: str | None) -> None:
     """List held points and changes, with the cause and the remedy.

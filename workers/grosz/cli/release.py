@@ -7,13 +7,13 @@ from pathlib import Path
 import click
 
 from grosz.billing.holds import REMEDIES
-from grosz.cli import decisions, options, reach, screen
+from grosz.cli import decisions, options, reach, screen, sources
 from grosz.errors import GroszError
 from grosz.store import points
 
 
 @click.command()
-@click.argument("point", type=screen.typed_id)
+@click.argument("point", type=sources.typed_id)
 @decisions.signed
 @options.data
 def release(point: str, by: str, reason: str, data: Path | None) -> None:

@@ -3,7 +3,6 @@
 import os
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -32,13 +31,6 @@ def plain(value: object) -> str:
         return ""
     text = f"{value:,}" if type(value) in (int, Decimal) else str(value)
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
-
-
-def typed_id(text: str) -> str:
-    """An argument's type. Bytes that are not text would fail deep in the database's driver."""
-    if not text.strip() or any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
-        raise ValueError("it is empty, or holds characters that no id has.")
-    return text
 
 
 def count(number: int, noun: str) -> str:

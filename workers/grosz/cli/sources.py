@@ -1,5 +1,6 @@
 """Where a command looks: in files, billed in memory as `preview` would, or else in the fleet's database."""
 
+import unicodedata
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from datetime import date
@@ -67,6 +68,13 @@ def files_or_database(command: Callable[..., None]) -> Callable[..., None]:
         command(source=Source(inputs, data, days, config), **rest)
 
     return with_source
+
+
+def typed_id(text: str) -> str:
+    """An argument's type. Bytes that are not text would fail deep in the database's driver."""
+    if not text.strip() or any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise click.BadParameter("it is empty, or holds characters that no id has.")
+    return text
 
 
 def _was_typed(name: str) -> bool:
