@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import click
 
 from grosz import documents
 from grosz.cli.screen import Say, count, show, table, tell
+from grosz.dates import Month, Period
 from grosz.events import topics
 from grosz.events.catalogue import read_published
 from grosz.fleet.results import Results
@@ -79,25 +81,17 @@ def _document_row(body: bytes) -> tuple[Any, ...] | None:
     data = json.loads(body)["data"]
     if "gross" not in data:
         return None
-    note = f"corrects {data['corrects']}" if "corrects" in data else "estimated" if data["estimated"] else ""
+    period = Period(date.fromisoformat(data["from"]), date.fromisoformat(data["to"]))
+    month = Month.of(period.first)
+    days = f"{month if period == month.period else period}{' est.' if data['estimated'] else ''}"
     amounts = (Decimal(data[name]) for name in ("net", "vat", "gross"))
-    return (
-        data["number"],
-        data["point"],
-        data["offer"],
-        f"{data['from']} – {data['to']}",
-        data["use"]["kwh"],
-        *amounts,
-        note,
-    )
+    return data["number"], data["point"], data["offer"], days, *amounts
 
 
 def _show_documents(rows: list[tuple[Any, ...]]) -> None:
-    if rows:
-        columns = ["Number", "Point", "Offer", "Period", "kWh", "Net", "VAT", "Gross", "Note"]
-        footer = ["Total, zł", "", "", "", "", *(sum((row[n] for row in rows), ZERO) for n in (5, 6, 7)), ""]
-        width = 9 if any(row[8] for row in rows[:ROWS_SHOWN]) else 8
-        _show_some("Invoices and corrections", columns[:width], [row[:width] for row in rows], footer[:width])
+    columns = ("Number", "Point", "Offer", "Period", "Net", "VAT", "Gross")
+    footer = ("Total, zł", "", "", "", *(sum((row[n] for row in rows), ZERO) for n in (4, 5, 6)))
+    _show_some("Invoices and corrections", columns, rows, footer)
 
 
 def _rejection_row(body: bytes) -> tuple[str, str]:

@@ -19,7 +19,7 @@ from grosz.tariffs.rulebook import Rulebook
 
 
 @click.command()
-@click.argument("inputs", metavar="INPUT...", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=click.Path(path_type=Path))
 @options.days
 @options.out
 @options.printing
