@@ -25,6 +25,7 @@ class Month:
     last: date = field(compare=False)
 
     @staticmethod
+    @cache
     def of(day: date) -> Month:
         return _month(day.year * 12 + day.month - 1)
 
@@ -101,6 +102,7 @@ class Period(NamedTuple):
         return f"{self.first} to {self.last}"
 
 
+@cache
 def add_months(day: date, months: int) -> date:
     return (Month.of(day) + months).day(day.day)
 

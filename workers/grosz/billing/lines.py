@@ -1,7 +1,6 @@
 """How quantities become lines, and lines become totals."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_UP, Decimal
 from typing import NamedTuple, TypeVar
@@ -16,14 +15,22 @@ T = TypeVar("T")
 ONE = Decimal(1)
 
 
-@dataclass(frozen=True, slots=True)
 class Energy:
     """Use in whole kWh. It is rounded as a running total from the period's start, so that lines add up."""
 
-    usage: Usage
-    wk: Decimal | None = None
+    def __init__(self, usage: Usage, wk: Decimal | None = None) -> None:
+        self.usage = usage
+        self.wk = wk
+        self.zones = {zone: self._kwh(zone, usage.period) for zone in usage.used_before}
+        self.total = sum(self.zones.values())
 
     def kwh(self, zone: str, days: Period) -> int:
+        return self.zones[zone] if days == self.usage.period else self._kwh(zone, days)
+
+    def all_kwh(self, days: Period) -> int:
+        return self.total if days == self.usage.period else sum(self._kwh(zone, days) for zone in self.zones)
+
+    def _kwh(self, zone: str, days: Period) -> int:
         start, end = self.usage.bounds(days)
         used, denominator = self.usage.used_before[zone], self.usage.denominator
         before, through = divide(used[start], denominator), divide(used[end], denominator)
@@ -32,9 +39,6 @@ class Energy:
         # Gas is first split into whole m³.
         kwh, m3 = self.wk.as_integer_ratio()
         return divide(through * kwh, m3) - divide(before * kwh, m3)
-
-    def all_kwh(self, days: Period) -> int:
-        return sum([self.kwh(zone, days) for zone in self.usage.used_before])
 
 
 def stretches(

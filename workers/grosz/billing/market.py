@@ -1,12 +1,12 @@
 """What all points share on one billing day: the rulebook, and the facts of `billing.quotes` known by then."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Literal
+from typing import Literal, TypeVar
 
 from grosz.billing.calendars import ZoneCalendar
 from grosz.billing.holds import Held
@@ -18,6 +18,8 @@ from grosz.events.quotes import ChangeApproved, HeatValue, OfferChanged, PriceOv
 from grosz.tariffs.dated import Rate, in_force, turning_days
 from grosz.tariffs.rulebook import Rulebook
 
+A = TypeVar("A", bound=Hashable)
+T = TypeVar("T")
 ExciseClass = Literal["household", "business", "heating", "exempt", "engine"]
 
 
@@ -47,6 +49,12 @@ class Market:
         self.calendar = cache(self._calendar)
         self.changes_of = cache(self._changes_of)
         self.months_priced = cache(self._months_priced)
+        self._remembered = lru_cache(4096)(lambda question, *arguments: question(self, *arguments))
+
+    def remembered(self, question: Callable[["Market", A], T], about: A) -> T:
+        """For what is the same for many points."""
+        answer: T = self._remembered(question, about)
+        return answer
 
     def _index_of_month(self, offer: str, month: Month) -> Index | Missing:
         formula = self.rules.offers[offer].formula

@@ -127,10 +127,9 @@ def _supply(contract: Contract, point: Point, period: Period, supplied: Period, 
 
 def _use(energy: Energy, heat: Conversion | None, last_year_kwh: int | None) -> Use:
     usage = energy.usage
-    zones = {zone: energy.kwh(zone, usage.period) for zone in usage.used_before}
     return Use(
-        kwh=sum(zones.values()),
-        zones=zones,
+        kwh=energy.total,
+        zones=energy.zones,
         last_year_kwh=last_year_kwh,
         m3=divide(usage.used_before["total"][-1], usage.denominator) if heat else None,
         wk=heat.wk if heat else None,
