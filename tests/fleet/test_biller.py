@@ -139,6 +139,9 @@ async def test_a_change_that_corrects_more_invoices_than_the_limit_waits(new_fle
     if is_held:
         ((change, count),) = await fleet.sql("SELECT change, count(*) FROM withheld GROUP BY change")
         assert count == 4
+        await fleet.take(b.released("approval_needed", "2026-02-03"))
+        await fleet.on("2026-02-03")
+        assert len(await fleet.said("invoice.corrected")) == 1, "releasing one point must not free the other three"
         await fleet.take(b.event("change.approved", change, "2026-02-03", {"by": "clerk", "reason": "checked"}))
         await fleet.on("2026-02-03")
         assert len(await fleet.said("invoice.corrected")) == 4

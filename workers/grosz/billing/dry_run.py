@@ -128,6 +128,7 @@ class DryRun:
         """Returns the points that were waiting for them. A large change stays so when some of its points are freed."""
         counts = Counter(withheld.change for outcome in self.outcomes.values() for withheld in outcome.withheld)
         self._large |= {change for change, count in counts.items() if count > self.rules.settings.correction_limit}
+        self._large &= counts.keys()
         small = counts.keys() - self._large
         self._cleared |= small
         return sorted(id for id, outcome in self.outcomes.items() if any(w.change in small for w in outcome.withheld))

@@ -1,6 +1,7 @@
 """The ways in which billing a point stops short."""
 
 from datetime import date
+from traceback import extract_tb
 from typing import Literal, NamedTuple
 
 from grosz.dates import NEVER
@@ -39,6 +40,12 @@ REMEDIES: dict[HoldCode, str] = {
 class Hold(NamedTuple):
     code: HoldCode
     reason: str
+
+
+def fault_in(work: str, error: Exception) -> Hold:
+    """The error's text is left out, as it may quote personal data."""
+    frame = extract_tb(error.__traceback__)[-1]
+    return Hold("internal_error", f"{work} failed with {type(error).__name__} in {frame.name}, line {frame.lineno}.")
 
 
 class Held(Exception):

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
-from traceback import extract_tb
 
 from grosz.billing.contract import Contract
 from grosz.billing.corrections import correction
 from grosz.billing.dial import Dial
 from grosz.billing.guards import Proposal, Withheld, screen
-from grosz.billing.holds import Held, Hold, NotYet
+from grosz.billing.holds import Held, Hold, NotYet, fault_in
 from grosz.billing.intervals import IntervalMeter
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.life import ContractFile
@@ -76,10 +75,8 @@ def reconcile_point(file: PointFile, market: Market, cleared: Collection[str] = 
 
 
 def failed(work: str, error: Exception, day: date) -> Outcome:
-    """A fault in Grosz holds one point until tomorrow. The error's text is left out, as it may quote personal data."""
-    frame = extract_tb(error.__traceback__)[-1]
-    reason = f"{work} failed with {type(error).__name__} in {frame.name}, line {frame.lineno}."
-    return Outcome(hold=Hold("internal_error", reason), wake_on=day + DAY, is_settled=False)
+    """A fault in Grosz holds one point until tomorrow."""
+    return Outcome(hold=fault_in(work, error), wake_on=day + DAY, is_settled=False)
 
 
 class _Point:

@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 from datetime import date
 
 from grosz.billing.guards import Proposal
-from grosz.billing.holds import Held, HistoryNeeded, Hold
+from grosz.billing.holds import Held, HistoryNeeded
 from grosz.billing.market import Market
-from grosz.billing.points import Outcome, PointFile, reconcile_point
+from grosz.billing.points import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import follows_documents
 from grosz.events.contracts import ContractSigned
 from grosz.fleet import logs, metrics
@@ -21,10 +21,6 @@ BATCH_POINT_DAYS = 20_000
 _POINTS_BETWEEN_BREATHS = 25
 
 Billed = list[tuple[PointFile, Outcome]]
-
-
-def internal_error(error: Exception) -> Hold:
-    return Hold("internal_error", f"{type(error).__name__} at {' > '.join(logs.place_of(error))}.")
 
 
 async def bill(db: Connection, due: Sequence[DuePoint], market: Market) -> Billed:
@@ -76,7 +72,7 @@ def _try(file: PointFile, market: Market, cleared: Collection[str]) -> Outcome |
         return None
     except Exception as error:
         logs.warning("point held by a fault", error)
-        return Outcome(hold=internal_error(error), is_settled=False)
+        return failed("Billing this point", error, market.day)
 
 
 async def record(db: Connection, billed: Billed, market: Market) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 import asyncpg
 
-from grosz.billing.points import Outcome, PointFile
+from grosz.billing.points import PointFile, failed
 from grosz.fleet import bill_run, logs, metrics, reviews
 from grosz.fleet.adoption import adopt
 from grosz.fleet.clock import turn_day
@@ -84,9 +84,7 @@ class Biller:
                     return cursor.passed(None)
                 with metrics.BATCH_SECONDS.labels("billing").time():
                     if fault := cursor.fault_of(due[0].id):
-                        billed = [
-                            (PointFile(due[0].id), Outcome(hold=bill_run.internal_error(fault), is_settled=False))
-                        ]
+                        billed = [(PointFile(due[0].id), failed("Loading or storing this point", fault, market.day))]
                         await bill_run.record(db, billed, market)
                     else:
                         billed = await bill_run.bill(db, due, market)
@@ -105,7 +103,7 @@ class Biller:
                     return cursor.passed(None)
                 with metrics.BATCH_SECONDS.labels("notices").time():
                     if fault := cursor.fault_of(ids[0]):
-                        await reviews.set_aside(db, ids[0], bill_run.internal_error(fault).reason, market.day)
+                        await reviews.set_aside(db, ids[0], fault, market.day)
                     else:
                         issued = await reviews.review(db, ids, market)
         except (*_ONE_AT_FAULT, ValueError, KeyError) as error:

@@ -25,7 +25,7 @@ def warning(event: str, error: BaseException | None = None, **fields: Any) -> No
     _log.warning(event, extra={"fields": fields | (_described(error) if error else {})})
 
 
-def place_of(error: BaseException) -> list[str]:
+def _place_of(error: BaseException) -> list[str]:
     frames = traceback.extract_tb(error.__traceback__)[-4:]
     return [f"{'/'.join(Path(frame.filename).parts[-2:])}:{frame.lineno}" for frame in frames]
 
@@ -34,7 +34,7 @@ def _described(error: BaseException) -> dict[str, Any]:
     """Most errors' texts quote the values at fault, so they are named only by their type and place."""
     if isinstance(error, _WITHOUT_DATA):
         return {"error": type(error).__name__, "detail": str(error)}
-    return {"error": type(error).__name__, "at": place_of(error)}
+    return {"error": type(error).__name__, "at": _place_of(error)}
 
 
 class _Json(logging.Formatter):

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from datetime import date
 
 from grosz.billing.contract import Contract
-from grosz.billing.holds import Held
+from grosz.billing.holds import fault_in
 from grosz.billing.market import Market
 from grosz.billing.payment_holidays import Books
 from grosz.billing.post import Owed
 from grosz.billing.prices import is_on_market_price
-from grosz.billing.review import Review, needs_other_contracts, review_contract
+from grosz.billing.review import Review, needs_other_contracts, readable, review_contract
 from grosz.dates import DAY, NEVER, Month
 from grosz.fleet import logs
-from grosz.fleet.bill_run import internal_error
 from grosz.store import contracts, marks, outbox, supplies
 from grosz.store.contracts import Standing
 from grosz.store.database import Connection
@@ -31,8 +30,7 @@ async def review(db: Connection, ids: Sequence[str], market: Market) -> list[Owe
             owed += [(id, notice) for notice in outcome.notices]
         except Exception as error:
             logs.warning("contract not reviewed", error)
-            hold = error.hold if isinstance(error, Held) else internal_error(error)
-            standings.append(Standing(id, market.day + DAY, fault=hold.reason))
+            standings.append(_after_fault(id, error, market.day))
         if count % _CONTRACTS_BETWEEN_BREATHS == 0:
             await asyncio.sleep(0)
     await contracts.save(db, standings)
@@ -43,16 +41,17 @@ async def review(db: Connection, ids: Sequence[str], market: Market) -> list[Owe
     return issued
 
 
-async def set_aside(db: Connection, id: str, fault: str, day: date) -> None:
-    await contracts.save(db, [Standing(id, day + DAY, fault=fault)])
+def _after_fault(id: str, error: Exception, day: date) -> Standing:
+    return Standing(id, day + DAY, fault=fault_in("Preparing its notices", error).reason)
+
+
+async def set_aside(db: Connection, id: str, error: Exception, day: date) -> None:
+    await contracts.save(db, [_after_fault(id, error, day)])
     await marks.finish(db, "contracts", [id])
 
 
 async def _other_contracts(db: Connection, own: Books, market: Market) -> list[Books]:
-    try:
-        contract, _ = own.file.read(market)
-    except Held:
-        return []
+    contract, _ = readable(own.file, market)
     ids = await supplies.contracts_of_customer(db, contract.terms.customer.id) if contract else set()
     return list((await contracts.load_books(db, sorted(ids - {own.file.id}))).values())
 

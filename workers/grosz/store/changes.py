@@ -66,12 +66,14 @@ async def clear_small(db: Connection, *, limit: int) -> list[str]:
         "DELETE FROM changes WHERE change <> ALL($1) AND NOT starts_with(change, $2)", withholding, _RULEBOOK
     )
     await db.execute("INSERT INTO changes (change) SELECT unnest($1::text[]) ON CONFLICT DO NOTHING", withholding)
+    # One statement, so that the count and the test that it is whole see the same rows.
     await db.execute(
         f"""
-        UPDATE changes SET is_cleared = true WHERE CASE
-            WHEN is_cleared OR EXISTS (SELECT FROM withheld WHERE change = changes.change OFFSET $1) THEN false
-            ELSE {_IS_COUNTED}
-        END
+        UPDATE changes SET is_large = is_over, is_cleared = NOT is_over FROM (
+            SELECT change, EXISTS (SELECT FROM withheld WHERE change = open.change OFFSET $1) AS is_over
+            FROM changes AS open WHERE NOT (is_cleared OR is_large)
+        ) AS counted
+        WHERE changes.change = counted.change AND NOT (is_cleared OR is_large) AND (is_over OR {_IS_COUNTED})
         """,
         limit,
     )

@@ -224,7 +224,8 @@ CREATE INDEX withheld_by_change ON withheld (change);
 CREATE TABLE changes (
     change text COLLATE "C" PRIMARY KEY,
     seen_at timestamptz NOT NULL DEFAULT clock_timestamp(),
-    is_cleared boolean NOT NULL DEFAULT false
+    is_cleared boolean NOT NULL DEFAULT false,
+    is_large boolean NOT NULL DEFAULT false               -- it stays so when some of its points are released
 );
 
 -- The events that the mailer has dealt with.
