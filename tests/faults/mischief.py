@@ -21,6 +21,7 @@ GROUPS = {
 AT_ANY_TIME = (
     *("kill_worker", "freeze_worker", "add_or_remove_worker", "cut_all_connections", "restart_broker"),
     *("crash_broker", "crash_database", "rewind_offsets", "rewind_progress", "lose_acknowledgement"),
+    "kill_reader_of_new_facts",
 )
 AT_A_COMMIT = ("cut_before_commit", "cut_after_commit", "kill_before_commit", "kill_after_commit", "hang_at_commit")
 
@@ -115,6 +116,11 @@ class Mischief:
 
     async def kill_after_commit(self, table):
         await self.kill_worker(await self._spring(Trap(table, lets_through=True)))
+
+    async def kill_reader_of_new_facts(self):
+        """Between reading and committing, which is where an offset that was committed early loses a message."""
+        readers = [worker for worker in self._stage.workers if "readings" in worker.roles]
+        await self.kill_worker(await self._spring(Trap("due_points", lets_through=False, only_for=readers)))
 
     async def hang_at_commit(self, table):
         """The transaction keeps its locks until the server gives up on it."""

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -23,6 +24,10 @@ class Trap:
     """How long the connection then hangs before it is cut."""
     sprung: asyncio.Future = field(default_factory=asyncio.Future)
     """Its result is the proxy's owner."""
+    only_for: Collection | None = None
+
+    def springs_at(self, committed, owner):
+        return self.target in committed and not self.sprung.done() and (self.only_for is None or owner in self.only_for)
 
 
 class Proxy:
@@ -60,7 +65,7 @@ class Proxy:
 
     async def _forward(self, requests, server, answering):
         async for message, committed in self._messages(requests):
-            trap = next((trap for trap in self._traps if trap.target in committed and not trap.sprung.done()), None)
+            trap = next((trap for trap in self._traps if trap.springs_at(committed, self._owner)), None)
             if trap is None or trap.lets_through:
                 server.write(message)
             if trap:

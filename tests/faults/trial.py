@@ -46,6 +46,8 @@ class Plan:
     tables: tuple = ("facts", "outbox", "rejections")
     """Whose commits are struck. Each round also opens with a trap for a biller or the mailer."""
     trap_seconds: float = 5
+    pause_seconds: float = 2
+    """The longest between two faults."""
     is_planted: bool = False
 
 
@@ -97,7 +99,7 @@ class Trial:
         for number, (day, batch) in enumerate(zip(days, [*batches[1:], []], strict=True)):
             ends, left = await self._ends(), self.plan.faults - self.struck.total()
             self._stage.turn_calendar(day)
-            share = left if number == len(days) - 1 else round(left / (len(days) - number))
+            share = -(-left // (len(days) - number))
             await self._round(batch, faults=share, opener=next(openers) if number else None)
             # A mark made before the last fact was sent may be billed without it, so none may cross midnight.
             await self._wait_for("open transactions", self._have_ended, set(await self._stage.sql(_WRITERS)))
@@ -120,10 +122,10 @@ class Trial:
         is_over, goal = asyncio.Event(), self.struck.total() + faults
         async with asyncio.TaskGroup() as group:
             group.create_task(self.upstream.flow(messages, seconds=1 + 2 * faults, until=is_over))
-            if faults and opener and not self.plan.is_planted:
+            if faults and opener:
                 await self._strike(self._dice.choice(AT_A_COMMIT), opener)
             while self.struck.total() < goal:
-                await asyncio.sleep(self._dice.uniform(0, 2))
+                await asyncio.sleep(self._dice.uniform(0, self.plan.pause_seconds))
                 await self._strike(next(self._kinds), self._dice.choice(self.plan.tables))
             is_over.set()
 

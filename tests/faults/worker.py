@@ -24,7 +24,7 @@ def plant_early_commit():
 
     async def fetch_and_commit(consumer, **options):
         fetched = await fetch(consumer, **options)
-        if fetched and consumer.subscription():
+        if fetched and consumer._group_id == "grosz-readings":
             await consumer.commit()
         return fetched
 

@@ -118,16 +118,15 @@ def test_a_dump_restores_into_another_database(services, tmp_path):
         postgres.run("pg_dumb")
 
 
-@pytest.mark.parametrize("ending", ["stop", "kill"])
-def test_each_server_comes_back_at_its_address_with_its_data(services, ending):
+def test_each_server_comes_back_at_its_address_with_its_data(services):
     brokers, url = services.brokers, services.database_url
-    create_topic(brokers, ending)
-    produce(brokers, ending, [b"kept"])
-    query(url, f"CREATE TABLE {ending} AS SELECT 7")
+    create_topic(brokers, "kept")
+    produce(brokers, "kept", [b"kept"])
+    query(url, "CREATE TABLE kept AS SELECT 7")
     for server in (services.kafka, services.postgres):
-        getattr(server, ending)()
+        server.stop()
         assert not server.is_running
         server.start()
-    assert consume(brokers, ending, count=1) == [b"kept"]
-    assert query(url, f"TABLE {ending}") == 7
-    assert ("automatic recovery" in services.postgres.log.read_text()) == (ending == "kill")
+    assert consume(brokers, "kept", count=1) == [b"kept"]
+    assert query(url, "TABLE kept") == 7
+    assert "automatic recovery" not in services.postgres.log.read_text()

@@ -25,8 +25,8 @@ def file_of(path, events):
     return path
 
 
-def migrate(fleet_env):
-    asyncio.run(provision.set_up(fleet_env.services, shipped(), partitions=2))
+def migrate(fleet_env, rules=None):
+    asyncio.run(provision.set_up(fleet_env.services, rules or shipped(), partitions=2))
 
 
 def send(fleet_env, events):

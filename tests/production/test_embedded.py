@@ -14,7 +14,7 @@ from tests.production.operating import DAY, file_of, first_numbers, household, n
 from tests.support.services import GROSZ, eventually
 
 HOUSEHOLDS = 1200
-"""More than two of a biller's batches."""
+"""More than one of a biller's batches."""
 
 
 @contextmanager
@@ -42,7 +42,8 @@ def has_rows(data, table):
     return False
 
 
-def test_a_run_that_is_killed_at_any_stage_is_finished_by_the_next(tmp_path):
+def test_a_run_that_is_killed_at_any_stage_is_finished_by_the_next(tmp_path, monkeypatch):
+    monkeypatch.setenv("GROSZ_PATIENCE_SECONDS", "3")  # The dead run keeps its partitions for so long.
     file_of(tmp_path / "in.jsonl", [event for serial in range(HOUSEHOLDS) for event in household(serial)])
     run, data = ("run", "in.jsonl", "--as-of", DAY, "--data", "data", "--out", "out"), tmp_path / "data"
     with started(tmp_path, *run):

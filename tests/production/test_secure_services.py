@@ -21,7 +21,8 @@ from tests.support.services import FleetEnvironment
 
 SYSTEM_POSTGRES = sorted(Path("/usr/lib/postgresql").glob("*/bin/postgres"))
 PASSWORD, WRONG = "tajne-haslo-1", "cudze-haslo-2"
-_LOGIN = "org.apache.kafka.common.security"
+_PLAIN = "org.apache.kafka.common.security.plain.PlainLoginModule"
+_SCRAM = "org.apache.kafka.common.security.scram.ScramLoginModule"
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +55,8 @@ def broker(tmp_path_factory, pem):
         "ssl.truststore.location": pem.ca,
         "listener.name.mutual.ssl.client.auth": "required",
         "listener.name.login.sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
-        "listener.name.login.plain.sasl.jaas.config": f'{_LOGIN}.plain.PlainLoginModule required user_grosz="{PASSWORD}";',
-        "listener.name.login.scram-sha-512.sasl.jaas.config": f"{_LOGIN}.scram.ScramLoginModule required;",
+        "listener.name.login.plain.sasl.jaas.config": f'{_PLAIN} required user_grosz="{PASSWORD}";',
+        "listener.name.login.scram-sha-512.sasl.jaas.config": f"{_SCRAM} required;",
     }
     server = Kafka(
         tmp_path_factory.mktemp("kafka"), properties=properties, listeners={"LOGIN": "SASL_SSL", "MUTUAL": "SSL"}
@@ -146,7 +147,7 @@ async def test_kafka_takes_a_client_certificate(broker, pem, set_variables):
     [
         ({"GROSZ_KAFKA_PASSWORD": WRONG}, "Authentication failed"),
         ({"GROSZ_KAFKA_PASSWORD": WRONG, "GROSZ_KAFKA_MECHANISM": "PLAIN"}, "Authentication failed"),
-        ({"GROSZ_KAFKA_MECHANISM": "SCRAM-SHA-256"}, "SCRAM-SHA-256"),
+        ({"GROSZ_KAFKA_MECHANISM": "SCRAM-SHA-256"}, "UnsupportedSaslMechanism"),
         ({"GROSZ_KAFKA_CA_FILE": "{pem.stranger}"}, "certificate verify failed"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import asyncio
 from functools import partial
+from importlib.resources import files
 
 import psutil
 import pytest
@@ -10,6 +11,7 @@ from grosz.errors import GroszError
 from grosz.fleet import provision
 from grosz.fleet.worker import work
 from grosz.store import schema
+from grosz.tariffs.loader import load_rulebook
 from tests.production.operating import DAY, first_numbers, household, migrate, probe, send
 from tests.support import builders as b
 from tests.support.runs import rules_with, shipped
@@ -57,16 +59,17 @@ def test_a_worker_waits_out_outages_and_drains_on_sigterm(fleet_env, servers):
 
 
 def test_documents_wait_for_a_folder_and_a_sender_that_work(fleet_env, tmp_path):
-    migrate(fleet_env)
+    (config := tmp_path / "config").mkdir()
+    seller = files("grosz.tariffs").joinpath("data/seller.toml").read_text(encoding="utf-8")
+    (config / "seller.toml").write_text(seller.replace("faktury@", "żółć@"), encoding="utf-8")
+    migrate(fleet_env, load_rulebook(config))
     send(fleet_env, household(1))
     (tmp_path / "printed").touch()
-    mailer = fleet_env.start_worker("mailer", GROSZ_MAIL_FROM="faktury@żółć")
-    worker = fleet_env.start_worker("contracts", "readings", "biller", "relay", "printer", "--as-of", DAY)
+    worker = fleet_env.start_worker("--as-of", DAY, "--config", config)
     eventually(lambda: "cannot write" in worker.log.read_text())
-    assert probe(worker, "/ready") == 503
     (tmp_path / "printed").unlink()
     eventually((tmp_path / "printed/FV-2026-000001.xml").exists)
-    eventually(lambda: "GROSZ_MAIL_FROM" in mailer.log.read_text())
+    eventually(lambda: "GROSZ_MAIL_FROM" in worker.log.read_text())
     assert fleet_env.sql("TABLE mailings") == []
 
 

@@ -15,6 +15,7 @@ from grosz.fleet.settings import Brokers, patience_seconds
 MAX_RECORD_BYTES = 4 * 2**20
 REQUEST_SECONDS = 30
 _CLOSE_SECONDS = 3
+_REFUSALS = ("CERTIFICATE_VERIFY_FAILED", "SaslAuthenticationFailed", "UnsupportedSaslMechanism", "IllegalSaslState")
 
 
 class BrokersUnreachable(GroszError):
@@ -73,7 +74,7 @@ async def start(client: Any) -> None:
 
 def _explained(error: Exception, heard: list[str]) -> GroszError:
     cause = heard[-1] if heard else str(error) or "no answer"
-    if isinstance(error, KafkaConnectionError | OSError) and "CERTIFICATE_VERIFY_FAILED" not in cause:
+    if isinstance(error, KafkaConnectionError | OSError) and not any(sign in cause for sign in _REFUSALS):
         return BrokersUnreachable(f"Cannot reach Kafka: {cause}. Check GROSZ_KAFKA_BROKERS and GROSZ_KAFKA_PROTOCOL.")
     return BrokersRefuse(f"Cannot connect to Kafka: {cause}. Check the GROSZ_KAFKA_ settings.")
 

@@ -1,0 +1,87 @@
+"""A short run of the harness, and proof that its checker can fail."""
+
+import asyncio
+import json
+import logging
+from dataclasses import replace
+
+import pytest
+
+from tests.faults import checker
+from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME
+from tests.faults.trial import Plan, Trial
+
+
+def run(plan, folder):
+    logging.disable()  # The harness's own Kafka clients complain of every fault.
+    try:
+        trial = Trial(plan, folder, print)
+        return trial, asyncio.run(trial.run())
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+@pytest.fixture(scope="module")
+def short_run(tmp_path_factory):
+    plan = Plan(faults=len(AT_ANY_TIME + AT_A_COMMIT), seed=1, sites=5, days=3, pause_seconds=0.5)
+    return run(plan, tmp_path_factory.mktemp("faults"))
+
+
+def test_faults_lose_nothing_and_double_nothing(short_run):
+    trial, broken = short_run
+    assert broken == {}
+    assert trial.struck.total() == trial.plan.faults
+    assert trial.upstream.aborted
+    assert all(trial.evidence.rows[table] for table in ("documents", "notices", "rejections", "mailings"))
+
+
+def test_the_checker_catches_offsets_that_are_committed_before_the_write(tmp_path):
+    crews = (("readings",), ("quotes", "contracts", "biller", "clock", "relay"))
+    kinds = ("kill_reader_of_new_facts",)
+    plan = Plan(1, seed=1, sites=5, days=2, crews=crews, kinds=kinds, trap_seconds=60, pause_seconds=0, is_planted=True)
+    _, broken = run(plan, tmp_path)
+    assert "every valid message is stored" in broken
+
+
+def _with_rows(evidence, **tables):
+    return replace(evidence, rows=evidence.rows | tables)
+
+
+def _without_invoice(evidence, body):
+    return replace(evidence, records=[record for record in evidence.records if record[3] != body])
+
+
+def _with_record(evidence, topic, body):
+    return replace(evidence, records=[*evidence.records, (topic, 0, 10**6, body)])
+
+
+def _again(evidence, events, **fields):
+    event = next(iter(events.values()))
+    return _with_record(evidence, "billing.invoices", json.dumps(event | fields).encode())
+
+
+def _first_invoice(evidence):
+    return next(body for body, event in evidence.documents.items() if event["data"]["number"].endswith("/000001"))
+
+
+DAMAGE = {
+    "every valid message is stored": lambda e: _with_rows(e, facts=e.rows["facts"][1:]),
+    "nothing aborted or poisonous is stored": lambda e: _with_rows(e, facts=[*e.rows["facts"], ("aborted", "1")]),
+    "exactly the bad messages are rejected": lambda e: _with_record(e, "billing.readings", b"?"),
+    "each period comes to the amounts of a clean run": lambda e: _again(e, e.documents, id="other"),
+    "no fault causes a correction": lambda e: _again(e, e.documents, id="other"),
+    "numbers have no gap or repeat": lambda e: _without_invoice(e, _first_invoice(e)),
+    "rows and topics hold the same bytes": lambda e: _with_rows(e, documents=e.rows["documents"][1:]),
+    "repeats on a topic are identical": lambda e: _again(e, e.documents),
+    "each notice is issued once": lambda e: _again(e, e.notices, id="other"),
+    "prices end as in a clean run": lambda e: replace(e, records=[r for r in e.records if r[0] != "billing.prices"]),
+    "every document is printed": lambda e: replace(e, files={name for name in e.files if "000001.pdf" not in name}),
+    "every mail is sent": lambda e: _with_rows(e, mailings=[]),
+    "the backlog is drained": lambda e: _with_rows(e, progress=[]),
+    "logs are json and name nobody": lambda e: replace(e, log=[json.dumps({"time": "", "url": e.password})]),
+}
+
+
+@pytest.mark.parametrize("promise", [check.__name__.replace("_", " ") for check in checker.CHECKS])
+def test_each_check_fails_on_damaged_evidence(short_run, promise):
+    assert promise in checker.judge(DAMAGE[promise](short_run[0].evidence))
