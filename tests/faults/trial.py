@@ -11,7 +11,6 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import cycle
 from random import Random
 
 from aiokafka.errors import KafkaError
@@ -44,7 +43,7 @@ class Plan:
     crews: tuple = (INTAKE, BILLING, INTAKE, BILLING)
     kinds: tuple = AT_ANY_TIME + AT_A_COMMIT
     tables: tuple = ("facts", "outbox", "rejections")
-    """Whose commits are struck. Each round also opens with a trap for a biller or the mailer."""
+    """Whose commits are struck. Each round also opens with traps for the billers and the mailer."""
     trap_seconds: float = 5
     pause_seconds: float = 2
     """The longest between two faults."""
@@ -62,7 +61,7 @@ class Trial:
         self._stage = Stage(folder, is_planted=plan.is_planted)
         self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
         self._history = random_history(plan.seed, sites=plan.sites)
-        self._kinds = self._shuffled(plan.kinds)
+        self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 
     def _shuffled(self, kinds):
         """Every kind comes once before any comes again."""
@@ -76,31 +75,31 @@ class Trial:
         days = [every_day[n * len(every_day) // self.plan.days] for n in range(self.plan.days - 1)] + [last]
         async with self._stage.set() as stage:
             self.upstream = Upstream(stage.brokers, Random(self.plan.seed + 2))
+            clean = await self._clean_run(days)
             try:
-                await self._play(days)
+                await self._play(days, clean)
+                await self._wait_for("the deliveries", self._is_delivered, clean)
             except Stuck as stuck:
                 stage.complaints.append(str(stuck))
+                await self._is_delivered(clean)
             finally:
                 await self.upstream.close()
-            clean = await self._clean_run(days)
-            await self._collect(clean)
         return checker.judge(self.evidence) | (
             {"the workers keep working": stage.complaints} if stage.complaints else {}
         )
 
-    async def _play(self, days):
+    async def _play(self, days, clean):
         batches = self._batches(days)
         self._stage.turn_calendar(days[0])
         await self.upstream.flow(batches[0], seconds=1, until=_already())
         for roles in self.plan.crews:
             await self._stage.add_worker(roles)
         await self._wait_for("the start", self._is_read, await self._ends())
-        openers = cycle(("documents", "notices", "documents", "mailings"))
         for number, (day, batch) in enumerate(zip(days, [*batches[1:], []], strict=True)):
             ends, left = await self._ends(), self.plan.faults - self.struck.total()
             self._stage.turn_calendar(day)
             share = -(-left // (len(days) - number))
-            await self._round(batch, faults=share, opener=next(openers) if number else None)
+            await self._round(batch, faults=share, openers=self._openers(clean, day)[: share // 3])
             # A mark made before the last fact was sent may be billed without it, so none may cross midnight.
             await self._wait_for("open transactions", self._have_ended, set(await self._stage.sql(_WRITERS)))
             await self._wait_for(f"the facts of {day}", self._is_read, ends)
@@ -118,12 +117,18 @@ class Trial:
             batches[max(0, due - (self._dice.random() < 0.2))].append(message)
         return [self._dice.sample(batch, len(batch)) for batch in batches]
 
-    async def _round(self, messages, *, faults, opener):
+    def _openers(self, clean, day):
+        """The tables that billing this day will write, which it does only once."""
+        issued = {event["type"].partition(".")[0] for event in clean if event["time"].startswith(str(day))}
+        tables = [table for kind, table in (("invoice", "documents"), ("notice", "notices")) if kind in issued]
+        return [*tables[:1], self._dice.choice([*tables[1:], "mailings"])] if tables else []
+
+    async def _round(self, messages, *, faults, openers):
         is_over, goal = asyncio.Event(), self.struck.total() + faults
         async with asyncio.TaskGroup() as group:
             group.create_task(self.upstream.flow(messages, seconds=1 + 2 * faults, until=is_over))
-            if faults and opener:
-                await self._strike(self._dice.choice(AT_A_COMMIT), opener)
+            for table in openers:
+                await self._strike(next(self._traps), table)
             while self.struck.total() < goal:
                 await asyncio.sleep(self._dice.uniform(0, self.plan.pause_seconds))
                 await self._strike(next(self._kinds), self._dice.choice(self.plan.tables))
@@ -174,22 +179,15 @@ class Trial:
         names = ("prices", "invoices", "notifications")
         return [json.loads(line) for name in names for line in (out / f"{name}.jsonl").read_bytes().splitlines()]
 
-    async def _collect(self, clean):
+    async def _is_delivered(self, clean):
         """The relay, the printer and the mailer may still be catching up."""
-
-        async def is_delivered():
-            stage = self._stage
-            self.evidence = await checker.gather(
-                stage.brokers, stage.postgres.url, sent=self._history.messages, clean=clean, folder=stage.folder
-            )
-            last = (checker.the_backlog_is_drained, checker.every_document_is_printed, checker.every_mail_is_sent)
-            roles = {role for crew in self.plan.crews for role in crew}
-            if any(check(self.evidence) for check in (last if {"printer", "mailer"} <= roles else last[:1])):
-                return await asyncio.sleep(1, False)
-            return True
-
-        with suppress(Stuck):
-            await self._wait_for("the deliveries", is_delivered)
+        stage, awaited = self._stage, [checker.the_backlog_is_drained]
+        self.evidence = await checker.gather(
+            stage.brokers, stage.postgres.url, sent=self._history.messages, clean=clean, folder=stage.folder
+        )
+        if {"printer", "mailer"} <= {role for crew in self.plan.crews for role in crew}:
+            awaited += [checker.every_document_is_printed, checker.every_mail_is_sent]
+        return not any(check(self.evidence) for check in awaited)
 
 
 def _already():

@@ -10,6 +10,7 @@ from grosz.fleet.context import Fleet, together
 from grosz.fleet.intake import take_in
 from grosz.fleet.mender import Mender
 from grosz.fleet.reader import Reader
+from grosz.fleet.settings import patience_seconds
 from grosz.store import market, progress
 
 ROLE = "quotes"
@@ -24,7 +25,7 @@ async def consume(fleet: Fleet) -> None:
     store = partial(take_in, fleet)
     await together(
         Agent(fleet, ROLE, [topics.QUOTES], store, batch_size=1000).run(),
-        Mender(fleet, ROLE, [topics.QUOTES], store, after_seconds=10).run(),
+        Mender(fleet, ROLE, [topics.QUOTES], store, after_seconds=patience_seconds() / 3).run(),
     )
 
 

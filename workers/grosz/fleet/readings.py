@@ -13,6 +13,7 @@ from grosz.fleet.context import Fleet, together
 from grosz.fleet.intake import take_in
 from grosz.fleet.mender import Mender
 from grosz.fleet.reader import BATCH_MESSAGES, Batch, deliveries
+from grosz.fleet.settings import patience_seconds
 from grosz.store import progress
 from grosz.store.progress import Span
 
@@ -20,7 +21,7 @@ ROLE = "readings"
 
 
 async def run(fleet: Fleet) -> None:
-    mender = Mender(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=15)
+    mender = Mender(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=patience_seconds() / 2)
     await together(_Loop(fleet).run(), mender.run())
 
 
