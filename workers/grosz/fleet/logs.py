@@ -72,6 +72,7 @@ def to_stderr(*, own_level: int = logging.INFO, with_libraries: bool = True) -> 
     handler.setFormatter(_Json())
     handler.addFilter(_Seldom() if with_libraries else lambda record: record.name == "grosz")
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
     _log.setLevel(own_level)
     for chatty in ("faust", "mode", "grosz.fleet.agents"):  # Faust names a logger after each subclass's module.
         logging.getLogger(chatty).setLevel(logging.ERROR)
