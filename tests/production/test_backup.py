@@ -29,7 +29,7 @@ def test_a_restored_database_takes_back_what_was_issued_and_reuses_no_number(fle
         eventually(lambda: fleet_env.sql("SELECT count(*) FROM due_contracts") == [(0,)])
 
     mail, dump, name = tmp_path / "mail", tmp_path / "grosz.dump", fleet_env.database_url.rpartition("/")[2]
-    fleet_env.variables["GROSZ_MAIL_DIR"] = str(mail)
+    fleet_env.variables |= {"GROSZ_MAIL_DIR": str(mail), "GROSZ_PATIENCE_SECONDS": "4"}
     migrate(fleet_env)
     send(fleet_env, household(1))
     worker = fleet_env.start_worker("--as-of", DAY)
@@ -64,6 +64,7 @@ def test_a_restored_database_takes_back_what_was_issued_and_reuses_no_number(fle
     assert fleet_env.sql("TABLE notices") == notices
     assert len(set(on_the_topic(fleet_env, topics.NOTIFICATIONS))) == 1
     assert len(list(mail.glob("*.eml"))) == 1
+    fleet_env.grosz("verify")
 
 
 def committed_to_the_end(fleet_env, group):

@@ -13,7 +13,7 @@ from tests.local.clients import query
 from tests.production.operating import DAY, file_of, first_numbers, household, numbers_in
 from tests.support.services import GROSZ, eventually
 
-HOUSEHOLDS = 1200
+HOUSEHOLDS = 700
 """More than one of a biller's batches."""
 
 

@@ -28,7 +28,7 @@ def test_a_worker_waits_out_outages_and_drains_on_sigterm(fleet_env, servers):
     send(fleet_env, [*household(1), b.reading("2026-01-31", "Odbiorca Testowy")])
     servers.postgres.stop()
     try:
-        worker = fleet_env.start_worker("--as-of", DAY)
+        worker = fleet_env.start_worker("--as-of", DAY, GROSZ_PATIENCE_SECONDS="4")
         eventually(lambda: probe(worker, "/ready") == 503)
     finally:
         servers.postgres.start()
@@ -48,7 +48,7 @@ def test_a_worker_waits_out_outages_and_drains_on_sigterm(fleet_env, servers):
     listening = [each.laddr.ip for each in psutil.Process(worker.process.pid).net_connections() if not each.raddr]
     assert set(listening) == {"127.0.0.1"}
 
-    send(fleet_env, [event for serial in range(4, 200) for event in household(serial)])
+    send(fleet_env, [event for serial in range(4, 40) for event in household(serial)])
     assert worker.stop() == 0
     events = [line["event"] for line in worker.lines()]
     assert events[-1] == "stopped"

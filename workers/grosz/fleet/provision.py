@@ -9,7 +9,7 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.fleet import kafka, logs
-from grosz.fleet.reader import Reader
+from grosz.fleet.reader import NoSuchTopic, Reader
 from grosz.fleet.settings import Brokers, Services, whole_number
 from grosz.store import progress, schema, state
 from grosz.store.database import connect
@@ -84,6 +84,6 @@ async def _ends_once_led(brokers: Brokers) -> dict[Partition, int]:
         for _ in range(200):
             try:
                 return await reader.ends(ALL_TOPICS)
-            except GroszError:
+            except NoSuchTopic:
                 await asyncio.sleep(0.05)
         return await reader.ends(ALL_TOPICS)

@@ -16,6 +16,10 @@ BATCH_MESSAGES = 2000
 _PARTITIONS_KEPT_SECONDS = 10
 
 
+class NoSuchTopic(GroszError):
+    """Not yet, at least."""
+
+
 class Batch(NamedTuple):
     messages: Sequence[Delivery]
     spans: Sequence[Span]
@@ -60,7 +64,7 @@ class Reader:
             cluster = await consumer._client.fetch_all_metadata()
             for topic in topics:
                 if not (numbers := cluster.partitions_for_topic(topic)):
-                    raise GroszError(f"Kafka has no topic {topic}. Run `grosz migrate`.")
+                    raise NoSuchTopic(f"Kafka has no topic {topic}. Run `grosz migrate`.")
                 found = [TopicPartition(topic, number) for number in sorted(numbers)]
                 self._partitions[topic] = now + _PARTITIONS_KEPT_SECONDS, found
         return [partition for topic in topics for partition in self._partitions[topic][1]]
