@@ -3,12 +3,16 @@ import subprocess
 import sys
 
 NOISY = """
-import logging, sys, warnings
+import logging, sys, threading, warnings
 from grosz.fleet import logs
 logs.to_stderr()
 name = sys.argv[1]
 warnings.warn("a library's warning")
 logging.getLogger("faust.stream").error("cannot handle %r", name)
+thread = threading.Thread(target=int, args=[name])
+thread.start()
+thread.join()
+type("Doomed", (), {"__del__": lambda self: int(name)})()
 try:
     int(name)
 except ValueError as error:
@@ -20,6 +24,6 @@ except ValueError as error:
 def test_whatever_is_logged_is_a_json_line_that_quotes_no_value():
     said = subprocess.run([sys.executable, "-c", NOISY, "Odbiorca"], capture_output=True, text=True, check=True).stderr
     lines = [json.loads(line) for line in said.splitlines()]
-    assert [line["logger"] for line in lines] == ["py.warnings", "faust.stream", "grosz", "asyncio"]
-    assert lines[2]["error"] == "ValueError"
+    assert [line["logger"] for line in lines] == ["py.warnings", "faust.stream", "grosz", "grosz", "grosz", "asyncio"]
+    assert [line["error"] for line in lines[2:]] == ["ValueError"] * 4
     assert "Odbiorca" not in said

@@ -6,9 +6,11 @@ from importlib.resources import files
 
 import psutil
 import pytest
+from aiokafka.errors import KafkaConnectionError
 
 from grosz.errors import GroszError
-from grosz.fleet import provision
+from grosz.fleet import agents, provision
+from grosz.fleet.context import open_fleet
 from grosz.fleet.worker import work
 from grosz.store import schema
 from grosz.tariffs.loader import load_rulebook
@@ -71,6 +73,26 @@ def test_documents_wait_for_a_folder_and_a_sender_that_work(fleet_env, tmp_path)
     eventually((tmp_path / "printed/FV-2026-000001.xml").exists)
     eventually(lambda: "GROSZ_MAIL_FROM" in worker.log.read_text())
     assert fleet_env.sql("TABLE mailings") == []
+
+
+async def test_an_agent_outlives_a_broker_that_drops_out_while_faust_starts(fleet_env, monkeypatch, capsys):
+    async def drop_out_once(thread):
+        monkeypatch.setattr(agents._Thread, "on_start", on_start)
+        raise KafkaConnectionError
+
+    async def handle(batch):
+        handled.extend(batch.messages)
+        fleet.stopping.set()
+
+    on_start, handled, ended = agents._Thread.on_start, [], []
+    monkeypatch.setattr(agents._Thread, "on_start", drop_out_once)
+    monkeypatch.setattr("threading.excepthook", ended.append)
+    await asyncio.to_thread(migrate, fleet_env)
+    await asyncio.to_thread(send, fleet_env, household(1))
+    async with open_fleet(fleet_env.services, shipped()) as fleet, asyncio.timeout(60):
+        await agents.Agent(fleet, "contracts", ["billing.contracts"], handle, batch_size=1).run()
+    assert (len(ended), len(handled)) == (1, 1)
+    assert "Traceback" not in capsys.readouterr().err
 
 
 async def test_migrations_that_start_together_apply_each_step_once(fleet_env):

@@ -162,6 +162,9 @@ class _Thread(driver.AIOKafkaConsumerThread):
             self.app.brokers, group=self.app.conf.id, partition_assignment_strategy=[self._assignor]
         )
 
+    def on_crash(self, msg: str, *fmt: Any, **kwargs: Any) -> None:
+        """The crash is logged. Faust would also print its traceback, past the log."""
+
     async def commit(self, offsets: Mapping[TP, int]) -> bool:
         handled = {tp: min(offset, self.app.handled[tp]) for tp, offset in offsets.items() if tp in self.app.handled}
         with suppress(TimeoutError):

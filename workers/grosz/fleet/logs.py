@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import threading
 import traceback
 from datetime import UTC, datetime
 from pathlib import Path
@@ -73,6 +74,8 @@ def to_stderr(*, own_level: int = logging.INFO, with_libraries: bool = True) -> 
     handler.addFilter(_Seldom() if with_libraries else lambda record: record.name == "grosz")
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    threading.excepthook = lambda failure: warning("thread ended", failure.exc_value)
+    sys.unraisablehook = lambda failure: warning("error in a finaliser", failure.exc_value)
     _log.setLevel(own_level)
     for chatty in ("faust", "mode", "grosz.fleet.agents"):  # Faust names a logger after each subclass's module.
         logging.getLogger(chatty).setLevel(logging.ERROR)
