@@ -83,12 +83,13 @@ class Duty:
         self.role = role
         self._fleet = fleet
         self._is_failing = False
+        self._stuck_seconds = min(_STUCK_SECONDS, patience_seconds())
         self._busy_since: float | None = None
         self._failures = metrics.FAILURES.labels(role)
 
     @property
     def is_well(self) -> bool:
-        is_stuck = self._busy_since is not None and time.monotonic() - self._busy_since > _STUCK_SECONDS
+        is_stuck = self._busy_since is not None and time.monotonic() - self._busy_since > self._stuck_seconds
         return not (self._is_failing or is_stuck)
 
     def beat(self) -> None:
