@@ -20,7 +20,7 @@ def plant_early_commit():
     from grosz.fleet import readings
     from grosz.store import progress
 
-    fetch, store = AIOKafkaConsumer.getmany, readings.take_in
+    fetch, store = AIOKafkaConsumer.getmany, readings.store
 
     async def fetch_and_commit(consumer, **options):
         fetched = await fetch(consumer, **options)
@@ -33,7 +33,7 @@ def plant_early_commit():
             await progress.advance(db, batch.spans)
         await store(fleet, batch)
 
-    AIOKafkaConsumer.getmany, readings.take_in = fetch_and_commit, advance_and_store
+    AIOKafkaConsumer.getmany, readings.store = fetch_and_commit, advance_and_store
 
 
 def end_with_the_harness():

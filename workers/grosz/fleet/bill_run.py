@@ -18,7 +18,7 @@ from grosz.store.marks import DuePoint
 
 # Bounds a batch's memory, whether its points bring a month each or ten years.
 BATCH_POINT_DAYS = 20_000
-_POINTS_BETWEEN_BREATHS = 25
+_POINTS_BETWEEN_BREATHS = 4
 
 Billed = list[tuple[PointFile, Outcome]]
 
@@ -35,7 +35,7 @@ async def bill(db: Connection, due: Sequence[DuePoint], market: Market) -> Bille
     for count, file in enumerate(files, start=1):
         billed.append((file, await _reconcile(db, file, market, cleared)))
         if count % _POINTS_BETWEEN_BREATHS == 0:
-            await asyncio.sleep(0)  # Lets the process's other roles, and Kafka's heartbeats, have their turn.
+            await asyncio.sleep(0)  # Lets the other batch, other roles and Kafka's heartbeats have their turn.
     await record(db, billed, market)
     return billed
 

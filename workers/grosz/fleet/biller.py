@@ -20,8 +20,13 @@ _ONE_AT_FAULT = (asyncpg.DataError, asyncpg.IntegrityConstraintViolationError, b
 
 
 async def run(fleet: Fleet) -> None:
+    """Two batches at a time: one is worked out while the other waits for PostgreSQL."""
+    await together(_keep_billing(fleet), _keep_billing(fleet), watch_output(fleet))
+
+
+async def _keep_billing(fleet: Fleet) -> None:
     async with Reader(fleet.services.brokers) as reader:
-        await together(fleet.duty(ROLE).repeat(Biller(fleet, reader).work, rest_seconds=0.05), watch_output(fleet))
+        await fleet.duty(ROLE).repeat(Biller(fleet, reader).work, rest_seconds=0.05)
 
 
 async def watch_output(fleet: Fleet) -> None:

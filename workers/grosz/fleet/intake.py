@@ -1,7 +1,9 @@
 """Stores a batch of messages, from any input topic: its facts, its rejections, and marks on all that it touches."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import asyncpg
@@ -17,53 +19,67 @@ from grosz.fleet.reader import Batch
 from grosz.store import facts, market, marks, progress, rejections, state, supplies
 from grosz.store.database import Connection
 from grosz.store.facts import CONTRACT, MARKET, POINT, Row
+from grosz.store.progress import Span
+from grosz.tariffs.rulebook import Rulebook
 
+_MESSAGES_BETWEEN_BREATHS = 20
 _BAD_VALUE = (asyncpg.DataError, asyncpg.ProgramLimitExceededError)
 
 
-class _Read:
-    """A batch, validated. The three lists of facts run in step."""
+@dataclass(slots=True)
+class Checked:
+    """A batch, validated. `messages`, `events` and `rows` run in step."""
 
-    def __init__(self, batch: Batch, fleet: Fleet) -> None:
-        self.messages: list[Delivery] = []
-        self.events: list[Event] = []
-        self.rows: list[Row] = []
-        self.refused: list[tuple[Delivery, str]] = []
-        self.spans = batch.spans
-        for message in batch.messages:
-            try:
-                event = read_fact(message.value, message.headers, fleet.rules)
-                self.rows.append(Row.of(event))
-            except Rejected as rejected:
-                self.refused.append((message, rejected.reason))
-            except Exception as error:
-                logs.warning("message not understood", error, topic=message.topic, offset=message.offset)
-                self.refused.append((message, f"a fault in Grosz ({type(error).__name__}); please report it"))
-            else:
-                self.messages.append(message)
-                self.events.append(event)
+    spans: Sequence[Span]
+    messages: list[Delivery] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    refused: list[tuple[Delivery, str]] = field(default_factory=list)
 
 
 async def take_in(fleet: Fleet, batch: Batch) -> None:
+    await store(fleet, await check(batch, fleet.rules))
+
+
+async def check(batch: Batch, rules: Rulebook) -> Checked:
+    checked = Checked(batch.spans)
+    for count, message in enumerate(batch.messages):
+        if count % _MESSAGES_BETWEEN_BREATHS == 0:
+            await asyncio.sleep(0)  # Lets the batch before go on with its transaction.
+        try:
+            event = read_fact(message.value, message.headers, rules)
+            checked.rows.append(Row.of(event))
+        except Rejected as rejected:
+            checked.refused.append((message, rejected.reason))
+        except Exception as error:
+            logs.warning("message not understood", error, topic=message.topic, offset=message.offset)
+            checked.refused.append((message, f"a fault in Grosz ({type(error).__name__}); please report it"))
+        else:
+            checked.messages.append(message)
+            checked.events.append(event)
+    return checked
+
+
+async def store(fleet: Fleet, checked: Checked) -> None:
     with metrics.BATCH_SECONDS.labels("intake").time():
         try:
-            await _store(fleet, _Read(batch, fleet))
+            await _store(fleet, checked)
         except _BAD_VALUE:
-            await _take_in_singly(fleet, batch)
+            await _store_singly(fleet, checked)
 
 
-async def _take_in_singly(fleet: Fleet, batch: Batch) -> None:
+async def _store_singly(fleet: Fleet, checked: Checked) -> None:
     """Validation should let through nothing that PostgreSQL refuses. If it does, only that message is turned away."""
-    rest = _Read(Batch([], batch.spans), fleet)
-    for message in batch.messages:
+    rest = Checked(checked.spans, refused=list(checked.refused))
+    for message, event, row in zip(checked.messages, checked.events, checked.rows, strict=True):
         try:
-            await _store(fleet, _Read(Batch([message], []), fleet))
+            await _store(fleet, Checked([], [message], [event], [row]))
         except _BAD_VALUE as error:
             rest.refused.append((message, f"the database cannot store it ({type(error).__name__})"))
     await _store(fleet, rest)
 
 
-async def _store(fleet: Fleet, read: _Read) -> None:
+async def _store(fleet: Fleet, read: Checked) -> None:
     kinds = {row.about for row in read.rows}
     async with fleet.transaction() as db:
         if CONTRACT in kinds:
@@ -102,7 +118,7 @@ async def _mark(db: Connection, new: Sequence[tuple[Row, Event]]) -> None:
     await marks.mark_contracts(db, contracts)
 
 
-def _count(read: _Read, new: Sequence[int], refused: Sequence[tuple[Delivery, str]]) -> None:
+def _count(read: Checked, new: Sequence[int], refused: Sequence[tuple[Delivery, str]]) -> None:
     stored = Counter(read.messages[n].topic for n in new)
     rejected = Counter(message.topic for message, _ in refused)
     seen = Counter(message.topic for message in read.messages) + Counter(message.topic for message, _ in read.refused)

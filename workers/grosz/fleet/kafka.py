@@ -53,7 +53,7 @@ def new_producer(brokers: Brokers) -> AIOKafkaProducer:
         **brokers.client_options,
         acks="all",
         enable_idempotence=True,
-        compression_type="lz4",
+        compression_type="snappy",  # aiokafka's lz4 is fixed at its slowest level.
         max_batch_size=2**18,
         max_request_size=MAX_RECORD_BYTES,
         request_timeout_ms=REQUEST_SECONDS * 1000,

@@ -67,6 +67,8 @@ class Reader:
                     raise NoSuchTopic(f"Kafka has no topic {topic}. Run `grosz migrate`.")
                 found = [TopicPartition(topic, number) for number in sorted(numbers)]
                 self._partitions[topic] = now + _PARTITIONS_KEPT_SECONDS, found
+        # Left to itself, it learns of one topic for each retry, with a pause between.
+        await asyncio.gather(*(asyncio.shield(consumer._client.add_topic(topic)) for topic in topics))
         return [partition for topic in topics for partition in self._partitions[topic][1]]
 
     async def ends(self, topics: Sequence[str]) -> dict[Partition, int]:

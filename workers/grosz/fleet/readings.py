@@ -1,6 +1,7 @@
 """The readings role: an aiokafka batch loop, as it sees a thousand times more messages than the others."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -10,7 +11,7 @@ from aiokafka.errors import CommitFailedError, IllegalStateError
 from grosz.events import topics
 from grosz.fleet import kafka
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.intake import take_in
+from grosz.fleet.intake import Checked, check, store, take_in
 from grosz.fleet.mender import Mender
 from grosz.fleet.reader import BATCH_MESSAGES, Batch, deliveries
 from grosz.fleet.settings import patience_seconds
@@ -39,14 +40,27 @@ class _Loop:
         consumer = kafka.new_consumer(self._fleet.services.brokers, group=f"grosz-{ROLE}")
         consumer.subscribe([topics.READINGS])
         async with kafka.started(consumer):
-            while not self._fleet.stopping.is_set():
-                if consumer.assignment() is not self._assignment:
-                    await self._resume(consumer)
-                batch = await self._fetch(consumer)
-                if batch.spans:
-                    await self._storing.until_done(partial(take_in, self._fleet, batch))
-                    await _commit(consumer, batch)
+            in_hand = Checked([])
+            while in_hand.spans or not self._fleet.stopping.is_set():
+                in_hand = await self._save_and_read_on(consumer, in_hand)
                 self._reading.beat()
+
+    async def _save_and_read_on(self, consumer: AIOKafkaConsumer, in_hand: Checked) -> Checked:
+        """The next batch is validated while PostgreSQL writes this one."""
+        saving = asyncio.create_task(self._save(consumer, in_hand))
+        try:
+            following = await check(await self._fetch(consumer), self._fleet.rules)
+            await saving
+        finally:
+            saving.cancel()
+        if consumer.assignment() is not self._assignment:
+            await self._resume(consumer)
+        return following
+
+    async def _save(self, consumer: AIOKafkaConsumer, checked: Checked) -> None:
+        if checked.spans:
+            await self._storing.until_done(partial(store, self._fleet, checked))
+            await _commit(consumer, checked.spans)
 
     async def _resume(self, consumer: AIOKafkaConsumer) -> None:
         """From the group's offset, or the database's where that is behind, as after a restore."""
@@ -65,6 +79,8 @@ class _Loop:
 
     async def _fetch(self, consumer: AIOKafkaConsumer) -> Batch:
         """After a rebalance the positions are unknown, and what was fetched is left for `_resume` to fetch again."""
+        if self._fleet.stopping.is_set():
+            return Batch([], [])
         fetched = await consumer.getmany(timeout_ms=100, max_records=BATCH_MESSAGES)
         if consumer.assignment() is not self._assignment:
             return Batch([], [])
@@ -80,8 +96,8 @@ class _Loop:
         return Batch(deliveries(record for records in fetched.values() for record in records), spans)
 
 
-async def _commit(consumer: AIOKafkaConsumer, batch: Batch) -> None:
+async def _commit(consumer: AIOKafkaConsumer, spans: Sequence[Span]) -> None:
     """If the partitions have gone to another worker, it reads this batch again, to no effect."""
     with suppress(CommitFailedError, IllegalStateError):
         async with asyncio.timeout(kafka.REQUEST_SECONDS):
-            await consumer.commit({TopicPartition(span.topic, span.partition): span.end for span in batch.spans})
+            await consumer.commit({TopicPartition(span.topic, span.partition): span.end for span in spans})

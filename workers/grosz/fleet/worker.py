@@ -10,7 +10,10 @@ from importlib.metadata import version
 
 import asyncpg
 
+from grosz.dates import is_holiday
 from grosz.events import topics
+from grosz.events.catalogue import OUTPUTS
+from grosz.events.parse import MODELS
 from grosz.fleet import logs, metrics
 from grosz.fleet.context import Fleet, Stopping, open_fleet, together
 from grosz.fleet.kafka import BrokersRefuse
@@ -63,16 +66,24 @@ async def _work(fleet: Fleet, roles: Sequence[str], on_ready: Callable[[], None]
     if refusal := await fleet.duty("start").until_done(lambda: _refusal(fleet)):
         raise refusal
     jobs = [import_module(f"{__package__}.{role}").run for role in roles]
+    _warm_up(fleet.today)
     spare_the_collector()
     logs.info("working")
     on_ready()
     await together(*(job(fleet) for job in jobs))
 
 
+def _warm_up(today: date) -> None:
+    """Commands load these on first use. In a worker, that would hold up the first batch and its locks."""
+    is_holiday(today)
+    for model in (*MODELS.values(), *OUTPUTS.values()):
+        model.model_rebuild()
+
+
 def spare_the_collector() -> None:
-    """Batches make many objects and few cycles. At its defaults, the collector takes a fifth of the time."""
+    """Batches make many objects and few cycles. At its defaults, the collector walks them again and again."""
     gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
+    gc.set_threshold(200_000, 10, 10)
 
 
 async def _refusal(fleet: Fleet) -> Exception | None:
