@@ -26,12 +26,12 @@ async def month(portfolio, *, copies=1, with_baselines=False):
         if with_baselines:
             figures["textbook_rate"] = await _baseline(rig, "textbook", min(messages, TEXTBOOK_MESSAGES))
             figures["ceiling_rate"] = await _baseline(rig, "ceiling", messages)
-        rate = await rig.time_intake(portfolio.start.last, copies=copies)
+        seconds, rate = await rig.time_intake(portfolio.start.last, copies=copies)
         bill_seconds = await rig.time_bill_run(portfolio.start, portfolio.size, copies=copies)
         portfolio.check(await rig.invoices(portfolio.start))
         return figures | {
             "intake_rate": rate,
-            "intake_s": messages / rate,
+            "intake_s": seconds,
             "bill_s": bill_seconds,
             "intake_mb": rig.peak_mb["readings"],
             "bill_mb": rig.peak_mb["biller"],

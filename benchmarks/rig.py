@@ -91,18 +91,18 @@ class Rig:
             await self.until(self.is_idle)
 
     async def time_intake(self, day, *, copies=1):
-        """Messages a second, from the first batch stored to the last, for all that waits on the readings topic."""
-        end, before = (
-            sum((await self.reader.ends([topics.READINGS])).values()),
-            await self.offsets_read(topics.READINGS),
-        )
+        """For all that waits on the readings topic: seconds from the start, and the rate after the first batch."""
+        end = sum((await self.reader.ends([topics.READINGS])).values())
+        before = await self.offsets_read(topics.READINGS)
         async with self.workers(("readings",), day, copies=copies):
+            began = time.perf_counter()
             while (first := await self.offsets_read(topics.READINGS)) == before:
                 await asyncio.sleep(_POLL_SECONDS)
-            began = time.perf_counter()
+            first_at = time.perf_counter()
             while await self.offsets_read(topics.READINGS) < end:
                 await asyncio.sleep(_POLL_SECONDS)
-            return (end - first) / (time.perf_counter() - began)
+            ended = time.perf_counter()
+        return ended - began, (end - first) / (ended - first_at)
 
     async def time_bill_run(self, month, invoices, *, copies=1):
         """Seconds from the workers' start on the 1st until Kafka has acknowledged so many more invoices."""

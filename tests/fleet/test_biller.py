@@ -4,6 +4,7 @@ from datetime import date
 import asyncpg
 import pytest
 
+from grosz.billing.series import Series
 from grosz.events import topics
 from grosz.fleet import bill_run, biller, clock, metrics
 from grosz.fleet.biller import Biller
@@ -179,16 +180,20 @@ async def test_the_clock_catches_up_after_downtime_with_no_message(fleet):
 
 
 async def test_days_of_an_open_month_are_not_read_until_it_ends(fleet, monkeypatch):
-    reconcile, runs_loaded = bill_run.reconcile_point, []
+    reconcile, hours_loaded = bill_run.reconcile_point, []
     await fleet.take(b.signed(points=[b.power_point(metering="interval")]), b.load("2026-01-01", "2026-01-31", 1000))
     await fleet.on("2026-02-01")
-    monkeypatch.setattr(bill_run, "reconcile_point", lambda f, *m: runs_loaded.append(len(f.runs)) or reconcile(f, *m))
+    monkeypatch.setattr(
+        bill_run,
+        "reconcile_point",
+        lambda f, *m: hours_loaded.append(len(Series.of(f.runs).values)) or reconcile(f, *m),
+    )
 
     for first, last, day in (("02-01", "02-10", "02-11"), ("02-11", "02-20", "02-21"), ("02-21", "02-28", "03-01")):
         await fleet.take(b.load(f"2026-{first}", f"2026-{last}", 1000))
         await fleet.on(f"2026-{day}")
 
-    assert runs_loaded == [3]
+    assert hours_loaded == [28 * 24]
     assert [each["use"]["kwh"] for each in await fleet.said("invoice.issued")] == [744, 672]
 
 
@@ -206,3 +211,22 @@ async def test_a_months_price_notices_go_out_once_each_in_bounded_batches(fleet,
     assert by_transaction == [(50,)] * 6
     assert len({notice["contract"] for notice in await fleet.said("notice.price")}) == 300
     assert metrics.NOTICES.labels("notice.price")._value.get() - told_before == 300
+
+
+@pytest.mark.parametrize(
+    ("rest", "kwh"),
+    [
+        ([b.load("2026-01-16", "2026-01-31", 2000)], 360 + 768),
+        ([b.load("2026-01-16", "2026-01-31", 500, minutes=15)], 360 + 768),
+        ([b.load("2026-01-15", "2026-01-31", 2000)], 336 + 816),
+        ([b.load("2026-01-15", "2026-01-20", 2000), b.load("2026-01-22", "2026-01-31", 2000)], None),
+        ([b.load("2026-01-16", "2026-01-31", 2000, at="2026-02-02 00:00")], None),
+    ],
+    ids=["unbroken", "two steps", "an overlap", "an overlap as long as a hole", "not known yet"],
+)
+async def test_runs_are_joined_only_where_that_changes_nothing(fleet, rest, kwh):
+    signing = b.signed(points=[b.power_point(metering="interval")])
+    await fleet.take(signing, b.load("2026-01-01", "2026-01-15", 1000), rest)
+    await fleet.on("2026-02-01")
+
+    assert [each["use"]["kwh"] for each in await fleet.said("invoice.issued")] == ([kwh] if kwh else [])

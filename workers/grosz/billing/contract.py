@@ -121,7 +121,7 @@ class Contract:
         return self.terms.e_invoice and (not resigned or month < resigned + months_of_grace)
 
     def takes_email_on(self, day: date) -> bool:
-        said = [event.type for event in self.each(ConsentChanged) if event.day <= day]
+        said = [event.type for event in self.events if type(event) is ConsentChanged and event.day <= day]
         return self.terms.customer.email is not None and said[-1:] != ["email_consent.withdrawn"]
 
     def capacity_on(self, point: GasPoint, day: date) -> Decimal:

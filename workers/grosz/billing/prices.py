@@ -113,8 +113,8 @@ def is_notice_missed(contract: Contract, month: Month, market: Market) -> bool:
     deadline = notice_deadline(month, contract.offer.formula)
     if contract.signed_on > deadline or market.day <= deadline:
         return False
-    reports = [report for report in contract.each(NoticeReported) if report.data.month == month]
-    if any(report.type == "notice.delivered" and report.day <= deadline for report in reports):
+    reports = [event for event in contract.events if type(event) is NoticeReported and event.data.month == month]
+    if reports and any(report.type == "notice.delivered" and report.day <= deadline for report in reports):
         return False
     index = market.index_of_month(contract.terms.offer, month)
     came_late = isinstance(index, Missing) or (index.known_on or deadline) > deadline

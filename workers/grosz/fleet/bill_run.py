@@ -28,7 +28,7 @@ async def bill(db: Connection, due: Sequence[DuePoint], market: Market) -> Bille
     try:
         files = await points.open_files(db, {point.id: point.changed_from for point in due})
         files = _as_many_as_fit(files, market.day)
-        await points.fill(db, files)
+        await points.fill(db, files, for_day=market.day)
     except (ValueError, LookupError, AssertionError) as error:
         raise Unbillable from error
     cleared, billed = await changes.cleared(db), []

@@ -1,12 +1,12 @@
 """Input events, each stored once under its `source` and `id`."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from grosz.billing.intake import is_repeat
 from grosz.billing.series import Run
-from grosz.dates import NEVER, day_of_quarter
+from grosz.dates import DAY, NEVER, day_of_quarter, midnight
 from grosz.events import topics
 from grosz.events.envelope import Event
 from grosz.events.parse import MODELS
@@ -121,11 +121,11 @@ async def of_contracts(db: Connection, ids: Collection[str], *, but: Sequence[st
     return ((subject, event_from(type, body)) for subject, type, body in rows)
 
 
-async def of_points(db: Connection, runs_from: dict[str, date]) -> list[Any]:
-    """Each point's events, and its runs that end on or after its day: a `Run`'s fields, then subject and type."""
-    return await db.fetch(
+async def of_points(db: Connection, runs_from: Mapping[str, date]) -> Iterable[tuple[str, Event | Run]]:
+    """Each point's events, and its runs that end on or after its day."""
+    rows = await db.fetch(
         """
-        SELECT time_us, sent, id, source, quarter, step, body, subject, CASE WHEN step IS NULL THEN type END
+        SELECT time_us, sent, id, source, quarter, step, body, subject, type
         FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
             SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND about = 'p' OFFSET 0
         ) AS fact
@@ -133,3 +133,29 @@ async def of_points(db: Connection, runs_from: dict[str, date]) -> list[Any]:
         runs_from.keys(),
         runs_from.values(),
     )
+    return ((row[7], Run._make(row[:7]) if row[8] == _RUN else event_from(row[8], row[6])) for row in rows)
+
+
+async def joined_runs(db: Connection, runs_from: Mapping[str, date], known_on: date) -> dict[str, Run]:
+    """A point's runs as one, where each starts as the last ends and all count by that day. Most points' do.
+
+    That spares the biller, which is short of CPU, a row for every day.
+    """
+    rows = await db.fetch(
+        """
+        SELECT point, time_us, starts[1], step, wh
+        FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
+            SELECT max(time_us) AS time_us, min(step) AS step, max(step) AS longest_step, string_agg(body, '') AS wh,
+                array_agg(quarter) AS starts, array_agg(quarter + length(body) / 4 * step) AS ends
+            FROM (
+                SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND last_day < $3 ORDER BY last_day
+            ) AS runs
+        ) AS joined
+        WHERE time_us < $4 AND step = longest_step AND starts[2:] = ends[:cardinality(ends) - 1]
+        """,
+        runs_from.keys(),
+        runs_from.values(),
+        NEVER,
+        int(midnight(known_on + DAY).timestamp()) * 1_000_000,
+    )
+    return {point: Run(time_us, 0, "", "", quarter, step, wh) for point, time_us, quarter, step, wh in rows}

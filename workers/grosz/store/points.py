@@ -44,13 +44,15 @@ def _first_open_day(file: PointFile) -> date:
     return min(touched, default=file.ledger[-1].period.last + DAY)
 
 
-async def fill(db: Connection, files: Sequence[PointFile]) -> None:
-    by_id = {file.id: file for file in files}
-    for row in await facts.of_points(db, {file.id: file.loaded_from for file in files}):
-        if row[8] is None:
-            by_id[row[7]].runs.append(tuple.__new__(Run, row[:7]))
+async def fill(db: Connection, files: Sequence[PointFile], *, for_day: date | None = None) -> None:
+    """With `for_day`, the files are good for that billing day only."""
+    by_id, runs_from = {file.id: file for file in files}, {file.id: file.loaded_from for file in files}
+    joined = await facts.joined_runs(db, runs_from, for_day) if for_day else {}
+    for point, fact in (*joined.items(), *await facts.of_points(db, runs_from | dict.fromkeys(joined, NEVER))):
+        if isinstance(fact, Run):
+            by_id[point].runs.append(fact)
         else:
-            by_id[row[7]].events.append(facts.event_from(row[8], row[6]))
+            by_id[point].events.append(fact)
     ledgers = {file.id: file.ledger for file in files}
     await ledger.load_documents(db, ledgers, {file.id: _first_document_needed(file) for file in files if file.ledger})
 
