@@ -161,7 +161,7 @@ class _Tenancy:
         for step in _in_date_order(self.ledger, self.supply):
             if isinstance(step, Period):
                 self._bill(step)
-            elif step.period.last >= affected_from or (self._holds_last_day(step.period) and self._new_charges(NEVER)):
+            elif step.period.last >= affected_from or (self.charges and self._takes_late_charges(step)):
                 self._check(step)
             else:
                 self._remember(step)
@@ -214,6 +214,9 @@ class _Tenancy:
             self.contract, self.site, billed.period, usage, charges=charges, earlier=self.earlier, market=self.market
         )
 
+    def _takes_late_charges(self, billed: BilledPeriod) -> bool:
+        return self._holds_last_day(billed.period) and bool(self._new_charges(NEVER))
+
     def _holds_last_day(self, period: Period) -> bool:
         return period.holds(self.contract.last_day)
 
@@ -247,6 +250,7 @@ def _in_date_order(ledger: Sequence[BilledPeriod], supply: Period | None) -> Ite
         if supply and unbilled_from < first and (gap := supply.overlap(Period(unbilled_from, first - DAY))):
             yield gap
         yield billed
-        unbilled_from = max(unbilled_from, last + DAY)
+        if unbilled_from <= last:
+            unbilled_from = last + DAY
     if supply and unbilled_from <= supply.last:
         yield Period(unbilled_from, supply.last)

@@ -5,11 +5,12 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import count
+from struct import iter_unpack
 from typing import Any
 
 from grosz.billing.guards import Proposal
 from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of, supplied_in
-from grosz.dates import Period
+from grosz.dates import DAY, Period
 from grosz.events.invoices import Correction, Invoice
 from grosz.events.output import Published
 from grosz.store import outbox
@@ -20,7 +21,7 @@ COLUMNS = (
     *("number", "point", "contract", "first_day", "last_day", "revision", "corrects", "issue_date", "due_date"),
     *("supplied_from", "supplied_to", "kwh", "charges", "offer", "estimated", "net", "vat", "gross", "body"),
 )
-_period = lru_cache(4096)(Period)
+_POSTGRESQL_EPOCH = date(2000, 1, 1)
 
 
 def document_from(body: bytes, *, is_correction: bool) -> Invoice:
@@ -87,27 +88,34 @@ async def known_numbers(db: Connection, numbers: Collection[str]) -> set[str]:
 
 
 async def billed_periods(db: Connection, points: Collection[str]) -> dict[str, list[BilledPeriod]]:
-    """Each point's periods in date order, without their documents."""
+    """Each point's periods in date order, without their documents. It is the biller's largest read."""
     rows = await db.fetch(
         """
-        SELECT point, contract, first_day, last_day, number, revision, issue_date,
-            supplied_from, supplied_to, kwh, charges
+        SELECT point, contract, number, revision, kwh, charges,
+            date_send(issue_date) || date_send(first_day) || date_send(last_day)
+                || coalesce(date_send(supplied_from) || date_send(supplied_to), '')
         FROM documents WHERE point = ANY($1) ORDER BY point, last_day, contract, revision
         """,
         points,
     )
     ledgers: dict[str, list[BilledPeriod]] = {point: [] for point in points}
-    for point, contract, first, last, number, revision, day, supplied_from, supplied_to, kwh, charges in rows:
-        ledger, period, issued_on = ledgers[point], _period(first, last), day
+    for point, contract, number, revision, kwh, charges, packed_days in rows:
+        day, period, supplied = _days(packed_days)
+        issued_on = day
         if revision:
-            invoice = ledger.pop()
+            invoice = ledgers[point].pop()
             assert (invoice.contract, invoice.period, invoice.corrections + 1) == (contract, period, revision)
             number, issued_on = invoice.number, invoice.issued_on
-        supplied = supplied_from and _period(supplied_from, supplied_to)
-        ledger.append(
-            BilledPeriod(contract, period, number, issued_on, revision, day, supplied, kwh, charges or (), None)
-        )
+        fields = contract, period, number, issued_on, revision, day, supplied, kwh, charges or (), None
+        ledgers[point].append(tuple.__new__(BilledPeriod, fields))
     return ledgers
+
+
+@lru_cache(4096)
+def _days(packed: bytes) -> tuple[date, Period, Period | None]:
+    """Most documents share their dates, so they are unpacked once."""
+    day, first, last, *supplied = (_POSTGRESQL_EPOCH + DAY * count for (count,) in iter_unpack(">i", packed))
+    return day, Period(first, last), Period(*supplied) if supplied else None
 
 
 async def load_documents(db: Connection, ledgers: Mapping[str, list[BilledPeriod]], since: Mapping[str, date]) -> None:
