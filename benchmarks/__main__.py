@@ -8,14 +8,14 @@ from statistics import median
 
 import click
 
-from benchmarks import commands, delay, month_end, rating, report
+from benchmarks import commands, delay, month_end, notices, rating, report
 from benchmarks.portfolio import Portfolio
 
 PARTS = (
     *("hourly", "quarters", "rating", "start-up", "run-hourly", "run-quarters"),
-    *("tenfold", "history", "delay", "two-workers", "pdfs", "run-twentyfold"),
+    *("tenfold", "history", "delay", "two-workers", "pdfs", "notices", "run-twentyfold"),
 )
-LONG = ("tenfold", "history", "run-twentyfold", "start-up")
+LONG = ("tenfold", "history", "notices", "run-twentyfold", "start-up")
 
 
 def _measure(part, size, figures):
@@ -32,13 +32,15 @@ def _measure(part, size, figures):
         case "tenfold":
             return asyncio.run(month_end.month(Portfolio(size * 10)))
         case "history":
-            return asyncio.run(month_end.with_history(size))
+            return asyncio.run(month_end.with_history(size // 2))
         case "delay":
             return asyncio.run(delay.measure(figures["hourly"]["intake_rate"] / 2, seconds=max(size / 250, 2)))
         case "two-workers":
             return asyncio.run(month_end.month(Portfolio(size), copies=2))
         case "pdfs":
             return commands.pdfs(max(size // 10, 6))
+        case "notices":
+            return asyncio.run(notices.measure(size * 20))
         case _:
             return commands.whole_run(Portfolio(size * 20))
 

@@ -6,6 +6,7 @@ import sys
 from benchmarks.portfolio import Portfolio
 from benchmarks.rig import BILLING, fresh_rig
 from grosz.dates import DAY, Period
+from grosz.events import topics
 
 TEXTBOOK_MESSAGES = 8000
 _BYTES = "SELECT pg_total_relation_size($1::text::regclass)"
@@ -59,6 +60,6 @@ async def with_history(size):
         await rig.send(portfolio.readings(Period((first + 2).first, (first + 23).last).each_day()))
         await rig.time_intake((first + 1).last + DAY)
         async with rig.workers(BILLING, (first + 24).first):
-            await rig.until(lambda: rig.db.fetchval("SELECT count(*) = $1 FROM documents", size * 24))
+            await rig.until_read(topics.INVOICES, size * 24)
             await rig.until(rig.is_idle)
         return {"one_month_s": after_one, "24_months_s": await _bill_month(rig, portfolio, first + 24)}

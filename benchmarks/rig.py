@@ -79,6 +79,11 @@ class Rig:
     async def offsets_read(self, topic):
         return sum(at for (name, _), at in (await progress.read(self.db)).items() if name == topic)
 
+    async def until_read(self, topic, goal):
+        while (read := await self.offsets_read(topic)) < goal:
+            await asyncio.sleep(_POLL_SECONDS)
+        return read
+
     async def is_idle(self):
         is_behind = progress.behind(await progress.read(self.db), await self.reader.ends(topics.INPUTS))
         is_due = is_behind or await sweeps.any_left(self.db) or await marks.any_due(self.db)
@@ -96,11 +101,9 @@ class Rig:
         before = await self.offsets_read(topics.READINGS)
         async with self.workers(("readings",), day, copies=copies):
             began = time.perf_counter()
-            while (first := await self.offsets_read(topics.READINGS)) == before:
-                await asyncio.sleep(_POLL_SECONDS)
+            first = await self.until_read(topics.READINGS, before + 1)
             first_at = time.perf_counter()
-            while await self.offsets_read(topics.READINGS) < end:
-                await asyncio.sleep(_POLL_SECONDS)
+            await self.until_read(topics.READINGS, end)
             ended = time.perf_counter()
         return ended - began, (end - first) / (ended - first_at)
 
@@ -110,8 +113,7 @@ class Rig:
         await self.db.execute("CHECKPOINT")  # So that the intake's writes are not charged to the bill run.
         async with self.workers(BILLING, month.last + DAY, copies=copies):
             began = time.perf_counter()
-            while await self.offsets_read(topics.INVOICES) < goal:
-                await asyncio.sleep(_POLL_SECONDS)
+            await self.until_read(topics.INVOICES, goal)
             seconds = time.perf_counter() - began
             await self.until(self.is_idle)
         return seconds
