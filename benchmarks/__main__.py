@@ -15,7 +15,7 @@ PARTS = (
     *("hourly", "quarters", "rating", "start-up", "run-hourly", "run-quarters"),
     *("tenfold", "history", "delay", "two-workers", "pdfs", "notices", "run-twentyfold"),
 )
-LONG = ("tenfold", "history", "notices", "run-twentyfold", "start-up")
+REPEATED = ("hourly", "quarters", "rating")
 
 
 def _measure(part, size, figures):
@@ -48,7 +48,7 @@ def _measure(part, size, figures):
 @click.command(epilog=f"Parts: {', '.join(PARTS)}.")
 @click.argument("parts", nargs=-1, metavar="[PART]...", type=click.Choice(PARTS))
 @click.option("--size", default=5000, show_default=True, type=click.IntRange(500), help="The usual number of meters.")
-@click.option("--rounds", default=3, show_default=True, type=click.IntRange(1), help="Short parts give their median.")
+@click.option("--rounds", default=3, show_default=True, type=click.IntRange(1), help="For the first three parts.")
 def main(parts, size, rounds):
     """Run these parts of the benchmark, or all. A wrong invoice stops it."""
     wanted = {*(parts or PARTS), *(["hourly"] if {"delay", "tenfold"} & set(parts) else [])}
@@ -56,7 +56,7 @@ def main(parts, size, rounds):
     figures = {}
     for part in (part for part in PARTS if part in wanted):
         measured = []
-        for _ in range(1 if part in LONG else rounds):
+        for _ in range(rounds if part in REPEATED else 1):
             measured.append(_measure(part, size, figures))
             print(part, {name: round(float(value), 3) for name, value in measured[-1].items()}, file=sys.stderr)
         figures[part] = {name: median(each[name] for each in measured) for name in measured[0]}

@@ -18,6 +18,7 @@ from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssigno
 from faust.app.base import BootStrategy
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, EventT, StreamT
+from mode.threads import WorkerThread
 
 from grosz.fleet import kafka
 from grosz.fleet.context import Fleet, Stopping
@@ -153,7 +154,16 @@ class _App(faust.App):
         return _Transport(self.conf.broker_consumer, self)
 
 
+class _DaemonThread(WorkerThread):
+    """An app that is stopped while it starts, or with no broker, may never end its thread. The process must end."""
+
+    def start(self) -> None:
+        self.daemon = True
+        super().start()
+
+
 class _Thread(driver.AIOKafkaConsumerThread):
+    Worker = _DaemonThread
     app: _App
 
     def _create_worker_consumer(self, transport: driver.Transport) -> Any:
