@@ -2,10 +2,11 @@
 
 import asyncio
 import sys
+from statistics import median
 
 from benchmarks.portfolio import Portfolio
 from benchmarks.rig import BILLING, fresh_rig
-from grosz.dates import DAY, Period
+from grosz.dates import Period
 from grosz.events import topics
 
 TEXTBOOK_MESSAGES = 8000
@@ -50,16 +51,16 @@ async def _bill_month(rig, portfolio, which):
 
 
 async def with_history(size):
-    """Fixed prices only: the lightest invoice shows the cost of history most."""
+    """Fixed prices only: the lightest invoice shows the cost of history most. Each end is a median of three months."""
     portfolio = Portfolio(size, mixed=False)
     first = portfolio.start
     async with fresh_rig() as rig:
         await rig.sign(portfolio)
-        await _bill_month(rig, portfolio, first)
-        after_one = await _bill_month(rig, portfolio, first + 1)
-        await rig.send(portfolio.readings(Period((first + 2).first, (first + 23).last).each_day()))
-        await rig.time_intake((first + 1).last + DAY)
+        early = [await _bill_month(rig, portfolio, first + history) for history in range(3)]
+        await rig.send(portfolio.readings(Period((first + 3).first, (first + 23).last).each_day()))
+        await rig.time_intake((first + 3).first)
         async with rig.workers(BILLING, (first + 24).first):
             await rig.until_read(topics.INVOICES, size * 24)
             await rig.until(rig.is_idle)
-        return {"one_month_s": after_one, "24_months_s": await _bill_month(rig, portfolio, first + 24)}
+        late = [await _bill_month(rig, portfolio, first + history) for history in range(24, 27)]
+    return {"one_month_s": median(early), "24_months_s": median(late), "slowest_s": max(late)}
