@@ -28,7 +28,7 @@ def _measure(part, size, figures):
         case "start-up":
             return commands.start_up()
         case "run-hourly" | "run-quarters":
-            return commands.whole_run(Portfolio(size, 60 if part == "run-hourly" else 15))
+            return commands.whole_run(Portfolio(size, 60 if part == "run-hourly" else 15), Portfolio.month)
         case "tenfold":
             return asyncio.run(month_end.month(Portfolio(size * 10)))
         case "history":
@@ -42,7 +42,7 @@ def _measure(part, size, figures):
         case "notices":
             return asyncio.run(notices.measure(size * 20))
         case _:
-            return commands.whole_run(Portfolio(size * 20))
+            return commands.whole_run(Portfolio(size * 20), Portfolio.month_at_once, loads_rounds=1)
 
 
 @click.command(epilog=f"Parts: {', '.join(PARTS)}.")

@@ -39,13 +39,13 @@ def _json_loads_seconds(path):
     return time.perf_counter() - began
 
 
-def whole_run(portfolio):
+def whole_run(portfolio, readings, *, loads_rounds=3):
     with TemporaryDirectory() as name:
         events, out = Path(name, "events.jsonl"), Path(name, "out")
         with events.open("wb") as file:
-            for lines in (portfolio.quotes(), portfolio.contracts(), portfolio.month()):
+            for lines in (portfolio.quotes(), portfolio.contracts(), readings(portfolio)):
                 file.writelines(line + b"\n" for line in lines)
-        loads = median(_json_loads_seconds(events) for _ in range(3))
+        loads = median(_json_loads_seconds(events) for _ in range(loads_rounds))
         seconds = _seconds("run", events, f"--as-of={portfolio.start.last + DAY}", "--out", out)
         with (out / "invoices.jsonl").open("rb") as file:
             portfolio.check(json.loads(line)["data"] for line in file)

@@ -60,12 +60,17 @@ async def measure(rate, seconds):
         ):
             await asyncio.sleep(2)
             listening, began = asyncio.create_task(listen()), time.perf_counter()
-            for tick in range(ticks):
-                await asyncio.sleep(began + tick * TICK_SECONDS - time.perf_counter())
-                readings = list(islice(closing, CLOSINGS_A_TICK))
-                # Timed from when it was due, so that a sender held up by the load hides nothing.
-                sent_at |= {reading.key: began + tick * TICK_SECONDS for reading in readings}
-                await publisher.send([*readings, *islice(flood, each_tick)])
+            sent = 0
+            while sent < ticks:
+                await asyncio.sleep(began + sent * TICK_SECONDS - time.perf_counter())
+                # A sender that is held up sends all that is due at once. Each is timed from when it was due.
+                due, records = min(ticks, max(sent, int((time.perf_counter() - began) / TICK_SECONDS)) + 1), []
+                for tick in range(sent, due):
+                    readings = list(islice(closing, CLOSINGS_A_TICK))
+                    sent_at |= {reading.key: began + tick * TICK_SECONDS for reading in readings}
+                    records += [*readings, *islice(flood, each_tick)]
+                await publisher.send(records)
+                sent = due
             await asyncio.wait_for(listening, 120)
     median, p99 = np.percentile(delays, [50, 99])
     return {"background_rate": each_tick / TICK_SECONDS, "invoices": len(delays), "median_s": median, "p99_s": p99}

@@ -88,6 +88,13 @@ class Portfolio:
     def month(self, month=None):
         return self.readings((month or self.start).period.each_day())
 
+    def month_at_once(self):
+        """The same values, with a message for each meter's whole month."""
+        rows, at = np.hstack([self.wh(day) for day in self.start.period.each_day()]), noon(self.start.last + DAY)
+        for serial, wh in enumerate(rows):
+            data = {"start": midnight(self.start.first).isoformat(), "minutes": self.minutes, "wh": wh.tolist()}
+            yield event("meter.intervals", str(serial), ppe(serial), at, data)
+
     def kwh(self, month):
         """By zone, for each meter."""
         night, everything = np.zeros(self.size, np.int64), np.zeros(self.size, np.int64)
