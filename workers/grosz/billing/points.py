@@ -17,15 +17,13 @@ from grosz.billing.life import ContractFile
 from grosz.billing.market import Market, known_by
 from grosz.billing.rating import rate, rate_unsupplied
 from grosz.billing.registers import RegisterMeter, assume_issued_estimates
-from grosz.billing.series import Run, Series
+from grosz.billing.series import QUARTER_US, Run, Series, end_of_day_us
 from grosz.billing.usage import Meter
-from grosz.dates import ALWAYS, DAY, NEVER, QUARTER_SECONDS, Period, day_of_quarter, first_quarter
+from grosz.dates import ALWAYS, DAY, NEVER, Period, day_of_quarter
 from grosz.events.contracts import ChargePassedThrough, Point, PowerPoint
 from grosz.events.envelope import Event, precedence
 from grosz.events.invoices import Invoice
 from grosz.events.readings import HoldReleased
-
-_QUARTER_US = QUARTER_SECONDS * 1_000_000
 
 
 @dataclass(slots=True)
@@ -96,9 +94,9 @@ class _Point:
             self.outcome.wake_on, self.outcome.is_settled = min(self.outcome.wake_on, day), False
 
     def _known_runs(self) -> list[Run]:
-        tomorrow = first_quarter(self.market.day + DAY) * _QUARTER_US
+        tomorrow = end_of_day_us(self.market.day)
         if later := [run[0] for run in self.file.runs if run[0] >= tomorrow]:
-            self.look_again(day_of_quarter(min(later) // _QUARTER_US))
+            self.look_again(day_of_quarter(min(later) // QUARTER_US))
             return [run for run in self.file.runs if run[0] < tomorrow]
         return self.file.runs
 

@@ -1,6 +1,7 @@
 """A point's interval data as one array of integers, from the packed runs in which it came."""
 
 from collections.abc import Sequence
+from datetime import date
 from operator import itemgetter
 from struct import error, pack
 from typing import NamedTuple
@@ -12,6 +13,12 @@ from grosz.dates import DAY, QUARTER_SECONDS, Period, first_quarter
 from grosz.events.readings import MeterIntervals
 
 GAP = -1
+QUARTER_US = QUARTER_SECONDS * 1_000_000
+
+
+def end_of_day_us(day: date) -> int:
+    """A run counts on a billing day if its `time_us` is below this."""
+    return first_quarter(day + DAY) * QUARTER_US
 
 
 class Run(NamedTuple):

@@ -3,11 +3,11 @@
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.post import Owed
 from grosz.dates import ALWAYS, local_day
-from grosz.events.catalogue import read_published
 from grosz.events.invoices import DueDateExtended, Invoice
 from grosz.events.notices import Notice
 from grosz.events.output import Outgoing
 from grosz.fleet import logs
+from grosz.fleet.collect import own_event
 from grosz.fleet.context import Fleet
 from grosz.fleet.reader import Batch
 from grosz.store import contracts, ledger, marks, progress, state
@@ -32,15 +32,14 @@ async def adopt(fleet: Fleet, batch: Batch) -> None:
 def _issued_in(batch: Batch) -> tuple[dict[str, tuple[Invoice, bytes]], list[tuple[str, Owed]]]:
     documents: dict[str, tuple[Invoice, bytes]] = {}
     notices = []
-    for topic, partition, offset, body, _ in batch.messages:
-        try:
-            event = read_published(body)
-        except (ValueError, RecursionError):
-            logs.warning("not the fleet's own event", topic=topic, partition=partition, offset=offset)
+    for message in batch.messages:
+        if not (event := own_event(message)):
             continue
         if isinstance(data := event.data, Invoice):
-            documents.setdefault(data.number, (data, body))
+            documents.setdefault(data.number, (data, message.value))
         elif isinstance(data, Notice | DueDateExtended):
             record = IssuedNotice.of(data, local_day(event.time))
-            notices.append((data.contract, Owed(Outgoing(topic, event.subject, event.id, body), record)))
+            notices.append(
+                (data.contract, Owed(Outgoing(message.topic, event.subject, event.id, message.value), record))
+            )
     return documents, notices

@@ -3,12 +3,25 @@
 from collections.abc import AsyncIterator, Sequence
 
 from grosz.billing.intake import Delivery
+from grosz.events.catalogue import read_published
+from grosz.events.output import Payload, Published
+from grosz.fleet import logs
 from grosz.fleet.reader import Reader
 from grosz.fleet.settings import Brokers
 from grosz.store.progress import Span
 
 SEQUENCE = "grosz-sequence"
 """The header that gives an output event's place in the order of issue."""
+
+
+def own_event(message: Delivery) -> Published[Payload] | None:
+    try:
+        return read_published(message.value)
+    except (ValueError, RecursionError):
+        logs.warning(
+            "not the fleet's own event", topic=message.topic, partition=message.partition, offset=message.offset
+        )
+        return None
 
 
 async def read_all(brokers: Brokers, *topics: str) -> AsyncIterator[Delivery]:

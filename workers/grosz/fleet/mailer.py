@@ -6,14 +6,13 @@ from datetime import date, datetime
 from pydantic_core import to_json
 
 from grosz import documents
-from grosz.billing.intake import Delivery
 from grosz.dates import WARSAW
 from grosz.events import topics
-from grosz.events.catalogue import read_published
 from grosz.events.notices import PriceNotice
 from grosz.events.output import Outgoing, Payload, Published
 from grosz.fleet import logs, metrics
 from grosz.fleet.agents import Agent
+from grosz.fleet.collect import own_event
 from grosz.fleet.context import Fleet, Stopping
 from grosz.fleet.printer import is_ours_to_mend
 from grosz.fleet.reader import Batch
@@ -38,7 +37,7 @@ class _Mailer:
         self._postman = postman
 
     async def mail_all(self, batch: Batch) -> None:
-        events = [event for message in batch.messages if (event := _read(message))]
+        events = [event for message in batch.messages if (event := own_event(message))]
         async with self._fleet.pool.acquire() as db:
             handled = await mailings.handled(db, [event.id for event in events])
         for event in events:
@@ -66,16 +65,6 @@ class _Mailer:
             if isinstance(event.data, PriceNotice) and ended.status != "written":
                 await outbox.queue(db, [_report(event.id, event.data, ended, self._fleet.today)])
         metrics.MAILS.labels(ended.status).inc()
-
-
-def _read(message: Delivery) -> Published[Payload] | None:
-    try:
-        return read_published(message.value)
-    except (ValueError, RecursionError):
-        logs.warning(
-            "not the fleet's own event", topic=message.topic, partition=message.partition, offset=message.offset
-        )
-        return None
 
 
 def _report(id: str, notice: PriceNotice, ended: "documents.Delivery", today: date) -> Outgoing:

@@ -12,9 +12,9 @@ from grosz.billing.lines import Energy
 from grosz.billing.market import Market, known_by
 from grosz.billing.points import PointFile
 from grosz.billing.registers import RegisterMeter
-from grosz.billing.series import Series
+from grosz.billing.series import Series, end_of_day_us
 from grosz.billing.usage import Meter, Usage
-from grosz.dates import ALWAYS, DAY, QUARTER_SECONDS, Period, add_months, first_quarter
+from grosz.dates import ALWAYS, DAY, Period, add_months
 from grosz.errors import GroszError
 from grosz.events.contracts import GasPoint, Point
 from grosz.reports.explain.words import counted
@@ -39,7 +39,7 @@ class Measured:
         self.contract = supplied[-1]
         self.point = self.contract.points[file.id]
         self._dial = Dial(known_by(file.events, market.day)[0], [each.terms.start for each in contracts])
-        tomorrow_us = first_quarter(market.day + DAY) * QUARTER_SECONDS * 1_000_000
+        tomorrow_us = end_of_day_us(market.day)
         self._series = Series.of([run for run in file.runs if run.time_us < tomorrow_us])
         self.notes: list[str] = []
         self.periods = self._choose(list(self._walk()), days)

@@ -5,8 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from grosz.billing.intake import is_repeat
-from grosz.billing.series import Run
-from grosz.dates import DAY, NEVER, day_of_quarter, midnight
+from grosz.billing.series import Run, end_of_day_us
+from grosz.dates import NEVER, day_of_quarter
 from grosz.events import topics
 from grosz.events.envelope import Event
 from grosz.events.parse import MODELS
@@ -156,6 +156,6 @@ async def joined_runs(db: Connection, runs_from: Mapping[str, date], known_on: d
         runs_from.keys(),
         runs_from.values(),
         NEVER,
-        int(midnight(known_on + DAY).timestamp()) * 1_000_000,
+        end_of_day_us(known_on),
     )
     return {point: Run(time_us, 0, "", "", quarter, step, wh) for point, time_us, quarter, step, wh in rows}
