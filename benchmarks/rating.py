@@ -8,10 +8,10 @@ import numpy as np
 from PySAM import Utilityrate5
 
 from benchmarks.portfolio import FIXED, FIXED_PRICES, NIGHT_HOURS, TRADE_FEE, event, noon, ppe, signing
-from grosz.billing.life import ContractFile
-from grosz.billing.market import Market
-from grosz.billing.points import PointFile, reconcile_point
-from grosz.billing.series import Run
+from grosz.billing.contracts.history import ContractFile
+from grosz.billing.day import Market
+from grosz.billing.metering.series import Run
+from grosz.billing.reconcile import PointFile, reconcile_point
 from grosz.dates import DAY
 from grosz.events.parse import parse
 from grosz.fleet.worker import spare_the_collector

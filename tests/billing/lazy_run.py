@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from grosz.billing.day import Market
 from grosz.billing.holds import HistoryNeeded
-from grosz.billing.intake import changes_bills_from
-from grosz.billing.market import Market
-from grosz.billing.points import reconcile_point
-from grosz.billing.price_table import shared_values
+from grosz.billing.messages import changes_bills_from
+from grosz.billing.pricing.table import shared_values
+from grosz.billing.reconcile import reconcile_point
 from grosz.dates import ALWAYS, DAY, NEVER, Month, first_quarter, local_day
 from grosz.events import topics
 from grosz.events.readings import MeterIntervals

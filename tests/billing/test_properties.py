@@ -10,10 +10,10 @@ from random import Random
 
 import pytest
 
+from grosz.billing.day import Market
+from grosz.billing.invoicing.lines import totals, vat_summary
 from grosz.billing.ledger import BilledPeriod
-from grosz.billing.lines import totals, vat_summary
-from grosz.billing.market import Market
-from grosz.billing.points import reconcile_point
+from grosz.billing.reconcile import reconcile_point
 from grosz.billing.review import review_contract
 from grosz.dates import DAY, day_of_quarter, local_day
 from grosz.events.invoices import Correction

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from grosz.billing.dry_run import DryRun
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.documents.samples import samples
 from grosz.events import topics
 from grosz.events.catalogue import read_published

@@ -4,7 +4,7 @@ from datetime import date
 import asyncpg
 import pytest
 
-from grosz.billing.series import Series
+from grosz.billing.metering.series import Series
 from grosz.events import topics
 from grosz.fleet import bill_run, biller, clock, metrics
 from grosz.fleet.biller import Biller

@@ -3,7 +3,7 @@ from base64 import b64decode
 from datetime import date
 from random import Random
 
-from grosz.billing.intake import SENT
+from grosz.billing.messages import SENT
 from grosz.events.envelope import FILE_SOURCE
 from grosz.store import progress
 from grosz.store.progress import Span

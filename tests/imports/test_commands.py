@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 from click.testing import CliRunner
 
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.cli import main, options
 from grosz.cli.preview import loaded
 from grosz.fleet.routing import addressed

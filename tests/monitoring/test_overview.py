@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.billing.market import Market
+from grosz.billing.day import Market
 from grosz.store import overview, schema
 from grosz.store.database import connect
 from grosz.store.overview import Notices, Queue

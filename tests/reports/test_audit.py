@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.billing.market import Market
+from grosz.billing.day import Market
 from grosz.reports.arithmetic import faults_in, faults_in_sequence
 from grosz.reports.audit import Findings, Numbers, Standing, audit_point
 from tests.support import builders as b

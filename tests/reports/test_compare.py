@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.billing.market import Market
+from grosz.billing.day import Market
 from grosz.dates import Month
 from grosz.errors import GroszError
 from grosz.reports.compare import comparison

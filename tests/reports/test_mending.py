@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from grosz.billing.intake import Delivery, rejection
+from grosz.billing.messages import Delivery, rejection
 from grosz.errors import GroszError
 from grosz.events.parse import parse
 from grosz.reports import mending

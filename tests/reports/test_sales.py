@@ -1,8 +1,8 @@
 from datetime import date
 from decimal import Decimal
 
-from grosz.billing.lines import totals, vat_summary
-from grosz.billing.market import Market
+from grosz.billing.day import Market
+from grosz.billing.invoicing.lines import totals, vat_summary
 from grosz.dates import Period
 from grosz.reports.origin import Origin
 from grosz.reports.sales import Sales

@@ -4,7 +4,7 @@ import json
 from functools import cache
 
 from grosz.billing.dry_run import DryRun
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.dates import ALWAYS
 from grosz.events import topics
 from grosz.tariffs.loader import load_rulebook

@@ -3,7 +3,7 @@
 import json
 from itertools import count
 
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.events import topics
 from grosz.fleet.billing_day import BillingDays
 from grosz.fleet.intake import take_in

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
+from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.contracts.history import ContractFile
+from grosz.billing.day import Market
 from grosz.billing.holds import Hold
-from grosz.billing.intake import Delivery, conflict, is_repeat, read_fact, rejection
 from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of
-from grosz.billing.life import ContractFile
-from grosz.billing.market import Market
-from grosz.billing.payment_holidays import Books
-from grosz.billing.points import Outcome, PointFile, failed, reconcile_point
-from grosz.billing.price_table import Publication, prices_owed
+from grosz.billing.messages import Delivery, conflict, is_repeat, read_fact, rejection
+from grosz.billing.metering.series import Run
+from grosz.billing.pricing.table import Publication, prices_owed
+from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import needs_other_contracts, readable, review_contract
-from grosz.billing.series import Run
 from grosz.events import topics
 from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import Event

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from grosz.billing.account import account, extensions_in, payments_in
-from grosz.billing.contract import Answer, Contract, Reason
+from grosz.billing.accounts.account import account, extensions_in, payments_in
+from grosz.billing.accounts.payment_holidays import Books, decide_holiday
+from grosz.billing.contracts.contract import Answer, Contract, Reason
+from grosz.billing.contracts.history import ContractFile
+from grosz.billing.day import Market, known_by
 from grosz.billing.holds import Held
-from grosz.billing.life import ContractFile
-from grosz.billing.market import Market, known_by
-from grosz.billing.payment_holidays import Books, decide_holiday
-from grosz.billing.post import Owed, Post
-from grosz.billing.price_notices import new_indexes, tell_monthly_prices, tell_offer_changes, tell_yearly_prices
-from grosz.billing.staff_notices import tell_insurer, tell_staff
+from grosz.billing.notices.notifier import Owed, Post
+from grosz.billing.notices.prices import new_indexes, tell_monthly_prices, tell_offer_changes, tell_yearly_prices
+from grosz.billing.notices.staff import tell_insurer, tell_staff
 from grosz.dates import DAY, NEVER, Month
 from grosz.events.contracts import GasPoint, HolidayRequested, NoticeReported
 from grosz.events.notices import ContractRefused, PaymentOverdue, ReadingDue, RequestAccepted, RequestRefused

@@ -4,7 +4,7 @@ from functools import partial
 
 import click
 
-from grosz.billing.points import PointFile
+from grosz.billing.reconcile import PointFile
 from grosz.cli import reach, sources, tabular
 from grosz.dates import Month, Period
 from grosz.reports.compare import comparison

@@ -4,8 +4,8 @@ from functools import partial
 
 import click
 
+from grosz.billing.day import Market
 from grosz.billing.dry_run import DryRun
-from grosz.billing.market import Market
 from grosz.cli import reach, sources, tabular
 from grosz.errors import GroszError
 from grosz.events.notices import RequestRefused

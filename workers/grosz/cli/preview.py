@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from grosz.billing.dry_run import DryRun
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.cli import options, results, screen
 from grosz.events import topics
 from grosz.fleet.results import Results

@@ -2,7 +2,7 @@
 
 import click
 
-from grosz.billing.market import Market
+from grosz.billing.day import Market
 from grosz.cli import reach, sources, tabular
 from grosz.dates import Month
 from grosz.errors import GroszError

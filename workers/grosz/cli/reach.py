@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from grosz.billing.market import Market
+from grosz.billing.day import Market
 from grosz.cli.screen import Say, tell
 from grosz.dates import today
 from grosz.errors import GroszError

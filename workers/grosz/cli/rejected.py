@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from grosz.billing.intake import conflict, is_repeat, read_fact
+from grosz.billing.messages import conflict, is_repeat, read_fact
 from grosz.cli import options, reach, tabular
 from grosz.cli.screen import count, show, tell
 from grosz.dates import WARSAW

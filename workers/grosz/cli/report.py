@@ -4,8 +4,8 @@ from datetime import date
 
 import click
 
+from grosz.billing.day import Market
 from grosz.billing.dry_run import DryRun
-from grosz.billing.market import Market
 from grosz.cli import reach, sources, tabular
 from grosz.dates import NEVER, Month, Period
 from grosz.reports.origin import Origin, offers_with_origin

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import click
 from click.core import ParameterSource
 
+from grosz.billing.day import Market
 from grosz.billing.dry_run import DryRun
-from grosz.billing.market import Market
 from grosz.cli import options, reach
 from grosz.cli.preview import loaded
 from grosz.cli.screen import count, tell

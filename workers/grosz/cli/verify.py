@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from grosz.billing.points import PointFile
+from grosz.billing.reconcile import PointFile
 from grosz.cli import options, reach, screen, tabular
 from grosz.events import topics
 from grosz.events.invoices import Correction, Invoice

@@ -1,7 +1,7 @@
 """Takes back what is on the output topics and not in the database, so that a restored one never issues it again."""
 
 from grosz.billing.ledger import IssuedNotice
-from grosz.billing.post import Owed
+from grosz.billing.notices.notifier import Owed
 from grosz.dates import ALWAYS, local_day
 from grosz.events.invoices import DueDateExtended, Invoice
 from grosz.events.notices import Notice

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import date
 
-from grosz.billing.guards import Proposal
+from grosz.billing.day import Market
 from grosz.billing.holds import Held, HistoryNeeded
-from grosz.billing.market import Market
-from grosz.billing.points import Outcome, PointFile, failed, reconcile_point
+from grosz.billing.invoicing.approvals import Proposal
+from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import follows_documents
 from grosz.events.contracts import ContractSigned
 from grosz.fleet import logs, metrics

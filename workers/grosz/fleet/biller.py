@@ -4,7 +4,7 @@ from functools import partial
 
 import asyncpg
 
-from grosz.billing.points import PointFile, failed
+from grosz.billing.reconcile import PointFile, failed
 from grosz.fleet import bill_run, logs, metrics, reviews
 from grosz.fleet.adoption import adopt
 from grosz.fleet.clock import turn_day

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.events.catalogue import read_published
 from grosz.events.output import Payload, Published
 from grosz.fleet import logs

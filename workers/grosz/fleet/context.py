@@ -10,7 +10,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from grosz import dates
-from grosz.billing.market import Market
+from grosz.billing.day import Market
 from grosz.fleet import logs, metrics
 from grosz.fleet.settings import Services, patience_seconds
 from grosz.store import state

@@ -8,7 +8,7 @@ from datetime import date
 
 import asyncpg
 
-from grosz.billing.intake import Delivery, changes_bills_from, conflict, read_fact, rejection
+from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_fact, rejection
 from grosz.dates import NEVER, day_of_quarter
 from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import Event

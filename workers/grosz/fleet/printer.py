@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from grosz import documents
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.events.catalogue import read_published

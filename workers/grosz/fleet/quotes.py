@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from grosz.billing.market import Market
+from grosz.billing.day import Market
 from grosz.events import topics
 from grosz.fleet import logs
 from grosz.fleet.agents import Agent

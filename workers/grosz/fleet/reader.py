@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from grosz.billing.intake import Delivery
+from grosz.billing.messages import Delivery
 from grosz.errors import GroszError
 from grosz.fleet import kafka
 from grosz.fleet.settings import Brokers

@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Sequence
 from datetime import date
 
-from grosz.billing.contract import Contract
+from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.contracts.contract import Contract
+from grosz.billing.day import Market
 from grosz.billing.holds import fault_in
-from grosz.billing.market import Market
-from grosz.billing.payment_holidays import Books
-from grosz.billing.post import Owed
-from grosz.billing.prices import is_on_market_price
+from grosz.billing.notices.notifier import Owed
+from grosz.billing.pricing.market import is_on_market_price
 from grosz.billing.review import Review, needs_other_contracts, readable, review_contract
 from grosz.dates import DAY, NEVER, Month
 from grosz.fleet import logs

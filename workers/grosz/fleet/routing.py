@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from grosz.billing.intake import ORIGIN, PROBLEM, SENT
+from grosz.billing.messages import ORIGIN, PROBLEM, SENT
 from grosz.events import topics
 from grosz.events.envelope import FILE_SOURCE
 from grosz.events.parse import MODELS

@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from grosz.billing.market import Market
-from grosz.billing.points import Outcome, PointFile, failed, reconcile_point
+from grosz.billing.day import Market
+from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.dates import DAY
 from grosz.events.invoices import Correction, Invoice
 from grosz.reports.tables import Report, Table

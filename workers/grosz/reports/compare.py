@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from grosz.billing.contract import Contract
-from grosz.billing.distribution import distribution_lines
+from grosz.billing.commodities.network import distribution_lines
+from grosz.billing.contracts.contract import Contract
+from grosz.billing.contracts.history import contract_from
+from grosz.billing.day import Market
 from grosz.billing.holds import Held
-from grosz.billing.life import contract_from
-from grosz.billing.lines import Energy
-from grosz.billing.market import Market
-from grosz.billing.points import PointFile
-from grosz.billing.rating import rate
+from grosz.billing.invoicing.lines import Energy
+from grosz.billing.invoicing.rating import rate
+from grosz.billing.reconcile import PointFile
 from grosz.dates import ALWAYS, Month, Period, midnight
 from grosz.events.contracts import CapacityChanged, ContractSigned, ExciseDeclared, GasPoint, Point
 from grosz.events.invoices import Invoice

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
-from grosz.billing.account import Account, account, extensions_in, payments_in
-from grosz.billing.contract import Contract
+from grosz.billing.accounts.account import Account, account, extensions_in, payments_in
+from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.contracts.contract import Contract
+from grosz.billing.day import Market, known_by
 from grosz.billing.holds import Held, Hold
-from grosz.billing.market import Market, known_by
-from grosz.billing.payment_holidays import Books
 from grosz.dates import NEVER, Period
 from grosz.events.notices import RequestRefused
 from grosz.events.output import Published

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from functools import cache
 
-from grosz.billing.contract import Contract
-from grosz.billing.dial import Dial
+from grosz.billing.contracts.contract import Contract
+from grosz.billing.day import Market, known_by
 from grosz.billing.holds import Held, NotYet
-from grosz.billing.intervals import IntervalMeter
+from grosz.billing.invoicing.lines import Energy
 from grosz.billing.ledger import BilledPeriod
-from grosz.billing.lines import Energy
-from grosz.billing.market import Market, known_by
-from grosz.billing.points import PointFile
-from grosz.billing.registers import RegisterMeter
-from grosz.billing.series import Series, end_of_day_us
-from grosz.billing.usage import Meter, Usage
+from grosz.billing.metering.intervals import IntervalMeter
+from grosz.billing.metering.positions import Dial
+from grosz.billing.metering.registers import RegisterMeter
+from grosz.billing.metering.series import Series, end_of_day_us
+from grosz.billing.metering.usage import Meter, Usage
+from grosz.billing.reconcile import PointFile
 from grosz.dates import ALWAYS, DAY, Period, add_months
 from grosz.errors import GroszError
 from grosz.events.contracts import GasPoint, Point

@@ -7,10 +7,10 @@ from datetime import date
 from fractions import Fraction
 from math import ceil
 
+from grosz.billing.contracts.history import ContractFile
+from grosz.billing.day import Market
 from grosz.billing.holds import Held
 from grosz.billing.ledger import BilledPeriod
-from grosz.billing.life import ContractFile
-from grosz.billing.market import Market
 from grosz.dates import Period, add_months
 from grosz.events.contracts import Point
 from grosz.money import whole

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from grosz.billing import price_table
-from grosz.billing.indexes import Missing, delivery_starts, notice_deadline
-from grosz.billing.market import Market
+from grosz.billing.day import Market
+from grosz.billing.exchange.indexes import Missing, delivery_starts, notice_deadline
+from grosz.billing.pricing import table
 from grosz.dates import Month, Period
 from grosz.events.prices import Index
 from grosz.reports.explain.indexes import how_set
@@ -35,9 +35,9 @@ def _span(when: Month | int) -> Period:
     return when.period if isinstance(when, Month) else Period(date(when, 1, 1), date(when, 12, 31))
 
 
-def _rows(market: Market) -> list[price_table.Row]:
+def _rows(market: Market) -> list[table.Row]:
     """Besides what was quoted, every period since then that should have been, up to the one being set now."""
-    rows = {(row.offer, row.when): row for row in price_table.price_rows(market)}
+    rows = {(row.offer, row.when): row for row in table.price_rows(market)}
     now = Month.of(market.day)
     first = min([market.day, *(delivery_starts(name) for name in market.quotes if name.startswith("BASE_M"))])
     for name, offer in market.rules.offers.items():
@@ -48,11 +48,11 @@ def _rows(market: Market) -> list[price_table.Row]:
             expected += range(start.year, market.day.year + 1)
         for when in expected:
             if (name, when) not in rows:
-                rows[name, when] = price_table.price_row(name, when, market)
+                rows[name, when] = table.price_row(name, when, market)
     return sorted(rows.values(), key=lambda row: (str(row.when), row.offer))
 
 
-def _missing(rows: list[price_table.Row], market: Market) -> Iterator[Row]:
+def _missing(rows: list[table.Row], market: Market) -> Iterator[Row]:
     offers: dict[tuple[str, date | None, str], list[str]] = {}
     for offer, when, source, _ in rows:
         if isinstance(source, Missing):

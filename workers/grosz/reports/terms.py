@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from grosz.billing.contract import Contract
-from grosz.billing.gas import declarations, gas_group, gas_price
+from grosz.billing.commodities.gas import declarations, gas_group, gas_price
+from grosz.billing.contracts.contract import Contract
+from grosz.billing.day import Market
 from grosz.billing.holds import Held
-from grosz.billing.lines import stretches
-from grosz.billing.market import Market
-from grosz.billing.prices import Price, power_price
-from grosz.billing.sales import fees_on
+from grosz.billing.invoicing.lines import stretches
+from grosz.billing.invoicing.sales import fees_on
+from grosz.billing.pricing.market import Price, power_price
 from grosz.dates import Month, Period
 from grosz.events.contracts import GasPoint, Point
 from grosz.reports.tables import Row, Table

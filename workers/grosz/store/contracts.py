@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.contracts.history import ContractFile
 from grosz.billing.ledger import IssuedNotice
-from grosz.billing.life import ContractFile
-from grosz.billing.payment_holidays import Books
-from grosz.billing.post import Owed
+from grosz.billing.notices.notifier import Owed
 from grosz.events.notices import IndexNotice, OfferChangeNotice
 from grosz.store import facts, ledger
 from grosz.store.database import Connection, columns

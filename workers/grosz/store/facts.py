@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from grosz.billing.intake import is_repeat
-from grosz.billing.series import Run, end_of_day_us
+from grosz.billing.messages import is_repeat
+from grosz.billing.metering.series import Run, end_of_day_us
 from grosz.dates import NEVER, day_of_quarter
 from grosz.events import topics
 from grosz.events.envelope import Event

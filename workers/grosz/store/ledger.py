@@ -8,7 +8,7 @@ from itertools import count
 from struct import iter_unpack
 from typing import Any
 
-from grosz.billing.guards import Proposal
+from grosz.billing.invoicing.approvals import Proposal
 from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of, supplied_in
 from grosz.dates import DAY, Period
 from grosz.events.invoices import Correction, Invoice

@@ -3,8 +3,8 @@
 from datetime import date
 from uuid import UUID
 
-from grosz.billing.market import Market
-from grosz.billing.price_table import Publication, Reach, prices_owed, shared_values
+from grosz.billing.day import Market
+from grosz.billing.pricing.table import Publication, Reach, prices_owed, shared_values
 from grosz.events.envelope import Event
 from grosz.store import changes, facts, outbox, sweeps
 from grosz.store.database import Connection, columns

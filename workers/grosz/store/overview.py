@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, get_args
 
+from grosz.billing.day import Market
+from grosz.billing.exchange.indexes import Missing, notice_deadline
 from grosz.billing.holds import HoldCode
-from grosz.billing.indexes import Missing, notice_deadline
-from grosz.billing.market import Market
-from grosz.billing.price_table import price_row
+from grosz.billing.pricing.table import price_row
 from grosz.dates import Month
 from grosz.store.database import Connection
 

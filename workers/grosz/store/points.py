@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.billing.holds import Hold
-from grosz.billing.points import Outcome, PointFile
-from grosz.billing.series import Run
+from grosz.billing.metering.series import Run
+from grosz.billing.reconcile import Outcome, PointFile
 from grosz.dates import ALWAYS, DAY, NEVER
 from grosz.events.readings import MeterRead
 from grosz.store import changes, contracts, facts, ledger, supplies

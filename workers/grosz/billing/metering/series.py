@@ -1,0 +1,89 @@
+"""A point's interval data as one array of integers, from the packed runs in which it came."""
+
+from collections.abc import Sequence
+from datetime import date
+from operator import itemgetter
+from struct import error, pack
+from typing import NamedTuple
+
+import numpy as np
+
+from grosz.billing.metering.calendars import Integers
+from grosz.dates import DAY, QUARTER_SECONDS, Period, first_quarter
+from grosz.events.readings import MeterIntervals
+
+GAP = -1
+QUARTER_US = QUARTER_SECONDS * 1_000_000
+
+
+def end_of_day_us(day: date) -> int:
+    """A run counts on a billing day if its `time_us` is below this."""
+    return first_quarter(day + DAY) * QUARTER_US
+
+
+class Run(NamedTuple):
+    """A `meter.intervals` event. The first four fields order runs from the weakest statement to the strongest."""
+
+    time_us: int
+    sent: int
+    id: str
+    source: str
+    quarter: int
+    """Its first quarter-hour, counted from 1970."""
+    step: int
+    """Quarter-hours in an interval."""
+    wh: bytes
+    """Little-endian 32-bit integers, with -1 for a gap."""
+
+    @staticmethod
+    def of(event: MeterIntervals) -> "Run":
+        data, time = event.data, event.time
+        try:
+            wh = pack(f"<{len(data.wh)}i", *data.wh)
+        except error:
+            wh = pack(f"<{len(data.wh)}i", *(GAP if value is None else value for value in data.wh))
+        time_us = int(time.timestamp()) * 1_000_000 + time.microsecond
+        quarter = int(data.start.timestamp()) // QUARTER_SECONDS
+        return Run(time_us, event.sent, event.id, event.source, quarter, data.minutes // 15, wh)
+
+    @property
+    def end(self) -> int:
+        return self.quarter + len(self.wh) // 4 * self.step
+
+
+class Series(NamedTuple):
+    quarter: int
+    step: int
+    units_in_wh: int
+    values: Integers
+
+    @staticmethod
+    def of(runs: Sequence[Run]) -> "Series":
+        if not runs:
+            return Series(0, 4, 1, np.empty(0, np.int64))
+        _, _, _, _, starts, steps, packed = zip(*sorted(runs, key=itemgetter(4)), strict=True)
+        ends = [start + len(wh) // 4 * step for start, step, wh in zip(starts, steps, packed, strict=True)]
+        if min(steps) == max(steps) and list(starts[1:]) == ends[:-1]:
+            return Series(starts[0], steps[0], 1, np.frombuffer(b"".join(packed), "<i4").astype(np.int64))
+        return _overlaid(runs, starts[0], max(ends))
+
+    def during(self, period: Period) -> Integers:
+        """One value for each interval of these days, with gaps where the series has none."""
+        start = (first_quarter(period.first) - self.quarter) // self.step
+        end = (first_quarter(period.last + DAY) - self.quarter) // self.step
+        if start >= 0 and end <= len(self.values):
+            return self.values[start:end]
+        values = np.full(end - start, GAP, np.int64)
+        held = self.values[max(start, 0) : max(end, 0)]
+        values[max(-start, 0) : max(-start, 0) + len(held)] = held
+        return values
+
+
+def _overlaid(runs: Sequence[Run], start: int, end: int) -> Series:
+    """A later value replaces what it overlaps; a gap replaces nothing. An hour counts a fourth in each quarter."""
+    values = np.full(end - start, GAP, np.int64)
+    for _, _, _, _, quarter, step, packed in sorted(runs, key=itemgetter(0, 1, 2, 3)):
+        wh = np.frombuffer(packed, "<i4").astype(np.int64)
+        wh = np.repeat(wh, 4) if step == 4 else wh * 4
+        np.copyto(values[quarter - start : quarter - start + len(wh)], wh, where=wh >= 0)
+    return Series(start, 1, 4, values)

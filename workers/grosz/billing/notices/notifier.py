@@ -1,0 +1,66 @@
+"""Collects a contract's notices. Each has an id made from what it is about, so none is issued twice."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, Literal, NamedTuple
+
+from grosz.billing.contracts.contract import Contract, Reason
+from grosz.billing.day import Market
+from grosz.billing.ledger import IssuedNotice
+from grosz.dates import NEVER
+from grosz.events.notices import Notice, Recipient
+from grosz.events.output import Outgoing, Payload, outgoing, stable_id
+
+Role = Literal["customer", "staff", "insurer"]
+
+
+class Owed(NamedTuple):
+    event: Outgoing
+    record: IssuedNotice
+
+
+class Post:
+    def __init__(self, contract: Contract, issued: Mapping[str, IssuedNotice], market: Market) -> None:
+        self.contract = contract
+        self.market = market
+        self.issued = issued
+        self.owed: dict[str, Owed] = {}
+        self.wake_on = NEVER
+
+    def id(self, *about: object) -> str:
+        return stable_id(self.contract.id, *about)
+
+    def has_come(self, day: date) -> bool:
+        """If not, the contract is looked at again on that day."""
+        if day > self.market.day:
+            self.wake_on = min(self.wake_on, day)
+        return day <= self.market.day
+
+    def send(self, id: str, kind: type[Notice], to: Role, reason_is: Reason | None = None, **fields: Any) -> None:
+        if id in self.issued:
+            return
+        recipient = self._recipient(to)
+        if reason_is:
+            fields |= {"reason": reason_is.en, "reason_pl": reason_is.pl}
+        notice = kind(
+            contract=self.contract.id,
+            issue_date=self.market.day,
+            channel="email" if recipient.email else "paper",
+            recipient=recipient,
+            seller=self.market.rules.seller.public,
+            **fields,
+        )
+        self.publish(id, notice, subject=self.contract.id)
+
+    def publish(self, id: str, data: Payload, *, subject: str) -> None:
+        day = self.market.day
+        self.owed[id] = Owed(outgoing(data, id=id, subject=subject, day=day), IssuedNotice.of(data, day))
+
+    def _recipient(self, role: Role) -> Recipient:
+        seller, customer = self.market.rules.seller, self.contract.terms.customer
+        if role == "staff":
+            return Recipient(role=role, name=seller.name, email=seller.staff_email)
+        if role == "insurer":
+            return Recipient(role=role, name=seller.insurer_name, email=seller.insurer_email)
+        email = customer.email if self.contract.takes_email_on(self.market.day) else None
+        return Recipient(role=role, name=customer.name, email=email, address=customer.address)
