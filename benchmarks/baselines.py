@@ -14,8 +14,8 @@ import faust
 from pydantic import BaseModel, NonNegativeInt
 
 from grosz.events import topics
-from grosz.fleet import kafka
-from grosz.fleet.reader import BATCH_MESSAGES
+from grosz.fleet.kafka import clients
+from grosz.fleet.kafka.reader import BATCH_MESSAGES
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import spare_the_collector
 
@@ -46,9 +46,9 @@ def row(value):
 async def ceiling(services, db, messages):
     """Consumes, validates and upserts in batches, and does nothing else."""
     upsert = f"INSERT INTO meter_days SELECT * FROM unnest($1::text[], $2::timestamptz[], $3::bytea[]) {ON_CONFLICT}"
-    consumer, done, first = kafka.new_consumer(services.brokers, group="ceiling"), 0, None
+    consumer, done, first = clients.new_consumer(services.brokers, group="ceiling"), 0, None
     consumer.subscribe([topics.READINGS])
-    async with kafka.started(consumer):
+    async with clients.started(consumer):
         while done < messages:
             fetched = await consumer.getmany(timeout_ms=100, max_records=BATCH_MESSAGES)
             if rows := [row(record.value) for records in fetched.values() for record in records]:

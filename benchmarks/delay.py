@@ -11,9 +11,9 @@ from benchmarks.portfolio import APRIL, FIXED, Portfolio, event, noon, ppe, sign
 from benchmarks.rig import BILLING, fresh_rig
 from grosz.dates import DAY
 from grosz.events import topics
-from grosz.fleet import kafka
-from grosz.fleet.publisher import Publisher
-from grosz.fleet.routing import addressed
+from grosz.fleet.kafka import clients
+from grosz.fleet.kafka.publisher import Publisher
+from grosz.fleet.kafka.routing import addressed
 from grosz.imports import Message
 
 TICK_SECONDS, CLOSINGS_A_TICK = 0.05, 2
@@ -41,7 +41,7 @@ async def measure(rate, seconds):
         await rig.send(_reading(serial, APRIL.first - DAY, 0) for serial in serials)
         async with rig.workers(("readings",), MAY.first):
             await rig.sign(background)
-        consumer = kafka.new_consumer(rig.services.brokers)
+        consumer = clients.new_consumer(rig.services.brokers)
         consumer.subscribe([topics.INVOICES])
 
         async def listen():
@@ -55,7 +55,7 @@ async def measure(rate, seconds):
         async with (
             rig.workers(("readings",), MAY.first),
             rig.workers(BILLING, MAY.first),
-            kafka.started(consumer),
+            clients.started(consumer),
             Publisher(rig.services.brokers) as publisher,
         ):
             await asyncio.sleep(2)

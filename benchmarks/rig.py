@@ -14,10 +14,11 @@ import psutil
 
 from grosz.dates import DAY
 from grosz.events import topics
-from grosz.fleet import collect, provision
-from grosz.fleet.publisher import Publisher
-from grosz.fleet.reader import Reader
-from grosz.fleet.routing import addressed
+from grosz.fleet import provision
+from grosz.fleet.kafka import read_back
+from grosz.fleet.kafka.publisher import Publisher
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.kafka.routing import addressed
 from grosz.fleet.settings import Brokers, Services
 from grosz.imports import Message
 from grosz.local import local_services
@@ -121,7 +122,7 @@ class Rig:
     async def invoices(self, month):
         """Only what the check needs, since a large run's would not fit in memory."""
         found = []
-        async for message in collect.read_all(self.services.brokers, topics.INVOICES):
+        async for message in read_back.read_all(self.services.brokers, topics.INVOICES):
             data = json.loads(message.value)["data"]
             if data["from"] == str(month.first):
                 lines = [{name: line.get(name) for name in ("code", "zone", "net")} for line in data["lines"]]

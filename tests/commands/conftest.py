@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from grosz.cli import main
-from grosz.fleet import logs
+from grosz.fleet.monitoring import logs
 from tests.support import builders as b
 
 

@@ -17,8 +17,8 @@ from kubernetes_validate import validate
 from grosz.cli import main
 from grosz.documents import MailSettings
 from grosz.fleet import provision
+from grosz.fleet.monitoring.probes import DEFAULT_PORT
 from grosz.fleet.settings import Brokers, Services
-from grosz.fleet.web import DEFAULT_PORT
 from grosz.fleet.worker import DRAIN_SECONDS, ROLES
 
 ROOT = Path(__file__).parents[2]

@@ -17,7 +17,7 @@ def plant_early_commit():
     """The classic mistake: the readings role counts a batch as done, in Kafka and in `progress`, before it writes."""
     from aiokafka import AIOKafkaConsumer
 
-    from grosz.fleet import readings
+    from grosz.fleet.roles import readings
     from grosz.store import progress
 
     fetch, store = AIOKafkaConsumer.getmany, readings.store

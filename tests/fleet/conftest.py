@@ -4,7 +4,7 @@ import pytest
 
 from grosz.fleet import provision
 from grosz.fleet.context import open_fleet
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.reader import Reader
 from tests.support.runs import shipped
 from tests.support.stepping import Stepping
 

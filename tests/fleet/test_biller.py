@@ -6,10 +6,12 @@ import pytest
 
 from grosz.billing.metering.series import Series
 from grosz.events import topics
-from grosz.fleet import bill_run, biller, clock, metrics
-from grosz.fleet.biller import Biller
-from grosz.fleet.publisher import Publisher
-from grosz.fleet.routing import Record
+from grosz.fleet.kafka.publisher import Publisher
+from grosz.fleet.kafka.routing import Record
+from grosz.fleet.monitoring import metrics
+from grosz.fleet.roles import biller, clock
+from grosz.fleet.roles.biller import Biller
+from grosz.fleet.steps import bill_run
 from grosz.store import ledger, progress
 from grosz.store.progress import Span
 from grosz.store.state import RulebookDiffers

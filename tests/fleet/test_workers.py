@@ -9,8 +9,8 @@ from aiokafka import AIOKafkaProducer
 from mode.threads import WorkerThread
 
 from grosz.events import topics
-from grosz.fleet.agents import Agent
 from grosz.fleet.context import open_fleet
+from grosz.fleet.kafka.agents import Agent
 from tests.support import builders as b
 from tests.support.runs import shipped
 from tests.support.services import eventually

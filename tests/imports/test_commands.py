@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from grosz.billing.messages import Delivery
 from grosz.cli import main, options
 from grosz.cli.preview import loaded
-from grosz.fleet.routing import addressed
+from grosz.fleet.kafka.routing import addressed
 from grosz.imports import read_inputs
 from tests.imports.reading import HOME, PROFILED, TEMPLATES, read, template
 

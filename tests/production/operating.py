@@ -4,8 +4,9 @@ import asyncio
 import json
 from http.client import HTTPConnection
 
-from grosz.fleet import provision, publisher
-from grosz.fleet.routing import addressed
+from grosz.fleet import provision
+from grosz.fleet.kafka import publisher
+from grosz.fleet.kafka.routing import addressed
 from grosz.imports import read_inputs
 from tests.support import builders as b
 from tests.support.runs import shipped

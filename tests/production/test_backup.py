@@ -8,7 +8,7 @@ from aiokafka import TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 
 from grosz.events import topics
-from grosz.fleet import collect, kafka
+from grosz.fleet.kafka import clients, read_back
 from tests.production.operating import DAY, first_numbers, household, migrate, send
 from tests.support import builders as b
 from tests.support.services import eventually
@@ -18,7 +18,7 @@ _DOCUMENTS = "SELECT number, body FROM documents ORDER BY number"
 
 def on_the_topic(fleet_env, topic):
     async def read():
-        return [message.value async for message in collect.read_all(fleet_env.services.brokers, topic)]
+        return [message.value async for message in read_back.read_all(fleet_env.services.brokers, topic)]
 
     return asyncio.run(read())
 
@@ -69,7 +69,7 @@ def test_a_restored_database_takes_back_what_was_issued_and_reuses_no_number(fle
 
 def committed_to_the_end(fleet_env, group):
     async def count():
-        async with kafka.started(AIOKafkaAdminClient(bootstrap_servers=fleet_env.brokers)) as admin:
+        async with clients.started(AIOKafkaAdminClient(bootstrap_servers=fleet_env.brokers)) as admin:
             return sum(max(0, each.offset) for each in (await admin.list_consumer_group_offsets(group)).values())
 
     records = on_the_topic(fleet_env, topics.INVOICES) + on_the_topic(fleet_env, topics.NOTIFICATIONS)
@@ -78,7 +78,7 @@ def committed_to_the_end(fleet_env, group):
 
 def test_migrate_tells_of_messages_that_kafka_dropped_before_this_database_read_them(fleet_env):
     async def expire():
-        async with kafka.started(AIOKafkaAdminClient(bootstrap_servers=fleet_env.brokers)) as admin:
+        async with clients.started(AIOKafkaAdminClient(bootstrap_servers=fleet_env.brokers)) as admin:
             await admin.delete_records({TopicPartition(topics.QUOTES, 0): RecordsToDelete(before_offset=3)})
 
     migrate(fleet_env)

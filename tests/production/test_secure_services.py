@@ -12,7 +12,8 @@ from aiokafka.admin import AIOKafkaAdminClient
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, load_pem_private_key
 
 from grosz.errors import GroszError
-from grosz.fleet import kafka, settings
+from grosz.fleet import settings
+from grosz.fleet.kafka import clients
 from grosz.fleet.worker import work
 from grosz.local import Kafka, Postgres, jars, java
 from tests.production.operating import DAY, file_of, first_numbers, household, migrate, numbers_in
@@ -105,7 +106,7 @@ def set_variables(monkeypatch):
 
 
 async def connect_to_kafka():
-    async with kafka.started(AIOKafkaAdminClient(**settings.Brokers.from_environment().client_options)) as admin:
+    async with clients.started(AIOKafkaAdminClient(**settings.Brokers.from_environment().client_options)) as admin:
         return len((await admin.describe_cluster())["brokers"])
 
 

@@ -9,8 +9,9 @@ import pytest
 from aiokafka.errors import KafkaConnectionError
 
 from grosz.errors import GroszError
-from grosz.fleet import agents, provision
+from grosz.fleet import provision
 from grosz.fleet.context import open_fleet
+from grosz.fleet.kafka import agents
 from grosz.fleet.worker import work
 from grosz.store import schema
 from grosz.tariffs.loader import load_rulebook

@@ -12,7 +12,7 @@ import asyncpg
 from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import KafkaError
 
-from grosz.fleet import collect, kafka
+from grosz.fleet.kafka import clients, read_back
 from grosz.fleet.settings import Brokers, Services
 
 GROSZ = (sys.executable, "-m", "grosz")
@@ -46,7 +46,7 @@ async def drop_database(url, name):
 
 async def empty_kafka(brokers):
     """Deleting a topic also deletes the groups' offsets in it."""
-    async with kafka.started(AIOKafkaAdminClient(bootstrap_servers=brokers)) as admin:
+    async with clients.started(AIOKafkaAdminClient(bootstrap_servers=brokers)) as admin:
         while ours := [topic for topic in await admin.list_topics() if not topic.startswith("__")]:
             with suppress(KafkaError):
                 await admin.delete_topics(ours)
@@ -125,5 +125,5 @@ class FleetEnvironment:
 
     def events(self, topic):
         """The fleet's events on a topic, each once, in order of issue."""
-        bodies = asyncio.run(collect.in_order_of_issue(self.services.brokers, [topic]))[topic]
+        bodies = asyncio.run(read_back.in_order_of_issue(self.services.brokers, [topic]))[topic]
         return [json.loads(body) for body in bodies]

@@ -5,9 +5,9 @@ from itertools import count
 
 from grosz.billing.messages import Delivery
 from grosz.events import topics
-from grosz.fleet.billing_day import BillingDays
-from grosz.fleet.intake import take_in
-from grosz.fleet.reader import Batch
+from grosz.fleet.kafka.reader import Batch
+from grosz.fleet.run.billing_days import BillingDays
+from grosz.fleet.steps.intake import take_in
 from grosz.store import outbox, points
 from tests.support.builders import day, encoded
 

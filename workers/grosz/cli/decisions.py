@@ -14,7 +14,7 @@ from grosz.cli.screen import paragraph
 from grosz.dates import WARSAW
 from grosz.errors import GroszError
 from grosz.events.parse import Rejected, parse
-from grosz.fleet.routing import Record, addressed
+from grosz.fleet.kafka.routing import Record, addressed
 from grosz.imports import Message
 from grosz.store import state
 

@@ -7,7 +7,8 @@ import click
 
 from grosz.cli import options
 from grosz.cli.screen import count, show
-from grosz.fleet import logs, provision
+from grosz.fleet import provision
+from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Services
 
 

@@ -10,8 +10,8 @@ from grosz.billing.dry_run import DryRun
 from grosz.billing.messages import Delivery
 from grosz.cli import options, results, screen
 from grosz.events import topics
-from grosz.fleet.results import Results
-from grosz.fleet.routing import Record, addressed
+from grosz.fleet.kafka.routing import Record, addressed
+from grosz.fleet.run.results import Results
 from grosz.imports import read_inputs
 from grosz.tariffs.rulebook import Rulebook
 

@@ -12,7 +12,7 @@ from grosz.cli.screen import Say, tell
 from grosz.dates import today
 from grosz.errors import GroszError
 from grosz.fleet import settings
-from grosz.fleet.routing import Record
+from grosz.fleet.kafka.routing import Record
 from grosz.fleet.settings import Brokers, Services
 from grosz.local import local_database, local_services, running
 from grosz.store import facts, state
@@ -79,7 +79,8 @@ def brokers(data: Path | None) -> Iterator[Brokers]:
 
 def send(data: Path | None, records: Iterable[Record]) -> None:
     """Returns once Kafka has them all."""
-    from grosz.fleet import logs, publisher  # aiokafka is slow to import, and most commands only read.
+    from grosz.fleet.kafka import publisher
+    from grosz.fleet.monitoring import logs
 
     logs.only_own_warnings()
     with brokers(data) as found:

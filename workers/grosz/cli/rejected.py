@@ -14,7 +14,7 @@ from grosz.dates import WARSAW
 from grosz.errors import GroszError
 from grosz.events.envelope import Event
 from grosz.events.parse import Rejected
-from grosz.fleet.routing import addressed
+from grosz.fleet.kafka.routing import addressed
 from grosz.imports import Message
 from grosz.reports import mending
 from grosz.reports.tables import Report, Table

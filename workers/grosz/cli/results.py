@@ -14,7 +14,7 @@ from grosz.cli.screen import Say, count, show, table, tell
 from grosz.dates import Month, Period
 from grosz.events import topics
 from grosz.events.catalogue import read_published
-from grosz.fleet.results import Results
+from grosz.fleet.run.results import Results
 from grosz.money import ZERO
 from grosz.tariffs.rulebook import Rulebook
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import click
 
 from grosz.cli import options, reach, results, screen
-from grosz.fleet.results import Results
-from grosz.fleet.routing import Record, addressed
+from grosz.fleet.kafka.routing import Record, addressed
+from grosz.fleet.run.results import Results
 from grosz.fleet.settings import Services
 from grosz.imports import read_inputs
 from grosz.tariffs.rulebook import Rulebook
@@ -49,7 +49,7 @@ def run(
     with screen.progress() as say:
         with ExitStack() as stack:
             # Faust is imported while the servers start.
-            stack.enter_context(ThreadPoolExecutor(1)).submit(import_module, "grosz.fleet.job")
+            stack.enter_context(ThreadPoolExecutor(1)).submit(import_module, "grosz.fleet.run.whole_run")
             services = Services.from_environment() if is_external else stack.enter_context(reach.embedded(data, say))
             outcome = asyncio.run(_bill(services, rules, records, options.billing_days(days), say, is_external))
         if out:
@@ -67,8 +67,9 @@ async def _bill(
     say: screen.Say,
     is_external: bool,
 ) -> Results:
-    from grosz.fleet.job import run_job  # isort: skip
-    from grosz.fleet import logs, provision
+    from grosz.fleet import provision
+    from grosz.fleet.monitoring import logs
+    from grosz.fleet.run.whole_run import run_job
 
     logs.only_own_warnings()
     partitions = provision.PARTITIONS if is_external else provision.EMBEDDED_PARTITIONS

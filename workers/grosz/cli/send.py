@@ -8,7 +8,7 @@ import click
 
 from grosz.cli import options, reach
 from grosz.cli.screen import count, show, tell
-from grosz.fleet.routing import addressed
+from grosz.fleet.kafka.routing import addressed
 from grosz.imports import Message, read_inputs
 
 PROBLEMS_SHOWN = 20

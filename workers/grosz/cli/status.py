@@ -15,7 +15,7 @@ from grosz.store import overview, progress
 from grosz.store.overview import Attention, Backlog, Business, Deadline
 
 if TYPE_CHECKING:
-    from grosz.fleet.gauges import Lag
+    from grosz.fleet.monitoring.gauges import Lag
 
 
 class _Status(NamedTuple):
@@ -52,7 +52,7 @@ def status(as_json: bool, data: Path | None) -> None:
 async def _lag(brokers: Brokers, stored: dict[progress.Partition, int]) -> "list[Lag] | None":
     from aiokafka.errors import KafkaError  # Slow to import, and `grosz --help` imports every command.
 
-    from grosz.fleet import gauges, logs
+    from grosz.fleet.monitoring import gauges, logs
 
     logs.only_own_warnings()
     try:

@@ -8,7 +8,8 @@ from pathlib import Path
 import click
 
 from grosz.cli import options, reach, screen
-from grosz.fleet import logs, provision
+from grosz.fleet import provision
+from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import ROLES, work
 

@@ -11,7 +11,8 @@ from grosz.billing.reconcile import PointFile
 from grosz.cli import options, reach, screen, tabular
 from grosz.events import topics
 from grosz.events.invoices import Correction, Invoice
-from grosz.fleet import collect, logs
+from grosz.fleet.kafka import read_back
+from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers
 from grosz.reports.arithmetic import faults_in, faults_in_sequence
 from grosz.reports.audit import Findings, Numbers, Standing, audit_point
@@ -85,7 +86,7 @@ class _Audit:
 
     async def _check_topic(self, brokers: Brokers, sent: Numbers) -> None:
         batch: list[tuple[str, bytes]] = []
-        async for message in collect.read_all(brokers, topics.INVOICES):
+        async for message in read_back.read_all(brokers, topics.INVOICES):
             if number := _number_of(message.value):
                 batch.append((number, message.value))
             if len(batch) == queries.BATCH_ROWS:

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from grosz.cli import options
-from grosz.fleet import logs
+from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import ROLES, work
 

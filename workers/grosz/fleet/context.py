@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from grosz import dates
 from grosz.billing.day import Market
-from grosz.fleet import logs, metrics
+from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.settings import Services, patience_seconds
 from grosz.store import state
 from grosz.store.database import Connection, Pool, open_pool

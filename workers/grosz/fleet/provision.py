@@ -8,8 +8,9 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.fleet import kafka, logs
-from grosz.fleet.reader import NoSuchTopic, Reader
+from grosz.fleet.kafka import clients
+from grosz.fleet.kafka.reader import NoSuchTopic, Reader
+from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers, Services, whole_number
 from grosz.store import progress, schema, state
 from grosz.store.database import connect
@@ -59,12 +60,12 @@ async def _warn_of_expired(brokers: Brokers, read: dict[Partition, int]) -> None
 
 async def _create_topics(brokers: Brokers, partitions: int) -> list[str]:
     """Those that exist are left as they are."""
-    async with kafka.started(AIOKafkaAdminClient(**brokers.client_options)) as admin:
+    async with clients.started(AIOKafkaAdminClient(**brokers.client_options)) as admin:
         existing = await admin.list_topics()
         if not (missing := [topic for topic in ALL_TOPICS if topic not in existing]):
             return []
         copies = whole_number("GROSZ_REPLICATION", min(3, len((await admin.describe_cluster())["brokers"])))
-        shared = {"max.message.bytes": str(kafka.MAX_RECORD_BYTES), "min.insync.replicas": str(max(1, copies - 1))}
+        shared = {"max.message.bytes": str(clients.MAX_RECORD_BYTES), "min.insync.replicas": str(max(1, copies - 1))}
         wanted = [
             NewTopic(
                 name, 1 if name in _UNDIVIDED else partitions, copies, topic_configs=shared | _CONFIGS.get(name, {})

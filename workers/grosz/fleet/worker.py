@@ -14,12 +14,12 @@ from grosz.dates import is_holiday
 from grosz.events import topics
 from grosz.events.catalogue import OUTPUTS
 from grosz.events.parse import MODELS
-from grosz.fleet import logs, metrics
 from grosz.fleet.context import Fleet, Stopping, open_fleet, together
-from grosz.fleet.kafka import BrokersRefuse
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.clients import BrokersRefuse
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.monitoring import logs, metrics
+from grosz.fleet.monitoring.probes import serving
 from grosz.fleet.settings import Services
-from grosz.fleet.web import serving
 from grosz.store import state
 from grosz.store.database import DatabaseUnreachable
 from grosz.store.schema import SchemaMismatch
@@ -65,7 +65,7 @@ async def work(
 async def _work(fleet: Fleet, roles: Sequence[str], on_ready: Callable[[], None]) -> None:
     if refusal := await fleet.duty("start").until_done(lambda: _refusal(fleet)):
         raise refusal
-    jobs = [import_module(f"{__package__}.{role}").run for role in roles]
+    jobs = [import_module(f"{__package__}.roles.{role}").run for role in roles]
     _warm_up(fleet.today)
     spare_the_collector()
     logs.info("working")

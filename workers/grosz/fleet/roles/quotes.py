@@ -4,13 +4,13 @@ from functools import partial
 
 from grosz.billing.day import Market
 from grosz.events import topics
-from grosz.fleet import logs
-from grosz.fleet.agents import Agent
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.intake import take_in
-from grosz.fleet.mender import Mender
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.agents import Agent
+from grosz.fleet.kafka.gaps import GapReader
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import patience_seconds
+from grosz.fleet.steps.intake import take_in
 from grosz.store import market, progress
 
 ROLE = "quotes"
@@ -25,7 +25,7 @@ async def consume(fleet: Fleet) -> None:
     store = partial(take_in, fleet)
     await together(
         Agent(fleet, ROLE, [topics.QUOTES], store, batch_size=1000).run(),
-        Mender(fleet, ROLE, [topics.QUOTES], store, after_seconds=patience_seconds() / 3).run(),
+        GapReader(fleet, ROLE, [topics.QUOTES], store, after_seconds=patience_seconds() / 3).run(),
     )
 
 

@@ -9,12 +9,12 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import CommitFailedError, IllegalStateError
 
 from grosz.events import topics
-from grosz.fleet import kafka
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.intake import Checked, check, store, take_in
-from grosz.fleet.mender import Mender
-from grosz.fleet.reader import BATCH_MESSAGES, Batch, deliveries
+from grosz.fleet.kafka import clients
+from grosz.fleet.kafka.gaps import GapReader
+from grosz.fleet.kafka.reader import BATCH_MESSAGES, Batch, deliveries
 from grosz.fleet.settings import patience_seconds
+from grosz.fleet.steps.intake import Checked, check, store, take_in
 from grosz.store import progress
 from grosz.store.progress import Span
 
@@ -22,7 +22,7 @@ ROLE = "readings"
 
 
 async def run(fleet: Fleet) -> None:
-    mender = Mender(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=patience_seconds() / 2)
+    mender = GapReader(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=patience_seconds() / 2)
     await together(_Loop(fleet).run(), mender.run())
 
 
@@ -37,9 +37,9 @@ class _Loop:
         await self._reading.until_done(self._consume)
 
     async def _consume(self) -> None:
-        consumer = kafka.new_consumer(self._fleet.services.brokers, group=f"grosz-{ROLE}")
+        consumer = clients.new_consumer(self._fleet.services.brokers, group=f"grosz-{ROLE}")
         consumer.subscribe([topics.READINGS])
-        async with kafka.started(consumer):
+        async with clients.started(consumer):
             in_hand = Checked([])
             while in_hand.spans or not self._fleet.stopping.is_set():
                 in_hand = await self._save_and_read_on(consumer, in_hand)
@@ -66,7 +66,7 @@ class _Loop:
         """From the group's offset, or the database's where that is behind, as after a restore."""
         assignment = consumer.assignment()
         stored = await self._storing.until_done(self._stored)
-        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+        async with asyncio.timeout(clients.REQUEST_SECONDS):
             starts = {part: min(await consumer.committed(part) or 0, stored.get(part, 0)) for part in assignment}
         if consumer.assignment() is assignment:
             for partition, start in starts.items():
@@ -87,7 +87,7 @@ class _Loop:
         moved = [
             part for part, start in self._next.items() if (consumer.highwater(part) or 0) > start or part in fetched
         ]
-        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+        async with asyncio.timeout(clients.REQUEST_SECONDS):
             ends = {partition: await consumer.position(partition) for partition in moved}
         if consumer.assignment() is not self._assignment:
             return Batch([], [])
@@ -99,5 +99,5 @@ class _Loop:
 async def _commit(consumer: AIOKafkaConsumer, spans: Sequence[Span]) -> None:
     """If the partitions have gone to another worker, it reads this batch again, to no effect."""
     with suppress(CommitFailedError, IllegalStateError):
-        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+        async with asyncio.timeout(clients.REQUEST_SECONDS):
             await consumer.commit({TopicPartition(span.topic, span.partition): span.end for span in spans})

@@ -20,9 +20,9 @@ from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, EventT, StreamT
 from mode.threads import WorkerThread
 
-from grosz.fleet import kafka
 from grosz.fleet.context import Fleet, Stopping
-from grosz.fleet.reader import Batch, Handler, Reader, deliveries
+from grosz.fleet.kafka import clients
+from grosz.fleet.kafka.reader import Batch, Handler, Reader, deliveries
 from grosz.fleet.settings import Brokers, patience_seconds
 from grosz.store.progress import Partition, Span
 
@@ -168,7 +168,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
 
     def _create_worker_consumer(self, transport: driver.Transport) -> Any:
         self._assignor = RoundRobinPartitionAssignor
-        return kafka.new_consumer(
+        return clients.new_consumer(
             self.app.brokers, group=self.app.conf.id, partition_assignment_strategy=[self._assignor]
         )
 
@@ -178,7 +178,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
     async def commit(self, offsets: Mapping[TP, int]) -> bool:
         handled = {tp: min(offset, self.app.handled[tp]) for tp, offset in offsets.items() if tp in self.app.handled}
         with suppress(TimeoutError):
-            return await asyncio.wait_for(super().commit(handled), kafka.REQUEST_SECONDS) if handled else True
+            return await asyncio.wait_for(super().commit(handled), clients.REQUEST_SECONDS) if handled else True
         return False
 
 

@@ -12,7 +12,7 @@ from grosz.billing.notices.notifier import Owed
 from grosz.billing.pricing.market import is_on_market_price
 from grosz.billing.review import Review, needs_other_contracts, readable, review_contract
 from grosz.dates import DAY, NEVER, Month
-from grosz.fleet import logs
+from grosz.fleet.monitoring import logs
 from grosz.store import contracts, marks, outbox, supplies
 from grosz.store.contracts import Standing
 from grosz.store.database import Connection

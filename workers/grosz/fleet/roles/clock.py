@@ -4,8 +4,8 @@ import time
 from datetime import date
 
 from grosz.dates import ALWAYS
-from grosz.fleet import gauges, logs
 from grosz.fleet.context import Fleet, together
+from grosz.fleet.monitoring import gauges, logs
 from grosz.store import changes, market, marks, state, sweeps
 from grosz.store.marks import Target
 

@@ -7,13 +7,14 @@ from datetime import date
 from grosz import dates
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.fleet import biller, collect, contracts, quotes, readings, relay
-from grosz.fleet.billing_day import BillingDays
 from grosz.fleet.context import Fleet, open_fleet, together
-from grosz.fleet.publisher import Publisher
-from grosz.fleet.reader import Reader
-from grosz.fleet.results import Results
-from grosz.fleet.routing import Record
+from grosz.fleet.kafka import read_back
+from grosz.fleet.kafka.publisher import Publisher
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.kafka.routing import Record
+from grosz.fleet.roles import biller, contracts, quotes, readings, relay
+from grosz.fleet.run.billing_days import BillingDays
+from grosz.fleet.run.results import Results
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import spare_the_collector
 from grosz.store import contracts as stored_contracts
@@ -72,7 +73,7 @@ class _Job:
         self._say("Collecting the events")
         await self._wait_until(self._all_is_sent)
         self._fleet.stopping.set()
-        events = await collect.in_order_of_issue(self._fleet.services.brokers, topics.OUTPUTS)
+        events = await read_back.in_order_of_issue(self._fleet.services.brokers, topics.OUTPUTS)
         async with self._fleet.pool.acquire() as db:
             holds = {held.point: held.hold for held in await points.held(db)}
             rejected = await rejections.count(db) - rejected_before

@@ -5,8 +5,8 @@ from collections.abc import AsyncIterator, Sequence
 from grosz.billing.messages import Delivery
 from grosz.events.catalogue import read_published
 from grosz.events.output import Payload, Published
-from grosz.fleet import logs
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers
 from grosz.store.progress import Span
 

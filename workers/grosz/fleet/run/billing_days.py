@@ -5,11 +5,11 @@ from collections.abc import Awaitable, Callable
 from datetime import date
 from functools import partial
 
-from grosz.fleet.biller import Biller
-from grosz.fleet.clock import Clock
 from grosz.fleet.context import Duty, Fleet
-from grosz.fleet.quotes import PriceTable
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.roles.biller import Biller
+from grosz.fleet.roles.clock import Clock
+from grosz.fleet.roles.quotes import PriceTable
 from grosz.store import marks, sweeps
 
 _POLL_SECONDS = 0.02

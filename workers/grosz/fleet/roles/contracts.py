@@ -3,11 +3,11 @@
 from functools import partial
 
 from grosz.events import topics
-from grosz.fleet.agents import Agent
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.intake import take_in
-from grosz.fleet.mender import Mender
+from grosz.fleet.kafka.agents import Agent
+from grosz.fleet.kafka.gaps import GapReader
 from grosz.fleet.settings import patience_seconds
+from grosz.fleet.steps.intake import take_in
 
 ROLE = "contracts"
 
@@ -16,5 +16,5 @@ async def run(fleet: Fleet) -> None:
     store = partial(take_in, fleet)
     await together(
         Agent(fleet, ROLE, [topics.CONTRACTS], store, batch_size=1000).run(),
-        Mender(fleet, ROLE, [topics.CONTRACTS], store, after_seconds=patience_seconds() / 3).run(),
+        GapReader(fleet, ROLE, [topics.CONTRACTS], store, after_seconds=patience_seconds() / 3).run(),
     )

@@ -15,9 +15,9 @@ from prometheus_client.registry import Collector
 from grosz.dates import DAY, midnight
 from grosz.events import topics
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.horizon import ISSUED
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.settings import Brokers
+from grosz.fleet.steps.watermark import ISSUED
 from grosz.store import overview, progress
 from grosz.store.progress import Partition
 

@@ -11,9 +11,9 @@ from aiokafka.partitioner import murmur2
 
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.fleet import kafka
-from grosz.fleet.reader import Reader
-from grosz.fleet.routing import Record
+from grosz.fleet.kafka import clients
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.kafka.routing import Record
 from grosz.fleet.settings import Brokers
 from grosz.store.progress import Partition, Span
 
@@ -34,13 +34,13 @@ class Publisher:
     async def __aexit__(self, *_: object) -> None:
         producer, self._producer = self._producer, None
         if producer:
-            await kafka.close(producer)
+            await clients.close(producer)
 
     async def send(self, records: Iterable[Record]) -> list[Span]:
         """Returns once the brokers have them all, with a run of offsets that they took in each partition."""
         if self._producer is None:
-            producer = kafka.new_producer(self._brokers)
-            await kafka.start(producer)
+            producer = clients.new_producer(self._brokers)
+            await clients.start(producer)
             self._producer = producer
         try:
             return await _Sending(self._producer, self._wait_seconds).of(records)

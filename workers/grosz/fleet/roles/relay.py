@@ -3,11 +3,11 @@
 import time
 from collections import Counter
 
-from grosz.fleet import metrics
-from grosz.fleet.collect import SEQUENCE
 from grosz.fleet.context import Fleet
-from grosz.fleet.publisher import Publisher
-from grosz.fleet.routing import Record
+from grosz.fleet.kafka.publisher import Publisher
+from grosz.fleet.kafka.read_back import SEQUENCE
+from grosz.fleet.kafka.routing import Record
+from grosz.fleet.monitoring import metrics
 from grosz.store import outbox, progress, state
 
 ROLE = "relay"

@@ -6,10 +6,10 @@ from grosz.dates import ALWAYS, local_day
 from grosz.events.invoices import DueDateExtended, Invoice
 from grosz.events.notices import Notice
 from grosz.events.output import Outgoing
-from grosz.fleet import logs
-from grosz.fleet.collect import own_event
 from grosz.fleet.context import Fleet
-from grosz.fleet.reader import Batch
+from grosz.fleet.kafka.read_back import own_event
+from grosz.fleet.kafka.reader import Batch
+from grosz.fleet.monitoring import logs
 from grosz.store import contracts, ledger, marks, progress, state
 
 

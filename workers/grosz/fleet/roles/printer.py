@@ -13,10 +13,10 @@ from grosz.billing.messages import Delivery
 from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.events.catalogue import read_published
-from grosz.fleet import logs, metrics
-from grosz.fleet.agents import Agent
 from grosz.fleet.context import Fleet
-from grosz.fleet.reader import Batch
+from grosz.fleet.kafka.agents import Agent
+from grosz.fleet.kafka.reader import Batch
+from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.settings import setting
 
 ROLE = "printer"

@@ -11,7 +11,7 @@ from grosz.billing.invoicing.approvals import Proposal
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import follows_documents
 from grosz.events.contracts import ContractSigned
-from grosz.fleet import logs, metrics
+from grosz.fleet.monitoring import logs, metrics
 from grosz.store import changes, ledger, marks, points
 from grosz.store.database import Connection
 from grosz.store.marks import DuePoint

@@ -10,12 +10,12 @@ from grosz.dates import WARSAW
 from grosz.events import topics
 from grosz.events.notices import PriceNotice
 from grosz.events.output import Outgoing, Payload, Published
-from grosz.fleet import logs, metrics
-from grosz.fleet.agents import Agent
-from grosz.fleet.collect import own_event
 from grosz.fleet.context import Fleet, Stopping
-from grosz.fleet.printer import is_ours_to_mend
-from grosz.fleet.reader import Batch
+from grosz.fleet.kafka.agents import Agent
+from grosz.fleet.kafka.read_back import own_event
+from grosz.fleet.kafka.reader import Batch
+from grosz.fleet.monitoring import logs, metrics
+from grosz.fleet.roles.printer import is_ours_to_mend
 from grosz.store import mailings, outbox
 
 ROLE = "mailer"

@@ -5,13 +5,14 @@ from functools import partial
 import asyncpg
 
 from grosz.billing.reconcile import PointFile, failed
-from grosz.fleet import bill_run, logs, metrics, reviews
-from grosz.fleet.adoption import adopt
-from grosz.fleet.clock import turn_day
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.horizon import ISSUED, Horizon
-from grosz.fleet.mender import Mender
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.gaps import GapReader
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.monitoring import logs, metrics
+from grosz.fleet.roles.clock import turn_day
+from grosz.fleet.steps import bill_run, reviews
+from grosz.fleet.steps.recovery import adopt
+from grosz.fleet.steps.watermark import ISSUED, Watermark
 from grosz.store import marks
 
 ROLE = "biller"
@@ -30,7 +31,7 @@ async def _keep_billing(fleet: Fleet) -> None:
 
 
 async def watch_output(fleet: Fleet) -> None:
-    await Mender(fleet, ROLE, ISSUED, partial(adopt, fleet), after_seconds=3).run()
+    await GapReader(fleet, ROLE, ISSUED, partial(adopt, fleet), after_seconds=3).run()
 
 
 class _Cursor:
@@ -63,7 +64,7 @@ class _Cursor:
 
 class Biller:
     def __init__(self, fleet: Fleet, reader: Reader) -> None:
-        self.horizon = Horizon(reader)
+        self.horizon = Watermark(reader)
         self._fleet = fleet
         self._points, self._contracts = _Cursor(), _Cursor()
 

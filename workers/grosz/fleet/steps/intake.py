@@ -13,9 +13,9 @@ from grosz.dates import NEVER, day_of_quarter
 from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import Event
 from grosz.events.parse import Rejected
-from grosz.fleet import logs, metrics
 from grosz.fleet.context import Fleet
-from grosz.fleet.reader import Batch
+from grosz.fleet.kafka.reader import Batch
+from grosz.fleet.monitoring import logs, metrics
 from grosz.store import facts, market, marks, progress, rejections, state, supplies
 from grosz.store.database import Connection
 from grosz.store.facts import CONTRACT, MARKET, POINT, Row

@@ -8,7 +8,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 
 from grosz.billing.messages import Delivery
 from grosz.errors import GroszError
-from grosz.fleet import kafka
+from grosz.fleet.kafka import clients
 from grosz.fleet.settings import Brokers
 from grosz.store.progress import Partition, Span
 
@@ -48,12 +48,12 @@ class Reader:
     async def __aexit__(self, *_: object) -> None:
         consumer, self._consumer = self._consumer, None
         if consumer:
-            await kafka.close(consumer)
+            await clients.close(consumer)
 
     async def _connected(self) -> AIOKafkaConsumer:
         if self._consumer is None:
-            consumer = kafka.new_consumer(self._brokers, group=self._group)
-            await kafka.start(consumer)
+            consumer = clients.new_consumer(self._brokers, group=self._group)
+            await clients.start(consumer)
             self._consumer = consumer
         return self._consumer
 
@@ -73,18 +73,18 @@ class Reader:
 
     async def ends(self, topics: Sequence[str]) -> dict[Partition, int]:
         """Where each partition ends for one who reads only what is committed."""
-        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+        async with asyncio.timeout(clients.REQUEST_SECONDS):
             partitions = await self._partitions_of(topics)
             return dict(await (await self._connected()).end_offsets(partitions))
 
     async def starts(self, topics: Sequence[str]) -> dict[Partition, int]:
         """The first offsets that retention has spared."""
-        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+        async with asyncio.timeout(clients.REQUEST_SECONDS):
             partitions = await self._partitions_of(topics)
             return dict(await (await self._connected()).beginning_offsets(partitions))
 
     async def committed(self, partition: Partition) -> int:
-        async with asyncio.timeout(kafka.REQUEST_SECONDS):
+        async with asyncio.timeout(clients.REQUEST_SECONDS):
             consumer = await self._connected()
             consumer.assign([TopicPartition(*partition)])
             consumer.pause(TopicPartition(*partition))
@@ -95,7 +95,7 @@ class Reader:
         consumer.assign([partition])
         consumer.seek(partition, start)
         while start < span.end:
-            async with asyncio.timeout(kafka.REQUEST_SECONDS):
+            async with asyncio.timeout(clients.REQUEST_SECONDS):
                 records, position = await self._next(consumer, partition, start)
             end = min(position, span.end)
             yield Batch(deliveries(r for r in records if r.offset < end), [span._replace(start=start, end=end)])

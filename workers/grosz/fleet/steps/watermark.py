@@ -1,7 +1,7 @@
 """Keeps billers from a half-read log: a mark may be billed once all that was in Kafka when it was made is stored."""
 
 from grosz.events import topics
-from grosz.fleet.reader import Reader
+from grosz.fleet.kafka.reader import Reader
 from grosz.store import progress
 from grosz.store.database import Connection
 from grosz.store.marks import Snapshot
@@ -11,7 +11,7 @@ ISSUED = (topics.INVOICES, topics.NOTIFICATIONS)
 """Output counts too: a restored database must learn what was issued before it issues more."""
 
 
-class Horizon:
+class Watermark:
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
         self._database: object = None

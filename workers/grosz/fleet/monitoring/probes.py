@@ -7,8 +7,8 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from grosz.errors import GroszError
-from grosz.fleet import metrics
 from grosz.fleet.context import Fleet
+from grosz.fleet.monitoring import metrics
 
 DEFAULT_PORT = 9464
 

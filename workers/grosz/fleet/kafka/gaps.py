@@ -6,9 +6,9 @@ That is a trailing transaction marker, a dead worker's partitions, or all that c
 import time
 from collections.abc import Sequence
 
-from grosz.fleet import metrics
 from grosz.fleet.context import Fleet
-from grosz.fleet.reader import Handler, Reader
+from grosz.fleet.kafka.reader import Handler, Reader
+from grosz.fleet.monitoring import metrics
 from grosz.store import progress
 from grosz.store.progress import Partition, Span
 
@@ -17,7 +17,7 @@ _LOOK_SECONDS = 0.25
 _MARKER_OFFSETS = 1
 
 
-class Mender:
+class GapReader:
     def __init__(
         self, fleet: Fleet, role: str, topics: Sequence[str], handle: Handler, *, after_seconds: float
     ) -> None:
