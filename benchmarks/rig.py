@@ -22,8 +22,9 @@ from grosz.fleet.kafka.routing import addressed
 from grosz.fleet.settings import Brokers, Services
 from grosz.imports import Message
 from grosz.local import local_services
-from grosz.store import marks, outbox, progress, sweeps
 from grosz.store.database import connect
+from grosz.store.incoming import progress
+from grosz.store.queues import marks, outbox, sweeps
 from grosz.tariffs.loader import load_rulebook
 
 PARTITIONS = 4

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from grosz.cli import verify
-from grosz.store import audit
+from grosz.store.views import audit
 from tests.support import builders as b
 from tests.support.services import FleetEnvironment, drop_database, empty_kafka, new_database
 

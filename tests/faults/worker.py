@@ -18,7 +18,7 @@ def plant_early_commit():
     from aiokafka import AIOKafkaConsumer
 
     from grosz.fleet.roles import readings
-    from grosz.store import progress
+    from grosz.store.incoming import progress
 
     fetch, store = AIOKafkaConsumer.getmany, readings.store
 

@@ -12,9 +12,10 @@ from grosz.fleet.monitoring import metrics
 from grosz.fleet.roles import biller, clock
 from grosz.fleet.roles.biller import Biller
 from grosz.fleet.steps import bill_run
-from grosz.store import ledger, progress
-from grosz.store.progress import Span
-from grosz.store.state import RulebookDiffers
+from grosz.store.incoming import progress
+from grosz.store.incoming.progress import Span
+from grosz.store.issued import ledger
+from grosz.store.standing.state import RulebookDiffers
 from tests.support import builders as b
 from tests.support.runs import rules_with
 

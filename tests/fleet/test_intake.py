@@ -5,8 +5,8 @@ from random import Random
 
 from grosz.billing.messages import SENT
 from grosz.events.envelope import FILE_SOURCE
-from grosz.store import progress
-from grosz.store.progress import Span
+from grosz.store.incoming import progress
+from grosz.store.incoming.progress import Span
 from tests.support import builders as b
 
 JANUARY = [b.signed(), *b.monthly_readings("2026-01", 100)]

@@ -7,9 +7,10 @@ from decimal import Decimal
 import pytest
 
 from grosz.billing.day import Market
-from grosz.store import overview, schema
+from grosz.store import schema
 from grosz.store.database import connect
-from grosz.store.overview import Notices, Queue
+from grosz.store.views import overview
+from grosz.store.views.overview import Notices, Queue
 from tests.support import builders as b
 from tests.support.runs import shipped
 from tests.support.services import drop_database, new_database

@@ -8,7 +8,8 @@ from grosz.events import topics
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.run.billing_days import BillingDays
 from grosz.fleet.steps.intake import take_in
-from grosz.store import outbox, points
+from grosz.store.queues import outbox
+from grosz.store.standing import points
 from tests.support.builders import day, encoded
 
 

@@ -8,7 +8,7 @@ import click
 
 from grosz.cli import decisions, options, reach, screen, sources
 from grosz.errors import GroszError
-from grosz.store import changes
+from grosz.store.queues import changes
 
 
 @click.command()

@@ -9,7 +9,7 @@ from grosz.cli import reach, sources, tabular
 from grosz.dates import Month, Period
 from grosz.reports.compare import comparison
 from grosz.reports.tables import Report
-from grosz.store import points
+from grosz.store.standing import points
 
 
 @click.command()

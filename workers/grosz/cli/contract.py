@@ -11,7 +11,9 @@ from grosz.errors import GroszError
 from grosz.events.notices import RequestRefused
 from grosz.reports.contract import PARTS, statement
 from grosz.reports.tables import Report
-from grosz.store import contracts, queries, supplies
+from grosz.store.incoming import supplies
+from grosz.store.standing import contracts
+from grosz.store.views import queries
 
 
 @click.command()

@@ -16,7 +16,7 @@ from grosz.errors import GroszError
 from grosz.events.parse import Rejected, parse
 from grosz.fleet.kafka.routing import Record, addressed
 from grosz.imports import Message
-from grosz.store import state
+from grosz.store.standing import state
 
 F = TypeVar("F", bound=Callable[..., Any])
 SOURCE = "grosz/staff"

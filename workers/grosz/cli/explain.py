@@ -12,7 +12,7 @@ from grosz.events.catalogue import read_published
 from grosz.events.invoices import Correction, Invoice
 from grosz.imports.jsonl import read_lines
 from grosz.reports.explain import explanation
-from grosz.store import queries
+from grosz.store.views import queries
 
 Found = tuple[Invoice, list[str]]
 """A document, and the numbers of its period's later corrections."""

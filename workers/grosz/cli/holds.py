@@ -10,7 +10,9 @@ from grosz.billing.holds import REMEDIES
 from grosz.cli import options, reach, sources, tabular
 from grosz.cli.screen import count
 from grosz.reports.tables import Report, Table
-from grosz.store import changes, contracts, points, queries
+from grosz.store.queues import changes
+from grosz.store.standing import contracts, points
+from grosz.store.views import queries
 
 
 @click.command()

@@ -15,8 +15,9 @@ from grosz.fleet import settings
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.settings import Brokers, Services
 from grosz.local import local_database, local_services, running
-from grosz.store import facts, state
 from grosz.store.database import Connection, connect
+from grosz.store.incoming import facts
+from grosz.store.standing import state
 
 T = TypeVar("T")
 

@@ -18,8 +18,9 @@ from grosz.fleet.kafka.routing import addressed
 from grosz.imports import Message
 from grosz.reports import mending
 from grosz.reports.tables import Report, Table
-from grosz.store import queries, rejections
 from grosz.store.database import Connection, connect
+from grosz.store.incoming import rejections
+from grosz.store.views import queries
 
 # A message may take a megabyte.
 _BATCH = 100

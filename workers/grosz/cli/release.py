@@ -9,7 +9,7 @@ import click
 from grosz.billing.holds import REMEDIES
 from grosz.cli import decisions, options, reach, screen, sources
 from grosz.errors import GroszError
-from grosz.store import points
+from grosz.store.standing import points
 
 
 @click.command()

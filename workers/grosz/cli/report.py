@@ -11,7 +11,10 @@ from grosz.dates import NEVER, Month, Period
 from grosz.reports.origin import Origin, offers_with_origin
 from grosz.reports.sales import MonthOf, Sales
 from grosz.reports.tables import Report
-from grosz.store import contracts, ledger, queries, supplies
+from grosz.store.incoming import supplies
+from grosz.store.issued import ledger
+from grosz.store.standing import contracts
+from grosz.store.views import queries
 
 
 @click.command()

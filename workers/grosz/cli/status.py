@@ -11,8 +11,9 @@ from grosz.cli import options, reach
 from grosz.cli.screen import show, table, tell
 from grosz.errors import GroszError
 from grosz.fleet.settings import Brokers
-from grosz.store import overview, progress
-from grosz.store.overview import Attention, Backlog, Business, Deadline
+from grosz.store.incoming import progress
+from grosz.store.views import overview
+from grosz.store.views.overview import Attention, Backlog, Business, Deadline
 
 if TYPE_CHECKING:
     from grosz.fleet.monitoring.gauges import Lag

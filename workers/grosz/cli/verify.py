@@ -16,7 +16,9 @@ from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers
 from grosz.reports.arithmetic import faults_in, faults_in_sequence
 from grosz.reports.audit import Findings, Numbers, Standing, audit_point
-from grosz.store import audit, changes, points, queries
+from grosz.store.queues import changes
+from grosz.store.standing import points
+from grosz.store.views import audit, queries
 
 CHECKS = {
     "amounts": "points, billed again from the stored facts",

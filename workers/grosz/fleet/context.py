@@ -13,9 +13,9 @@ from grosz import dates
 from grosz.billing.day import Market
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.settings import Services, patience_seconds
-from grosz.store import state
 from grosz.store.database import Connection, Pool, open_pool
-from grosz.store.market import MarketCache
+from grosz.store.standing import state
+from grosz.store.standing.market import MarketCache
 from grosz.tariffs.rulebook import Rulebook
 
 T = TypeVar("T")

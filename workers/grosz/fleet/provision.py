@@ -12,9 +12,11 @@ from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.reader import NoSuchTopic, Reader
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers, Services, whole_number
-from grosz.store import progress, schema, state
+from grosz.store import schema
 from grosz.store.database import connect
-from grosz.store.progress import Partition
+from grosz.store.incoming import progress
+from grosz.store.incoming.progress import Partition
+from grosz.store.standing import state
 from grosz.tariffs.rulebook import Rulebook
 
 ALL_TOPICS = (*topics.INPUTS, *topics.OUTPUTS)

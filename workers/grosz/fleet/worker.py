@@ -20,9 +20,9 @@ from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.monitoring.probes import serving
 from grosz.fleet.settings import Services
-from grosz.store import state
 from grosz.store.database import DatabaseUnreachable
 from grosz.store.schema import SchemaMismatch
+from grosz.store.standing import state
 from grosz.tariffs.rulebook import Rulebook
 
 # Each is the `run` of the module of its name.

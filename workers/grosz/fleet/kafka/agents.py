@@ -24,7 +24,7 @@ from grosz.fleet.context import Fleet, Stopping
 from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.reader import Batch, Handler, Reader, deliveries
 from grosz.fleet.settings import Brokers, patience_seconds
-from grosz.store.progress import Partition, Span
+from grosz.store.incoming.progress import Partition, Span
 
 _GATHER_SECONDS = 0.05
 _STOP_SECONDS = 5

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.reader import Handler, Reader
 from grosz.fleet.monitoring import metrics
-from grosz.store import progress
-from grosz.store.progress import Partition, Span
+from grosz.store.incoming import progress
+from grosz.store.incoming.progress import Partition, Span
 
 _LOOK_SECONDS = 0.25
 # What a transaction leaves after its last message. No consumer is ever handed it.

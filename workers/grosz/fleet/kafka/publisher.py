@@ -15,7 +15,7 @@ from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.settings import Brokers
-from grosz.store.progress import Partition, Span
+from grosz.store.incoming.progress import Partition, Span
 
 _BATCHES_IN_FLIGHT = 32
 

@@ -8,7 +8,7 @@ from grosz.events.output import Payload, Published
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers
-from grosz.store.progress import Span
+from grosz.store.incoming.progress import Span
 
 SEQUENCE = "grosz-sequence"
 """The header that gives an output event's place in the order of issue."""

@@ -10,7 +10,7 @@ from grosz.billing.messages import Delivery
 from grosz.errors import GroszError
 from grosz.fleet.kafka import clients
 from grosz.fleet.settings import Brokers
-from grosz.store.progress import Partition, Span
+from grosz.store.incoming.progress import Partition, Span
 
 BATCH_MESSAGES = 2000
 _PARTITIONS_KEPT_SECONDS = 10

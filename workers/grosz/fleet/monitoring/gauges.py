@@ -18,8 +18,9 @@ from grosz.fleet.context import Fleet, together
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.settings import Brokers
 from grosz.fleet.steps.watermark import ISSUED
-from grosz.store import overview, progress
-from grosz.store.progress import Partition
+from grosz.store.incoming import progress
+from grosz.store.incoming.progress import Partition
+from grosz.store.views import overview
 
 DUTY = "gauges"
 """Not the clock's own: a gauge that cannot be read is no reason to call the clock unready."""

@@ -13,7 +13,7 @@ from grosz.fleet.roles.clock import turn_day
 from grosz.fleet.steps import bill_run, reviews
 from grosz.fleet.steps.recovery import adopt
 from grosz.fleet.steps.watermark import ISSUED, Watermark
-from grosz.store import marks
+from grosz.store.queues import marks
 
 ROLE = "biller"
 BATCH_SIZE = 500

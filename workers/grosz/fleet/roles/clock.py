@@ -6,8 +6,9 @@ from datetime import date
 from grosz.dates import ALWAYS
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.monitoring import gauges, logs
-from grosz.store import changes, market, marks, state, sweeps
-from grosz.store.marks import Target
+from grosz.store.queues import changes, marks, sweeps
+from grosz.store.queues.marks import Target
+from grosz.store.standing import market, state
 
 ROLE = "clock"
 BATCH_MARKS = 5000

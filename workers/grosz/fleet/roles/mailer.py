@@ -16,7 +16,8 @@ from grosz.fleet.kafka.read_back import own_event
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.roles.printer import is_ours_to_mend
-from grosz.store import mailings, outbox
+from grosz.store.issued import mailings
+from grosz.store.queues import outbox
 
 ROLE = "mailer"
 SOURCE = "grosz/mailer"

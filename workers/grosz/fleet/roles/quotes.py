@@ -11,7 +11,8 @@ from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import patience_seconds
 from grosz.fleet.steps.intake import take_in
-from grosz.store import market, progress
+from grosz.store.incoming import progress
+from grosz.store.standing import market
 
 ROLE = "quotes"
 

@@ -15,8 +15,8 @@ from grosz.fleet.kafka.gaps import GapReader
 from grosz.fleet.kafka.reader import BATCH_MESSAGES, Batch, deliveries
 from grosz.fleet.settings import patience_seconds
 from grosz.fleet.steps.intake import Checked, check, store, take_in
-from grosz.store import progress
-from grosz.store.progress import Span
+from grosz.store.incoming import progress
+from grosz.store.incoming.progress import Span
 
 ROLE = "readings"
 

@@ -8,7 +8,9 @@ from grosz.fleet.kafka.publisher import Publisher
 from grosz.fleet.kafka.read_back import SEQUENCE
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.monitoring import metrics
-from grosz.store import outbox, progress, state
+from grosz.store.incoming import progress
+from grosz.store.queues import outbox
+from grosz.store.standing import state
 
 ROLE = "relay"
 BATCH_EVENTS, BATCH_BYTES = 1000, 8 * 2**20

@@ -10,7 +10,7 @@ from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.roles.biller import Biller
 from grosz.fleet.roles.clock import Clock
 from grosz.fleet.roles.quotes import PriceTable
-from grosz.store import marks, sweeps
+from grosz.store.queues import marks, sweeps
 
 _POLL_SECONDS = 0.02
 

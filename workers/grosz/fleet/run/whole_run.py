@@ -17,8 +17,10 @@ from grosz.fleet.run.billing_days import BillingDays
 from grosz.fleet.run.results import Results
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import spare_the_collector
-from grosz.store import contracts as stored_contracts
-from grosz.store import outbox, points, progress, rejections, state
+from grosz.store.incoming import progress, rejections
+from grosz.store.queues import outbox
+from grosz.store.standing import contracts as stored_contracts
+from grosz.store.standing import points, state
 from grosz.tariffs.rulebook import Rulebook
 
 ROLE = "run"

@@ -12,9 +12,11 @@ from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import follows_documents
 from grosz.events.contracts import ContractSigned
 from grosz.fleet.monitoring import logs, metrics
-from grosz.store import changes, ledger, marks, points
 from grosz.store.database import Connection
-from grosz.store.marks import DuePoint
+from grosz.store.issued import ledger
+from grosz.store.queues import changes, marks
+from grosz.store.queues.marks import DuePoint
+from grosz.store.standing import points
 
 # Bounds a batch's memory, whether its points bring a month each or ten years.
 BATCH_POINT_DAYS = 20_000

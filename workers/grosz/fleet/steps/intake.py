@@ -16,10 +16,12 @@ from grosz.events.parse import Rejected
 from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
-from grosz.store import facts, market, marks, progress, rejections, state, supplies
 from grosz.store.database import Connection
-from grosz.store.facts import CONTRACT, MARKET, POINT, Row
-from grosz.store.progress import Span
+from grosz.store.incoming import facts, progress, rejections, supplies
+from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, Row
+from grosz.store.incoming.progress import Span
+from grosz.store.queues import marks
+from grosz.store.standing import market, state
 from grosz.tariffs.rulebook import Rulebook
 
 _MESSAGES_BETWEEN_BREATHS = 20

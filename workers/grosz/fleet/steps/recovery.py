@@ -10,7 +10,10 @@ from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.read_back import own_event
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs
-from grosz.store import contracts, ledger, marks, progress, state
+from grosz.store.incoming import progress
+from grosz.store.issued import ledger
+from grosz.store.queues import marks
+from grosz.store.standing import contracts, state
 
 
 async def adopt(fleet: Fleet, batch: Batch) -> None:

@@ -13,9 +13,11 @@ from grosz.billing.pricing.market import is_on_market_price
 from grosz.billing.review import Review, needs_other_contracts, readable, review_contract
 from grosz.dates import DAY, NEVER, Month
 from grosz.fleet.monitoring import logs
-from grosz.store import contracts, marks, outbox, supplies
-from grosz.store.contracts import Standing
 from grosz.store.database import Connection
+from grosz.store.incoming import supplies
+from grosz.store.queues import marks, outbox
+from grosz.store.standing import contracts
+from grosz.store.standing.contracts import Standing
 
 _CONTRACTS_BETWEEN_BREATHS = 50
 

@@ -2,10 +2,10 @@
 
 from grosz.events import topics
 from grosz.fleet.kafka.reader import Reader
-from grosz.store import progress
 from grosz.store.database import Connection
-from grosz.store.marks import Snapshot
-from grosz.store.progress import Partition
+from grosz.store.incoming import progress
+from grosz.store.incoming.progress import Partition
+from grosz.store.queues.marks import Snapshot
 
 ISSUED = (topics.INVOICES, topics.NOTIFICATIONS)
 """Output counts too: a restored database must learn what was issued before it issues more."""

@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.dates import NEVER
-from grosz.store import marks
 from grosz.store.database import Connection, columns
+from grosz.store.queues import marks
 
 _RULEBOOK = "rulebook="
 # Skips along the index, where DISTINCT would read a row for every correction.

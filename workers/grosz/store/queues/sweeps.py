@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from grosz.billing.pricing.table import Reach
 from grosz.dates import ALWAYS
-from grosz.store import marks
 from grosz.store.database import Connection
-from grosz.store.marks import Target
+from grosz.store.queues import marks
+from grosz.store.queues.marks import Target
 
 
 async def start(db: Connection, target: Target, reaches: Iterable[Reach]) -> None:

@@ -10,8 +10,11 @@ from grosz.billing.metering.series import Run
 from grosz.billing.reconcile import Outcome, PointFile
 from grosz.dates import ALWAYS, DAY, NEVER
 from grosz.events.readings import MeterRead
-from grosz.store import changes, contracts, facts, ledger, supplies
 from grosz.store.database import Connection, columns
+from grosz.store.incoming import facts, supplies
+from grosz.store.issued import ledger
+from grosz.store.queues import changes
+from grosz.store.standing import contracts
 
 
 class HeldPoint(NamedTuple):

@@ -7,8 +7,9 @@ from uuid import UUID
 import asyncpg
 
 from grosz.errors import GroszError
-from grosz.store import changes, schema, sweeps
+from grosz.store import schema
 from grosz.store.database import Connection
+from grosz.store.queues import changes, sweeps
 from grosz.tariffs.rulebook import Rulebook
 
 _READ = "SELECT rulebook, day, is_live, market_revision, (SELECT max(version) FROM migrations) FROM fleet"

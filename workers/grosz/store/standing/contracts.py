@@ -9,8 +9,9 @@ from grosz.billing.contracts.history import ContractFile
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.notices.notifier import Owed
 from grosz.events.notices import IndexNotice, OfferChangeNotice
-from grosz.store import facts, ledger
 from grosz.store.database import Connection, columns
+from grosz.store.incoming import facts
+from grosz.store.issued import ledger
 
 _CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested")
 _BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from grosz.dates import NEVER
 from grosz.events.invoices import Invoice
-from grosz.store import ledger
 from grosz.store.database import Connection
+from grosz.store.issued import ledger
 
 # Each comes with its whole history.
 BATCH_POINTS = 100

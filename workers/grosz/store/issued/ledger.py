@@ -13,8 +13,8 @@ from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of, suppl
 from grosz.dates import DAY, Period
 from grosz.events.invoices import Correction, Invoice
 from grosz.events.output import Published
-from grosz.store import outbox
 from grosz.store.database import Connection
+from grosz.store.queues import outbox
 from grosz.tariffs.rulebook import Settings
 
 COLUMNS = (

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from grosz.events.output import Outgoing, Published
 from grosz.events.rejections import MessageRejected
-from grosz.store import outbox
 from grosz.store.database import Connection, columns
+from grosz.store.queues import outbox
 
 
 class Rejection(NamedTuple):

@@ -6,8 +6,9 @@ from grosz.billing.holds import Hold
 from grosz.dates import Period
 from grosz.events.envelope import Event
 from grosz.events.invoices import Invoice
-from grosz.store import facts, ledger
 from grosz.store.database import Connection
+from grosz.store.incoming import facts
+from grosz.store.issued import ledger
 
 BATCH_ROWS = 500
 

@@ -6,8 +6,9 @@ from uuid import UUID
 from grosz.billing.day import Market
 from grosz.billing.pricing.table import Publication, Reach, prices_owed, shared_values
 from grosz.events.envelope import Event
-from grosz.store import changes, facts, outbox, sweeps
 from grosz.store.database import Connection, columns
+from grosz.store.incoming import facts
+from grosz.store.queues import changes, outbox, sweeps
 from grosz.tariffs.rulebook import Rulebook
 
 
