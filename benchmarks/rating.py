@@ -9,7 +9,7 @@ from PySAM import Utilityrate5
 
 from benchmarks.portfolio import FIXED, FIXED_PRICES, NIGHT_HOURS, TRADE_FEE, event, noon, ppe, signing
 from grosz.billing.contracts.history import ContractFile
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.metering.series import Run
 from grosz.billing.reconcile import PointFile, reconcile_point
 from grosz.dates import DAY
@@ -30,11 +30,11 @@ def _inputs(serial, wh):
     return ppe(serial), parse(signing(serial, START, FIXED, clock="winter")), runs
 
 
-def _with_grosz(inputs, market):
+def _with_grosz(inputs, today):
     years = []
     for point, signed, runs in inputs:
         file = PointFile(point, runs=runs, contracts=[ContractFile(signed.subject, [signed])])
-        years.append([proposal.document.net for proposal in reconcile_point(file, market).documents])
+        years.append([proposal.document.net for proposal in reconcile_point(file, today).documents])
     return years
 
 
@@ -74,9 +74,9 @@ def _timed(job, *arguments):
 def measure(size):
     wh = np.random.default_rng(1).integers(0, 720, (size, HOURS))
     inputs, loads = [_inputs(serial, row) for serial, row in enumerate(wh)], (wh / 1000).tolist()
-    market, model = Market(load_rulebook(), [], BILLED_ON), _pysam_model()
+    today, model = BillingDay(load_rulebook(), [], BILLED_ON), _pysam_model()
     spare_the_collector()
-    rounds = [(_timed(_with_grosz, inputs, market), _timed(_with_pysam, loads, model)) for _ in range(ROUNDS)]
+    rounds = [(_timed(_with_grosz, inputs, today), _timed(_with_pysam, loads, model)) for _ in range(ROUNDS)]
     (ours, _), (theirs, _) = rounds[-1]
     assert all(len(year) == 12 for year in ours)
     gaps = np.array(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import HistoryNeeded
 from grosz.billing.messages import changes_bills_from
 from grosz.billing.pricing.table import shared_values
@@ -34,25 +34,25 @@ class LazyRun(Billing):
         self.changed_from[point] = min(since, self.changed_from.get(point, ALWAYS))
 
     def bill(self, day):
-        market = Market(self.rules, self.market_facts, day)
-        before, self.shared = self.shared, shared_values(market)
+        today = BillingDay(self.rules, self.market_facts, day)
+        before, self.shared = self.shared, shared_values(today)
         for reach in (reach for key, (value, reach) in self.shared.items() if before.get(key, [None])[0] != value):
             for point in self.points.values():
-                if any(_is_within(reach, file.read(market)[0], point.id) for file in point.contracts):
+                if any(_is_within(reach, file.read(today)[0], point.id) for file in point.contracts):
                     self._mark(point.id, reach.since)
         super().bill(day)
 
-    def _bill_point(self, file, market):
+    def _bill_point(self, file, today):
         last = self.outcomes.get(file.id)
-        if last and file.id not in self.marked and market.day < last.wake_on and not last.withheld:
+        if last and file.id not in self.marked and today.date < last.wake_on and not last.withheld:
             self.skipped += 1
             return
         self.marked.discard(file.id)
-        super()._bill_point(file, market)
+        super()._bill_point(file, today)
         if self.outcomes[file.id].is_settled:
             self.changed_from[file.id] = NEVER
 
-    def _reconcile(self, file, market):
+    def _reconcile(self, file, today):
         since = self.changed_from.get(file.id, ALWAYS)
         unbilled = max((billed.period.last + DAY for billed in file.ledger), default=ALWAYS)
         loaded_from = Month.of(min(since, unbilled)).first
@@ -64,9 +64,9 @@ class LazyRun(Billing):
             loaded_from=loaded_from,
         )
         try:
-            return reconcile_point(recent, market, self._cleared)
+            return reconcile_point(recent, today, self._cleared)
         except HistoryNeeded:
-            return reconcile_point(replace(file, changed_from=since), market, self._cleared)
+            return reconcile_point(replace(file, changed_from=since), today, self._cleared)
 
 
 def _is_within(reach, contract, point):

@@ -10,7 +10,7 @@ from random import Random
 
 import pytest
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.invoicing.lines import totals, vat_summary
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.reconcile import reconcile_point
@@ -76,11 +76,11 @@ def test_nothing_is_owed_before_the_wake_day_unless_a_fact_arrives(history, seed
     for day in sorted(dice.sample(history.days, 5)):
         known = [message for message in history.messages if known_on(message) <= day]
         run.send(known[sent:]).on(day)
-        sent, today = len(known), Market(RULES, run.market_facts, day)
+        sent, today = len(known), BillingDay(RULES, run.market_facts, day)
 
         @cache
         def eve_of(wake_on, day=day):
-            return Market(RULES, run.market_facts, min(wake_on - DAY, day + timedelta(days=200)))
+            return BillingDay(RULES, run.market_facts, min(wake_on - DAY, day + timedelta(days=200)))
 
         for id, outcome in run.outcomes.items():
             assert outcome.wake_on > day
@@ -132,8 +132,8 @@ def test_an_invoice_and_its_corrections_equal_a_first_billing_with_all_the_facts
 
 
 def supplies(run):
-    market = Market(RULES, run.market_facts, SPAN.last + timedelta(days=100))
-    return {id: file.read(market)[0] for id, file in run.contracts.items()}
+    today = BillingDay(RULES, run.market_facts, SPAN.last + timedelta(days=100))
+    return {id: file.read(today)[0] for id, file in run.contracts.items()}
 
 
 def test_every_day_of_supply_is_billed_exactly_once(run):

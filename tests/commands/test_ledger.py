@@ -104,14 +104,14 @@ def test_an_unreadable_row_does_not_stop_the_audit(grosz, fleet):
 
 
 def test_a_document_must_be_on_the_topic_or_in_the_outbox(grosz, fleet, monkeypatch):
-    read_all = verify.collect.read_all
+    read_all = verify.read_back.read_all
 
     async def but_one(*arguments):
         async for message in read_all(*arguments):
             if FIXED_INVOICE.encode() not in message.value:
                 yield message
 
-    monkeypatch.setattr(verify.collect, "read_all", but_one)
+    monkeypatch.setattr(verify.read_back, "read_all", but_one)
     assert differences(grosz) == {("topic", FIXED_INVOICE)}
     queue = "INSERT INTO outbox (topic, key, document) VALUES ('billing.invoices', $1, $2)"
     fleet.sql(queue, FIXED_POINT, FIXED_INVOICE)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.store import schema
 from grosz.store.database import connect
 from grosz.store.views import overview
@@ -34,7 +34,7 @@ async def db(url):
 
 
 def business(db, day="2026-05-25"):
-    return overview.business(db, Market(shipped(), [], b.day(day)))
+    return overview.business(db, BillingDay(shipped(), [], b.day(day)))
 
 
 async def test_an_empty_database_shows_zeros_and_not_gaps(db):

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.reports.arithmetic import faults_in, faults_in_sequence
 from grosz.reports.audit import Findings, Numbers, Standing, audit_point
 from tests.support import builders as b
@@ -14,7 +14,7 @@ SETTLED = Standing()
 
 def audited(run, on, standing=SETTLED):
     findings = Findings()
-    audit_point(run.points[b.PPE], standing, Market(run.rules, run.market_facts, b.day(on)), (), findings)
+    audit_point(run.points[b.PPE], standing, BillingDay(run.rules, run.market_facts, b.day(on)), (), findings)
     report = findings.report({}, [])
     return [row[2] for row in report.table("differences").rows], [row[1] for row in report.table("unfinished").rows]
 
@@ -27,11 +27,11 @@ def corrected():
 def test_honest_ledgers_have_no_difference(histories):
     findings = Findings()
     for run in histories:
-        market = Market(run.rules, run.market_facts, ALL_KNOWN.replace(day=2))
+        today = BillingDay(run.rules, run.market_facts, ALL_KNOWN.replace(day=2))
         for id, file in run.points.items():
             outcome = run.outcomes[id]
             audit_point(
-                file, Standing(False, outcome.is_settled, outcome.hold and outcome.hold.code), market, (), findings
+                file, Standing(False, outcome.is_settled, outcome.hold and outcome.hold.code), today, (), findings
             )
         assert [fault for document in run.documents for fault in faults_in(document)] == []
     assert findings.report({}, []).table("differences").rows == []

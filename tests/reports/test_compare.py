@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.dates import Month
 from grosz.errors import GroszError
 from grosz.reports.compare import comparison
@@ -15,8 +15,8 @@ NIGHT_OWL = b.load("2026-01-01", "2026-02-28", lambda start: 2000 if start.hour 
 
 def compared(*events, on="2026-03-02", month=None):
     run = given(*events)
-    market = Market(run.rules, run.market_facts, b.day(on))
-    return comparison(run.points[b.PPE], market, month and Month.parse(month).period)
+    today = BillingDay(run.rules, run.market_facts, b.day(on))
+    return comparison(run.points[b.PPE], today, month and Month.parse(month).period)
 
 
 def costs(report):

@@ -1,7 +1,7 @@
 from datetime import date
 from decimal import Decimal
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.invoicing.lines import totals, vat_summary
 from grosz.dates import Period
 from grosz.reports.origin import Origin
@@ -72,6 +72,6 @@ def test_guarantees_cover_declared_use_or_else_a_forecast_and_only_the_days_of_s
     ).on("2026-02-02")
     origin = Origin(Period(date(2026, 6, 1), date(2027, 6, 1)))
     ledgers = {id: file.ledger for id, file in run.points.items()}
-    origin.add(run.contracts.values(), ledgers, Market(run.rules, run.market_facts, date(2026, 2, 2)))
+    origin.add(run.contracts.values(), ledgers, BillingDay(run.rules, run.market_facts, date(2026, 2, 2)))
     assert origin.table().rows == [("2026", 3, 2920, 3650, 7, 310, 1), ("2027", 3, 100, 3650, 4, 0, 1)]
     assert "leave it out" in origin.notes()[0]

@@ -6,7 +6,7 @@ from itertools import count
 from grosz.billing.messages import Delivery
 from grosz.events import topics
 from grosz.fleet.kafka.reader import Batch
-from grosz.fleet.run.billing_days import BillingDays
+from grosz.fleet.run.ordered_steps import OrderedSteps
 from grosz.fleet.steps.intake import take_in
 from grosz.store.queues import outbox
 from grosz.store.standing import points
@@ -17,7 +17,7 @@ class Stepping:
     def __init__(self, fleet, reader):
         self.context, self.reader = fleet, reader
         self._offsets = count()
-        self._days = BillingDays(fleet, fleet.duty("test"), reader, lambda text: None)
+        self._days = OrderedSteps(fleet, fleet.duty("test"), reader, lambda text: None)
 
     async def take(self, *messages, headers=()):
         """Events, or lists of them, as one batch."""

@@ -23,12 +23,12 @@ T = TypeVar("T")
 ExciseClass = Literal["household", "business", "heating", "exempt", "engine"]
 
 
-class Market:
+class BillingDay:
     """Its answers are remembered, as a bill run asks the same few questions for every point."""
 
     def __init__(self, rules: Rulebook, facts: Iterable[Event], day: date) -> None:
         self.rules = rules
-        self.day = day
+        self.date = day
         known, _ = known_by(facts, day)
         self.quotes: dict[str, list[Event]] = {}
         for fact in known:
@@ -51,7 +51,7 @@ class Market:
         self.months_priced = cache(self._months_priced)
         self._remembered = lru_cache(4096)(lambda question, *arguments: question(self, *arguments))
 
-    def remembered(self, question: Callable[["Market", A], T], about: A) -> T:
+    def remembered(self, question: Callable[["BillingDay", A], T], about: A) -> T:
         """For what is the same for many points."""
         answer: T = self._remembered(question, about)
         return answer
@@ -67,7 +67,7 @@ class Market:
 
     def _months_priced(self, offer: str) -> dict[Month, Index]:
         """The months from this one on whose Cx is known."""
-        coming = (Month.of(self.day) + ahead for ahead in range(25))
+        coming = (Month.of(self.date) + ahead for ahead in range(25))
         quoted = {m: self.index_of_month(offer, m) for m in coming if monthly_name(m) in self.quotes}
         return {month: index for month, index in quoted.items() if isinstance(index, Index)}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from grosz.billing.accounts.payment_holidays import Books
 from grosz.billing.contracts.history import ContractFile
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Hold
 from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of
 from grosz.billing.messages import Delivery, conflict, is_repeat, read_fact, rejection
@@ -88,26 +88,26 @@ class DryRun:
                     point.contracts.append(self.contracts[event.subject])
 
     def bill(self, day: date) -> None:
-        market = Market(self.rules, self.market_facts, day)
-        for publication, event in list(prices_owed(market, self._published)):
+        today = BillingDay(self.rules, self.market_facts, day)
+        for publication, event in list(prices_owed(today, self._published)):
             self._published[event.key] = publication
             self.output.append(event)
         points, self._cleared, self.faults = sorted(self.points), set(), {}
         while points:
             for point in points:
-                self._bill_point(self.points[point], market)
+                self._bill_point(self.points[point], today)
             points = self._clear_small_changes()
         for contract in sorted(self.contracts):
             try:
-                self._review(self.contracts[contract], market)
+                self._review(self.contracts[contract], today)
             except Exception as error:
                 self._hold_contract(contract, error, day)
 
-    def _bill_point(self, file: PointFile, market: Market) -> None:
+    def _bill_point(self, file: PointFile, today: BillingDay) -> None:
         try:
-            outcome = self._reconcile(file, market)
+            outcome = self._reconcile(file, today)
         except Exception as error:
-            self.faults[file.id], outcome = error, failed("Billing this point", error, market.day)
+            self.faults[file.id], outcome = error, failed("Billing this point", error, today.date)
         self.outcomes[file.id] = outcome
         for draft, billed, _ in outcome.documents:
             series = series_of(draft, self.rules.settings)
@@ -121,8 +121,8 @@ class DryRun:
             self.documents.append(document)
             self.output.append(event)
 
-    def _reconcile(self, file: PointFile, market: Market) -> Outcome:
-        return reconcile_point(file, market, self._cleared)
+    def _reconcile(self, file: PointFile, today: BillingDay) -> Outcome:
+        return reconcile_point(file, today, self._cleared)
 
     def _clear_small_changes(self) -> list[str]:
         """Returns the points that were waiting for them. A large change stays so when some of its points are freed."""
@@ -136,10 +136,10 @@ class DryRun:
     def books(self, contract: str) -> Books:
         return Books(self.contracts[contract], self._entries.get(contract, []))
 
-    def _review(self, file: ContractFile, market: Market) -> None:
-        contract, _ = readable(file, market)
+    def _review(self, file: ContractFile, today: BillingDay) -> None:
+        contract, _ = readable(file, today)
         related = self._customers[contract.terms.customer.id] if contract and needs_other_contracts(file) else set()
-        review = review_contract(self.books(file.id), [self.books(id) for id in sorted(related - {file.id})], market)
+        review = review_contract(self.books(file.id), [self.books(id) for id in sorted(related - {file.id})], today)
         self.waiting[file.id] = review.waiting
         for event, record in review.notices:
             file.notices[event.id] = record

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.history import ContractFile
-from grosz.billing.day import Market, known_by
+from grosz.billing.day import BillingDay, known_by
 from grosz.billing.holds import Held, Hold, NotYet, fault_in
 from grosz.billing.invoicing.approvals import Proposal, Withheld, screen
 from grosz.billing.invoicing.corrections import correction
@@ -55,9 +55,9 @@ class Outcome:
     """False if the periods that were looked at must be looked at again."""
 
 
-def reconcile_point(file: PointFile, market: Market, cleared: Collection[str] = ()) -> Outcome:
+def reconcile_point(file: PointFile, today: BillingDay, cleared: Collection[str] = ()) -> Outcome:
     """The documents still owed, any hold, and the day to look again. `cleared` are the changes found to be small."""
-    point = _Point(file, market)
+    point = _Point(file, today)
     outcome = point.outcome
     try:
         point.propose()
@@ -65,7 +65,7 @@ def reconcile_point(file: PointFile, market: Market, cleared: Collection[str] = 
         outcome.hold = held.hold
     if point.proposals:
         releases = sorted((event for event in point.events if type(event) is HoldReleased), key=precedence)
-        screening = screen(point.proposals, ledger=file.ledger, releases=releases, cleared=cleared, market=market)
+        screening = screen(point.proposals, ledger=file.ledger, releases=releases, cleared=cleared, today=today)
         outcome.documents, outcome.withheld, outcome.stopped = screening.passed, screening.withheld, screening.stopped
         outcome.hold = screening.hold or outcome.hold
     outcome.is_settled &= outcome.hold is None
@@ -78,14 +78,14 @@ def failed(work: str, error: Exception, day: date) -> Outcome:
 
 
 class _Point:
-    def __init__(self, file: PointFile, market: Market) -> None:
+    def __init__(self, file: PointFile, today: BillingDay) -> None:
         self.file = file
-        self.market = market
+        self.today = today
         self.outcome = Outcome()
         self.proposals: list[Proposal] = []
         self.history: list[BilledPeriod] = []
         self.contracts: list[Contract] = []
-        self.events, next_day = known_by(file.events, market.day)
+        self.events, next_day = known_by(file.events, today.date)
         self.look_again(next_day)
         self.runs = self._known_runs()
 
@@ -94,7 +94,7 @@ class _Point:
             self.outcome.wake_on, self.outcome.is_settled = min(self.outcome.wake_on, day), False
 
     def _known_runs(self) -> list[Run]:
-        tomorrow = end_of_day_us(self.market.day)
+        tomorrow = end_of_day_us(self.today.date)
         if later := [run[0] for run in self.file.runs if run[0] >= tomorrow]:
             self.look_again(day_of_quarter(min(later) // QUARTER_US))
             return [run for run in self.file.runs if run[0] < tomorrow]
@@ -103,7 +103,7 @@ class _Point:
     def propose(self) -> None:
         billed_under = {billed.contract for billed in self.file.ledger}
         for file in self.file.contracts:
-            contract, next_day = file.read(self.market)
+            contract, next_day = file.read(self.today)
             self.look_again(next_day)
             if contract and (self.file.id in contract.points or contract.id in billed_under):
                 self.contracts.append(contract)
@@ -131,11 +131,11 @@ class _Point:
         return Series.of(self.runs)
 
     def meter(self, contract: Contract, point: Point) -> Meter:
-        if isinstance(point, PowerPoint) and point.group not in self.market.rules.groups:
+        if isinstance(point, PowerPoint) and point.group not in self.today.rules.groups:
             raise Held("tariff_missing", f"The rulebook no longer has the group {point.group}.")
         if isinstance(point, PowerPoint) and point.metering == "interval":
-            return IntervalMeter(self.series, self.file.loaded_from, contract, point, self.market)
-        return RegisterMeter(self.dial, contract, point, self.market)
+            return IntervalMeter(self.series, self.file.loaded_from, contract, point, self.today)
+        return RegisterMeter(self.dial, contract, point, self.today)
 
 
 class _Tenancy:
@@ -144,7 +144,7 @@ class _Tenancy:
     def __init__(self, point: _Point, contract: Contract, earlier: list[BilledPeriod]) -> None:
         self.point = point
         self.contract = contract
-        self.market = point.market
+        self.today = point.today
         self.earlier = earlier
         self.supply = point.supply_under(contract)
         self.site = contract.points.get(point.file.id)
@@ -179,7 +179,7 @@ class _Tenancy:
             self._refuse_overlap(period)
             charges = self._new_charges(NEVER if self._holds_last_day(period) else period.last)
             invoice = rate(
-                self.contract, self.site, period, usage, charges=charges, earlier=self.earlier, market=self.market
+                self.contract, self.site, period, usage, charges=charges, earlier=self.earlier, today=self.today
             )
             self._propose(invoice, None)
             unbilled = Period(period.last + DAY, unbilled.last)
@@ -190,9 +190,9 @@ class _Tenancy:
         except NotYet as wait:
             self.point.look_again(wait.day)
             document = None
-        if document and billed.corrections and billed.documented_on >= self.market.day:
+        if document and billed.corrections and billed.documented_on >= self.today.date:
             # A period gets at most one correction on a billing day.
-            self.point.look_again(self.market.day + DAY)
+            self.point.look_again(self.today.date + DAY)
             document = None
         if document:
             self._propose(document, billed)
@@ -204,12 +204,12 @@ class _Tenancy:
         charges += self._new_charges(NEVER) if self._holds_last_day(billed.period) else []
         supplied = self.supply.overlap(billed.period) if self.supply else None
         if not (supplied and self.meter and self.site):
-            return rate_unsupplied(self.contract, billed.latest, charges, self.market)
+            return rate_unsupplied(self.contract, billed.latest, charges, self.today)
         if not billed.supplied or billed.supplied.overlap(supplied) != supplied:
             self._refuse_overlap(supplied)
         usage = self.meter.usage_again(supplied, billed.latest, self.earlier)
         return rate(
-            self.contract, self.site, billed.period, usage, charges=charges, earlier=self.earlier, market=self.market
+            self.contract, self.site, billed.period, usage, charges=charges, earlier=self.earlier, today=self.today
         )
 
     def _takes_late_charges(self, billed: BilledPeriod) -> bool:

@@ -8,7 +8,7 @@ from grosz.billing.accounts.account import account, extensions_in, payments_in
 from grosz.billing.accounts.payment_holidays import Books, decide_holiday
 from grosz.billing.contracts.contract import Answer, Contract, Reason
 from grosz.billing.contracts.history import ContractFile
-from grosz.billing.day import Market, known_by
+from grosz.billing.day import BillingDay, known_by
 from grosz.billing.holds import Held
 from grosz.billing.notices.notifier import Owed, Post
 from grosz.billing.notices.prices import new_indexes, tell_monthly_prices, tell_offer_changes, tell_yearly_prices
@@ -33,12 +33,12 @@ class Review:
         return max((report.data.month for report in reports if report.type == kind), default=None)
 
 
-def review_contract(own: Books, others: Sequence[Books], market: Market) -> Review:
+def review_contract(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
     """Call it after the contract's points are billed. `others` matter only where `needs_other_contracts`."""
-    contract, next_day = readable(own.file, market)
+    contract, next_day = readable(own.file, today)
     if contract is None:
-        return Review(wake_on=next_day, waiting=len(known_by(own.file.events, market.day)[0]))
-    post = Post(contract, own.file.notices, market)
+        return Review(wake_on=next_day, waiting=len(known_by(own.file.events, today.date)[0]))
+    post = Post(contract, own.file.notices, today)
     if contract.refusal:
         post.send(post.id("refused", contract.refusal.en), ContractRefused, "customer", contract.refusal)
     for answer in contract.answers:
@@ -56,7 +56,7 @@ def review_contract(own: Books, others: Sequence[Books], market: Market) -> Revi
     told_month = tell_monthly_prices(post)
     tell_yearly_prices(post, own.entries)
     _ask_for_readings(post)
-    if market.rules.settings.payments_are_fed:
+    if today.rules.settings.payments_are_fed:
         _remind_of_debts(post, own, extensions)
     return Review(list(post.owed.values()), min(next_day, post.wake_on), 0, contract, told_month)
 
@@ -65,18 +65,18 @@ def needs_other_contracts(file: ContractFile) -> bool:
     return any(_unanswered_holidays(file))
 
 
-def follows_documents(file: ContractFile, market: Market) -> bool:
+def follows_documents(file: ContractFile, today: BillingDay) -> bool:
     """Whether a new document can give the contract something to be told."""
-    contract, _ = readable(file, market)
-    return market.rules.settings.payments_are_fed or bool(contract and any(new_indexes(contract, file.notices, market)))
+    contract, _ = readable(file, today)
+    return today.rules.settings.payments_are_fed or bool(contract and any(new_indexes(contract, file.notices, today)))
 
 
-def readable(file: ContractFile, market: Market) -> tuple[Contract | None, date]:
+def readable(file: ContractFile, today: BillingDay) -> tuple[Contract | None, date]:
     """A contract whose offer has left the rulebook waits. Its points' holds say why."""
     try:
-        return file.read(market)
+        return file.read(today)
     except Held:
-        return None, market.day + DAY
+        return None, today.date + DAY
 
 
 def _answer(post: Post, id: str, answer: Answer) -> None:
@@ -100,7 +100,7 @@ def _answer_holidays(post: Post, own: Books, others: Sequence[Books]) -> dict[st
         if request.key not in unanswered:
             continue
         id = post.id("answer", request.key)
-        verdict = decide_holiday(request, post.contract, own=own, others=others, granted=granted, market=post.market)
+        verdict = decide_holiday(request, post.contract, own=own, others=others, granted=granted, today=post.today)
         if isinstance(verdict, Reason):
             _answer(post, id, Answer(request, verdict))
         else:

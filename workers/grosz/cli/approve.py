@@ -34,7 +34,7 @@ def approve(change: str, by: str, reason: str, yes: bool, data: Path | None) -> 
 
 
 async def _waiting(change: str, snapshot: reach.Snapshot) -> tuple[changes.Waiting, datetime]:
-    if change in snapshot.market.approved:
+    if change in snapshot.today.approved:
         raise GroszError(f"The change {change!r} is already approved.")
     waiting = next((each for each in await changes.waiting(snapshot.db) if each.change == change), None)
     if waiting is None:

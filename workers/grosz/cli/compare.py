@@ -27,7 +27,7 @@ def compare(
     """
     days = tabular.span(first, last) if first or last else None
     report = source.ask(
-        lambda run, market: comparison(run.points.get(point) or PointFile(point), market, days),
+        lambda run, today: comparison(run.points.get(point) or PointFile(point), today, days),
         partial(_of_database, point, days),
         needs_documents=False,
         point=point,
@@ -37,4 +37,4 @@ def compare(
 
 async def _of_database(point: str, days: Period | None, snapshot: reach.Snapshot) -> Report:
     (file,) = await points.load_whole(snapshot.db, [point])
-    return comparison(file, snapshot.market, days)
+    return comparison(file, snapshot.today, days)

@@ -4,7 +4,7 @@ from functools import partial
 
 import click
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
 from grosz.cli import reach, sources, tabular
 from grosz.errors import GroszError
@@ -29,24 +29,24 @@ def contract(id: str, source: sources.Source, form: str, only: str | None) -> No
     tabular.emit(source.ask(partial(_of_files, id), partial(_of_database, id)), form, only)
 
 
-def _of_files(id: str, run: DryRun, market: Market) -> Report:
+def _of_files(id: str, run: DryRun, today: BillingDay) -> Report:
     if id not in run.contracts:
         raise _unknown(id, [file.id for file in run.points[id].contracts] if id in run.points else [])
     periods = {document.number: document.period for document in run.documents if document.contract == id}
     holds = {point: hold for point, hold in run.holds.items() if any(f.id == id for f in run.points[point].contracts)}
     refused = {key for key, notice in run.contracts[id].notices.items() if notice.type == RequestRefused.type}
     refusals = [event.body for event in run.output if event.id in refused]
-    return statement(run.books(id), market, periods=periods, holds=holds, refusals=refusals)
+    return statement(run.books(id), today, periods=periods, holds=holds, refusals=refusals)
 
 
 async def _of_database(id: str, snapshot: reach.Snapshot) -> Report:
-    db, market = snapshot
+    db, today = snapshot
     books = (await contracts.load_books(db, [id]))[id]
     if not books.file.events:
         raise _unknown(id, sorted(contract for contract, _ in await supplies.of_points(db, [id])))
     periods, holds = await queries.periods_of(db, id), await queries.holds_of(db, id)
     refusals = await queries.notices_of(db, id, RequestRefused.type)
-    return statement(books, market, periods=periods, holds=holds, refusals=refusals)
+    return statement(books, today, periods=periods, holds=holds, refusals=refusals)
 
 
 def _unknown(id: str, contracts_of_point: list[str]) -> GroszError:

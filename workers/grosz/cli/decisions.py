@@ -38,7 +38,7 @@ async def moment(snapshot: reach.Snapshot) -> datetime:
     """A time that counts on the fleet's billing day, which follows the calendar only once workers have run."""
     if (await state.read(snapshot.db)).is_live:
         return datetime.now(WARSAW)
-    return datetime.combine(snapshot.market.day, time(23, 59, 59), WARSAW)
+    return datetime.combine(snapshot.today.date, time(23, 59, 59), WARSAW)
 
 
 def record(type: str, subject: str, at: datetime, **data: object) -> Record:

@@ -29,9 +29,9 @@ def holds(data: Path | None, code: str | None, point: str | None, form: str, onl
 
 
 async def _holds(code: str | None, point: str | None, snapshot: reach.Snapshot) -> Report:
-    db, market = snapshot
+    db, today = snapshot
     held = await points.held(db, code=code, point=point)
-    waiting = [change for change in await changes.waiting(db) if change.change not in market.approved]
+    waiting = [change for change in await changes.waiting(db) if change.change not in today.approved]
     codes = Counter(each.hold.code for each in held)
     rows = [(each.point, each.hold.code, each.since, each.hold.reason) for each in held]
     remedies = [(code, number, REMEDIES[code]) for code, number in codes.most_common()]
@@ -41,7 +41,7 @@ async def _holds(code: str | None, point: str | None, snapshot: reach.Snapshot) 
         change_table(waiting if code in (None, "approval_needed") and not point else []),
         Table("contracts", "Contracts", ("contract", "why"), [] if code or point else await _contracts(snapshot)),
     ]
-    return Report(tables, [f"As of {market.day}: {count(len(held), 'point')} held."])
+    return Report(tables, [f"As of {today.date}: {count(len(held), 'point')} held."])
 
 
 def change_table(waiting: list[changes.Waiting]) -> Table:

@@ -2,7 +2,7 @@
 
 import click
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.cli import reach, sources, tabular
 from grosz.dates import Month
 from grosz.errors import GroszError
@@ -22,12 +22,12 @@ def prices(
     It reads the database, or with INPUT, those files alone.
     """
     months = tabular.span(first, last)
-    market = source.ask(lambda _, market: market, _market, needs_documents=False)
-    quoted = [name for name, each in market.rules.offers.items() if each.model in ("market", "indexed")]
+    today = source.ask(lambda _, today: today, _market, needs_documents=False)
+    quoted = [name for name, each in today.rules.offers.items() if each.model in ("market", "indexed")]
     if offer is not None and offer not in quoted:
         raise GroszError(f"{offer!r} is not an offer that follows the exchange. Those are {', '.join(quoted)}.")
-    tabular.emit(price_report(market, months, offer), form, only)
+    tabular.emit(price_report(today, months, offer), form, only)
 
 
-async def _market(snapshot: reach.Snapshot) -> Market:
-    return snapshot.market
+async def _market(snapshot: reach.Snapshot) -> BillingDay:
+    return snapshot.today

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.cli.screen import Say, tell
 from grosz.dates import today
 from grosz.errors import GroszError
@@ -26,7 +26,7 @@ class Snapshot(NamedTuple):
     """The database at one instant, with the fleet's own rulebook and billing day in `market`."""
 
     db: Connection
-    market: Market
+    today: BillingDay
 
 
 @contextmanager
@@ -42,7 +42,9 @@ def read(data: Path | None, query: Callable[[Snapshot], Awaitable[T]]) -> T:
     async def in_one_snapshot(url: str) -> T:
         async with connect(url) as db, db.transaction(isolation="repeatable_read", readonly=True):
             day = (await state.read(db)).day or today()
-            return await query(Snapshot(db, Market(await state.stored_rulebook(db), await facts.of_market(db), day)))
+            return await query(
+                Snapshot(db, BillingDay(await state.stored_rulebook(db), await facts.of_market(db), day))
+            )
 
     with database_url(data) as url:
         return asyncio.run(in_one_snapshot(url))

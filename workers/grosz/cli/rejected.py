@@ -129,7 +129,7 @@ async def _judge(
 
 async def _fault(value: bytes, seen: dict[str, Event], snapshot: reach.Snapshot) -> str | None:
     try:
-        event = read_fact(value, (), snapshot.market.rules)
+        event = read_fact(value, (), snapshot.today.rules)
     except Rejected as refusal:
         return refusal.reason
     is_new_in_file = is_repeat(seen.setdefault(event.key, event), event)

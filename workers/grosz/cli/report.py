@@ -4,7 +4,7 @@ from datetime import date
 
 import click
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
 from grosz.cli import reach, sources, tabular
 from grosz.dates import NEVER, Month, Period
@@ -46,33 +46,33 @@ class _Sums:
         self._sales = Sales(month_of)
         self._wants_sales, self._wants_origin = part != "origin", part in (None, "origin")
 
-    def of_files(self, run: DryRun, market: Market) -> Report:
+    def of_files(self, run: DryRun, today: BillingDay) -> Report:
         for document in run.documents:
             if self._days.holds(self._sales.month(document).first):
                 self._sales.add(document)
-        origin = self._origin(market)
-        origin.add(run.contracts.values(), {id: file.ledger for id, file in run.points.items()}, market)
-        return self._report(origin, market)
+        origin = self._origin(today)
+        origin.add(run.contracts.values(), {id: file.ledger for id, file in run.points.items()}, today)
+        return self._report(origin, today)
 
     async def of_database(self, snapshot: reach.Snapshot) -> Report:
-        db, market = snapshot
+        db, today = snapshot
         if self._wants_sales:
             async for document in queries.documents(db, self._days, by_issue_date=self._month_of == "issue"):
                 self._sales.add(document)
-        origin = self._origin(market)
-        async for ids in queries.contracts_on(db, offers_with_origin(market.rules) if self._wants_origin else []):
+        origin = self._origin(today)
+        async for ids in queries.contracts_on(db, offers_with_origin(today.rules) if self._wants_origin else []):
             files = await contracts.load_files(db, ids, whole=False)
             points = {point for _, point in await supplies.of_contracts(db, ids)}
-            origin.add(files.values(), await ledger.billed_periods(db, points), market)
-        return self._report(origin, market)
+            origin.add(files.values(), await ledger.billed_periods(db, points), today)
+        return self._report(origin, today)
 
-    def _origin(self, market: Market) -> Origin:
+    def _origin(self, today: BillingDay) -> Origin:
         """With no last month, contracts that have no end are counted to the end of next year."""
         first, last = self._days
-        return Origin(Period(first, max(first, date(market.day.year + 1, 12, 31)) if last == NEVER else last))
+        return Origin(Period(first, max(first, date(today.date.year + 1, 12, 31)) if last == NEVER else last))
 
-    def _report(self, origin: Origin, market: Market) -> Report:
+    def _report(self, origin: Origin, today: BillingDay) -> Report:
         sales = self._sales.sales()
         nothing = ["No document counts in these months."] if self._wants_sales and not sales.rows else []
-        notes = [f"As of {market.day}.", *nothing, *(origin.notes() if self._wants_origin else ())]
+        notes = [f"As of {today.date}.", *nothing, *(origin.notes() if self._wants_origin else ())]
         return Report([sales, self._sales.excise(), origin.table()], notes)

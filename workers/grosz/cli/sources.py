@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import click
 from click.core import ParameterSource
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
 from grosz.cli import options, reach
 from grosz.cli.preview import loaded
@@ -31,7 +31,7 @@ class Source:
 
     def ask(
         self,
-        of_files: Callable[[DryRun, Market], T],
+        of_files: Callable[[DryRun, BillingDay], T],
         of_database: Callable[[reach.Snapshot], Awaitable[T]],
         *,
         needs_documents: bool = True,
@@ -45,7 +45,7 @@ class Source:
             tell(f"Left out: {count(rejected, 'bad message')}. `grosz preview` gives the reasons.")
         for day in days if needs_documents else ():
             run.bill(day)
-        return of_files(run, Market(rules, run.market_facts, days[-1]))
+        return of_files(run, BillingDay(rules, run.market_facts, days[-1]))
 
 
 def files_or_database(command: Callable[..., None]) -> Callable[..., None]:

@@ -37,9 +37,9 @@ def status(as_json: bool, data: Path | None) -> None:
     brokers = reach.brokers_if_running(data)
 
     async def read(now: reach.Snapshot) -> _Status:
-        backlog, business = await overview.backlog(now.db), await overview.business(now.db, now.market)
+        backlog, business = await overview.backlog(now.db), await overview.business(now.db, now.today)
         lag = await _lag(brokers, await progress.read(now.db)) if brokers else None
-        return _Status(now.market.rules.fingerprint, lag, backlog, business)
+        return _Status(now.today.rules.fingerprint, lag, backlog, business)
 
     found = reach.read(data, read)
     if as_json:

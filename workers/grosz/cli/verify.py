@@ -45,7 +45,7 @@ def verify(data: Path | None, form: str, only: str | None) -> None:
         checked = reach.read(data, lambda snapshot: _Audit(snapshot, say).run(brokers))
         if checked.without_row:
             reach.read(data, checked.look_again)
-    notes = [f"As of {checked.market.day}." + ("" if brokers else " The topic was not checked: no Kafka is at hand.")]
+    notes = [f"As of {checked.today.date}." + ("" if brokers else " The topic was not checked: no Kafka is at hand.")]
     checks = {name: what for name, what in CHECKS.items() if brokers or name != "topic"}
     tabular.emit(checked.findings.report(checks, notes), form, only, cut_long_tables=True)
     click.get_current_context().exit(1 if checked.findings.differences else 0)
@@ -53,7 +53,7 @@ def verify(data: Path | None, form: str, only: str | None) -> None:
 
 class _Audit:
     def __init__(self, snapshot: reach.Snapshot, say: screen.Say) -> None:
-        self._db, self.market = snapshot
+        self._db, self.today = snapshot
         self._say = say
         self.findings = Findings()
         self.without_row: dict[str, int] = {}
@@ -143,9 +143,9 @@ class _Audit:
 
     async def _check_amounts(self, ids: Sequence[str], cleared: set[str]) -> None:
         self.findings.checked["amounts"] += len(ids)
-        standings = await audit.standings(self._db, ids, self.market.day, cleared | self.market.approved)
+        standings = await audit.standings(self._db, ids, self.today.date, cleared | self.today.approved)
         for file in await self._load(ids):
-            audit_point(file, Standing(*standings[file.id]), self.market, cleared, self.findings)
+            audit_point(file, Standing(*standings[file.id]), self.today, cleared, self.findings)
 
     async def _load(self, ids: Collection[str]) -> list[PointFile]:
         """One point that cannot be read does not keep the others from being checked."""

@@ -10,12 +10,12 @@ from datetime import date
 from typing import Any, TypeVar
 
 from grosz import dates
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.settings import Services, patience_seconds
 from grosz.store.database import Connection, Pool, open_pool
 from grosz.store.standing import state
-from grosz.store.standing.market import MarketCache
+from grosz.store.standing.market import BillingDayCache
 from grosz.tariffs.rulebook import Rulebook
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ class Fleet:
     services: Services
     rules: Rulebook
     pool: Pool
-    markets: MarketCache
+    billing_days: BillingDayCache
     as_of: date | None
     """A fixed day in place of the calendar's."""
     give_up_seconds: float | None
@@ -57,10 +57,10 @@ class Fleet:
         async with self.pool.acquire() as db, db.transaction():
             yield db
 
-    async def market(self, db: Connection, *, lock: bool = False) -> Market | None:
+    async def billing_day(self, db: Connection, *, lock: bool = False) -> BillingDay | None:
         """As of the billing day, if there is one yet. Raises unless the schema and the rulebook are ours."""
         now = await state.agreed(db, self.rules, lock=lock)
-        return await self.markets.on(db, now.day, now.market_revision) if now.day else None
+        return await self.billing_days.on(db, now.day, now.market_revision) if now.day else None
 
     async def rest(self, seconds: float) -> None:
         with suppress(TimeoutError):
@@ -73,7 +73,7 @@ async def open_fleet(
     services: Services, rules: Rulebook, *, as_of: date | None = None, give_up_seconds: float | None = None
 ) -> AsyncIterator[Fleet]:
     async with open_pool(services.database_url, frozen_after_seconds=patience_seconds()) as pool:
-        yield Fleet(services, rules, pool, MarketCache(rules), as_of, give_up_seconds)
+        yield Fleet(services, rules, pool, BillingDayCache(rules), as_of, give_up_seconds)
 
 
 class Duty:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.dates import DAY
 from grosz.events.invoices import Correction, Invoice
@@ -102,14 +102,14 @@ class Standing(NamedTuple):
 
 
 def audit_point(
-    file: PointFile, standing: Standing, market: Market, cleared: Collection[str], findings: Findings
+    file: PointFile, standing: Standing, today: BillingDay, cleared: Collection[str], findings: Findings
 ) -> None:
     """Bills the point's whole history again. Whatever that would issue, the ledger lacks."""
-    outcome = _reconciled(file, market, cleared)
+    outcome = _reconciled(file, today, cleared)
     is_deferred = False
-    if not outcome.documents and any(b.corrections and b.documented_on >= market.day for b in file.ledger):
+    if not outcome.documents and any(b.corrections and b.documented_on >= today.date for b in file.ledger):
         # A period gets one correction a day, which would hide a difference until tomorrow.
-        again = _reconciled(_as_if_documented_by(file, market.day - DAY), market, cleared)
+        again = _reconciled(_as_if_documented_by(file, today.date - DAY), today, cleared)
         if again.documents and (again.documents[0].billed or not outcome.hold):
             outcome, is_deferred = again, not standing.is_settled
     hold_code = outcome.hold.code if outcome.hold else None
@@ -126,11 +126,11 @@ def audit_point(
             findings.differs("amounts", file.id, what)
 
 
-def _reconciled(file: PointFile, market: Market, cleared: Collection[str]) -> Outcome:
+def _reconciled(file: PointFile, today: BillingDay, cleared: Collection[str]) -> Outcome:
     try:
-        return reconcile_point(file, market, cleared)
+        return reconcile_point(file, today, cleared)
     except Exception as error:
-        return failed("Billing it again", error, market.day)
+        return failed("Billing it again", error, today.date)
 
 
 def _as_if_documented_by(file: PointFile, day: date) -> PointFile:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from grosz.billing.commodities.network import distribution_lines
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.history import contract_from
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
 from grosz.billing.invoicing.lines import Energy
 from grosz.billing.invoicing.rating import rate
@@ -32,18 +32,18 @@ class Choice(NamedTuple):
         return f"{self.offer}, Standard" if self.is_standard else self.offer
 
 
-def comparison(file: PointFile, market: Market, days: Period | None = None) -> Report:
+def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -> Report:
     """Over the billing periods that end in these days, or in the last twelve months that were measured."""
-    use = Measured(file, market, days)
+    use = Measured(file, today, days)
     is_standard = use.contract.model_in(Month.of(use.span.last)) == "standard"
     own = Choice(use.contract.terms.offer, is_standard, None if isinstance(use.point, GasPoint) else use.point.group)
-    unknown_network = _network_fault(use, market)
+    unknown_network = _network_fault(use, today)
     costs: dict[Choice, list[Invoice]] = {}
     refused: dict[str, list[Choice]] = {}
-    choices = list(_choices(use.point, market))
+    choices = list(_choices(use.point, today))
     for choice in choices:
         try:
-            costs[choice] = _invoices(use, choice, market, with_network=unknown_network is None)
+            costs[choice] = _invoices(use, choice, today, with_network=unknown_network is None)
         except (Held, NotComparable) as reason:
             refused.setdefault(str(reason), []).append(choice)
     columns = ("offer", "group", "energy", "fees", "network", "vat", "gross", "against_current")
@@ -55,29 +55,29 @@ def comparison(file: PointFile, market: Market, days: Period | None = None) -> R
     return Report(tables, list(_notes(use, own, costs, unknown_network)))
 
 
-def _choices(point: Point, market: Market) -> Iterator[Choice]:
+def _choices(point: Point, today: BillingDay) -> Iterator[Choice]:
     is_gas = isinstance(point, GasPoint)
-    for name, offer in market.rules.offers.items():
+    for name, offer in today.rules.offers.items():
         if (offer.commodity == "gas") == is_gas:
             has_standard = any(component.startswith("standard.") for component in offer.components)
             for is_standard in (False, True) if has_standard else (False,):
-                yield from (Choice(name, is_standard, group) for group in ([None] if is_gas else market.rules.groups))
+                yield from (Choice(name, is_standard, group) for group in ([None] if is_gas else today.rules.groups))
 
 
-def _network_fault(use: Measured, market: Market) -> str | None:
+def _network_fault(use: Measured, today: BillingDay) -> str | None:
     """Network charges depend on the group, so they count wherever they are known, whoever bills them."""
     if isinstance(use.point, GasPoint):
         return None if use.contract.is_comprehensive(use.point) else "The contract does not bill them."
     try:
         for usage, earlier in use.periods:
-            list(distribution_lines(use.contract, use.point, Energy(usage), earlier, market))
+            list(distribution_lines(use.contract, use.point, Energy(usage), earlier, today))
     except Held as held:
         return held.hold.reason
     return None
 
 
-def _invoices(use: Measured, choice: Choice, market: Market, *, with_network: bool) -> list[Invoice]:
-    offer, is_own_offer = market.rules.offers[choice.offer], choice.offer == use.contract.terms.offer
+def _invoices(use: Measured, choice: Choice, today: BillingDay, *, with_network: bool) -> list[Invoice]:
+    offer, is_own_offer = today.rules.offers[choice.offer], choice.offer == use.contract.terms.offer
     point = use.point_in(choice.group)
     if offer.model == "fixed" and not (is_own_offer and point == use.point):
         raise NotComparable("Fixed prices are agreed for one contract and group, and there are none for these.")
@@ -88,30 +88,30 @@ def _invoices(use: Measured, choice: Choice, market: Market, *, with_network: bo
     if offer.start > use.span.first:
         raise NotComparable(f"The offer began on {offer.start}. Compare later months.")
     own_terms = {} if is_own_offer else {"prices": None, "trade_fee": None, "package": None}
-    contract = _signed(use, point, market, offer=choice.offer, comprehensive=with_network, **own_terms)
+    contract = _signed(use, point, today, offer=choice.offer, comprehensive=with_network, **own_terms)
     if contract.refusal:
         raise NotComparable(contract.refusal.en)
     if is_own_offer:
         contract.changes = use.contract.changes
     if choice.is_standard:
         contract.switches.append((Month.of(ALWAYS), "standard"))
-    return _rated(use, contract, point, market)
+    return _rated(use, contract, point, today)
 
 
-def _signed(use: Measured, point: Point, market: Market, **terms: object) -> Contract:
+def _signed(use: Measured, point: Point, today: BillingDay, **terms: object) -> Contract:
     """The same customer and days on other terms. It is signed today, so that no price notice counts as missed."""
     real = use.contract
     data = real.terms.model_copy(update={"points": [point], **terms})
-    signing = real.each(ContractSigned)[0].model_copy(update={"data": data, "time": midnight(market.day)})
-    contract = contract_from(real.id, [signing, *real.each(ExciseDeclared), *real.each(CapacityChanged)], {}, market)
+    signing = real.each(ContractSigned)[0].model_copy(update={"data": data, "time": midnight(today.date)})
+    contract = contract_from(real.id, [signing, *real.each(ExciseDeclared), *real.each(CapacityChanged)], {}, today)
     assert contract
     contract.last_day = real.last_day
     return contract
 
 
-def _rated(use: Measured, contract: Contract, point: Point, market: Market) -> list[Invoice]:
+def _rated(use: Measured, contract: Contract, point: Point, today: BillingDay) -> list[Invoice]:
     return [
-        rate(contract, point, usage.period, usage, charges=(), earlier=earlier, market=market)
+        rate(contract, point, usage.period, usage, charges=(), earlier=earlier, today=today)
         for usage, earlier in use.usages(point)
     ]
 

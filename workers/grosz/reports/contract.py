@@ -6,7 +6,7 @@ from datetime import date
 from grosz.billing.accounts.account import Account, account, extensions_in, payments_in
 from grosz.billing.accounts.payment_holidays import Books
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market, known_by
+from grosz.billing.day import BillingDay, known_by
 from grosz.billing.holds import Held, Hold
 from grosz.dates import NEVER, Period
 from grosz.events.notices import RequestRefused
@@ -20,28 +20,33 @@ PARTS = ("documents", "contract", "timeline", "terms", "payments", "holds", "bal
 
 
 def statement(
-    books: Books, market: Market, *, periods: Mapping[str, Period], holds: Mapping[str, Hold], refusals: Iterable[bytes]
+    books: Books,
+    today: BillingDay,
+    *,
+    periods: Mapping[str, Period],
+    holds: Mapping[str, Hold],
+    refusals: Iterable[bytes],
 ) -> Report:
     """`periods` are by document number, and `holds` by point. `refusals` are its `notice.request_refused` events."""
     refused = (Published[RequestRefused].model_validate_json(body).data for body in refusals)
     try:
-        contract, fault = books.file.read(market)[0], None
+        contract, fault = books.file.read(today)[0], None
     except Held as held:
         contract, fault = None, held.hold.reason
-    known = known_by(books.file.events, market.day)[0]
+    known = known_by(books.file.events, today.date)[0]
     state = account(books.entries, payments_in(known), extensions_in(books.file.notices))
     payments = [(paid.day, paid.data.amount, paid.data.invoice, paid.data.reference) for paid in state.payments]
-    documents = list(_documents(books, periods, state, market.day))
+    documents = list(_documents(books, periods, state, today.date))
     tables = [
-        Table("contract", f"Contract {books.file.id}", _HEADING, [_heading(contract, market.day)] if contract else []),
-        timeline(books, contract, {notice.request_event: notice.reason for notice in refused}, market.day),
-        terms_by_month(contract, market),
+        Table("contract", f"Contract {books.file.id}", _HEADING, [_heading(contract, today.date)] if contract else []),
+        timeline(books, contract, {notice.request_event: notice.reason for notice in refused}, today.date),
+        terms_by_month(contract, today),
         Table("documents", "Documents, zł", _DOCUMENT, documents, summed=("gross", "unpaid")),
         Table("payments", "Payments, zł", ("day", "amount", "invoice", "reference"), payments, summed=("amount",)),
         Table("holds", "Held points", ("point", "code", "why"), [(point, *hold) for point, hold in holds.items()]),
-        _balance(books, state, market.day),
+        _balance(books, state, today.date),
     ]
-    return Report(tables, [fault] if fault else list(_notes(books, contract, state, len(known), market)))
+    return Report(tables, [fault] if fault else list(_notes(books, contract, state, len(known), today)))
 
 
 _HEADING = ("customer", "name", "offer", "points", "from", "to", "state")
@@ -79,13 +84,13 @@ def _balance(books: Books, state: Account, day: date) -> Table:
     return Table("balance", "Balance, zł", columns, [(day, billed, paid, state.balance, overdue)])
 
 
-def _notes(books: Books, contract: Contract | None, state: Account, known: int, market: Market) -> Iterator[str]:
+def _notes(books: Books, contract: Contract | None, state: Account, known: int, today: BillingDay) -> Iterator[str]:
     if contract is None:
         waiting = "1 event waits" if known == 1 else f"{known} events wait"
-        yield f"Contract {books.file.id} is not signed as of {market.day}. {waiting} for its contract.signed."
+        yield f"Contract {books.file.id} is not signed as of {today.date}. {waiting} for its contract.signed."
     elif bar := contract.refusal or contract.found_ineligible:
         yield bar.en
     if state.balance < 0:
         yield f"The customer is {-state.balance} zł in credit."
-    if state.overdue_on(market.day) and not state.payments and not market.rules.settings.payments_are_fed:
+    if state.overdue_on(today.date) and not state.payments and not today.rules.settings.payments_are_fed:
         yield "No payment has come for this contract. Unless payments are sent to Grosz, every invoice looks unpaid."

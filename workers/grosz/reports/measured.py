@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market, known_by
+from grosz.billing.day import BillingDay, known_by
 from grosz.billing.holds import Held, NotYet
 from grosz.billing.invoicing.lines import Energy
 from grosz.billing.ledger import BilledPeriod
@@ -30,16 +30,16 @@ class NotComparable(Exception):
 class Measured:
     """The periods of one customer: the latest to be supplied in the days asked for."""
 
-    def __init__(self, file: PointFile, market: Market, days: Period | None) -> None:
-        self._market = market
-        contracts = _contracts(file, market)
-        supplied = [each for each in contracts if each.supply_in(days or Period(ALWAYS, market.day))]
+    def __init__(self, file: PointFile, today: BillingDay, days: Period | None) -> None:
+        self._today = today
+        contracts = _contracts(file, today)
+        supplied = [each for each in contracts if each.supply_in(days or Period(ALWAYS, today.date))]
         if not supplied:
             raise GroszError(f"No contract supplies point {file.id}{' in these months' * bool(days)}.")
         self.contract = supplied[-1]
         self.point = self.contract.points[file.id]
-        self._dial = Dial(known_by(file.events, market.day)[0], [each.terms.start for each in contracts])
-        tomorrow_us = end_of_day_us(market.day)
+        self._dial = Dial(known_by(file.events, today.date)[0], [each.terms.start for each in contracts])
+        tomorrow_us = end_of_day_us(today.date)
         self._series = Series.of([run for run in file.runs if run.time_us < tomorrow_us])
         self.notes: list[str] = []
         self.periods = self._choose(list(self._walk()), days)
@@ -51,7 +51,7 @@ class Measured:
         point = self.point
         if isinstance(point, GasPoint) or group is None or group == point.group:
             return point
-        if point.metering == "register" and len(self._market.rules.groups[group]) > 1:
+        if point.metering == "register" and len(self._today.rules.groups[group]) > 1:
             raise NotComparable(f"The meter's {point.group} registers do not show the use in these groups' hours.")
         return point.model_copy(update={"group": group})
 
@@ -61,8 +61,8 @@ class Measured:
 
     def _meter(self, point: Point) -> Meter:
         if not isinstance(point, GasPoint) and point.metering == "interval":
-            return IntervalMeter(self._series, ALWAYS, self.contract, point, self._market)
-        return RegisterMeter(self._dial, self.contract, point, self._market)
+            return IntervalMeter(self._series, ALWAYS, self.contract, point, self._today)
+        return RegisterMeter(self._dial, self.contract, point, self._today)
 
     def _walk(self) -> Iterator[WithHistory]:
         first, last, earlier = self.contract.terms.start, self.contract.last_day, list[BilledPeriod]()
@@ -97,9 +97,9 @@ class Measured:
         return chosen
 
 
-def _contracts(file: PointFile, market: Market) -> list[Contract]:
+def _contracts(file: PointFile, today: BillingDay) -> list[Contract]:
     try:
-        read = [each.read(market)[0] for each in file.contracts]
+        read = [each.read(today)[0] for each in file.contracts]
     except Held as held:
         raise GroszError(held.hold.reason) from None
     supplying = (contract for contract in read if contract and contract.supply and file.id in contract.points)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import ceil
 
 from grosz.billing.contracts.history import ContractFile
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
 from grosz.billing.ledger import BilledPeriod
 from grosz.dates import Period, add_months
@@ -37,11 +37,13 @@ class Origin:
         self._span = Period(date(days.first.year, 1, 1), date(days.last.year, 12, 31))
         self._years: dict[int, _Year] = defaultdict(_Year)
 
-    def add(self, files: Iterable[ContractFile], ledgers: Mapping[str, Sequence[BilledPeriod]], market: Market) -> None:
+    def add(
+        self, files: Iterable[ContractFile], ledgers: Mapping[str, Sequence[BilledPeriod]], today: BillingDay
+    ) -> None:
         """`ledgers` are by point."""
         for file in files:
             try:
-                contract, _ = file.read(market)
+                contract, _ = file.read(today)
             except Held:
                 continue  # The rulebook no longer has its offer.
             if contract and "origin_fee" in contract.offer.components and (supply := contract.supply_in(self._span)):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, delivery_starts, notice_deadline
 from grosz.billing.pricing import table
 from grosz.dates import Month, Period
@@ -12,8 +12,8 @@ from grosz.reports.explain.indexes import how_set
 from grosz.reports.tables import Report, Row, Table
 
 
-def price_report(market: Market, months: Period, offer: str | None = None) -> Report:
-    rows = [row for row in _rows(market) if offer in (None, row.offer) and _span(row.when).overlap(months)]
+def price_report(today: BillingDay, months: Period, offer: str | None = None) -> Report:
+    rows = [row for row in _rows(today) if offer in (None, row.offer) and _span(row.when).overlap(months)]
     priced = [
         (str(row.when), row.offer, p.derivation.name, p.index, p.net, p.gross) for row in rows if (p := row.price)
     ]
@@ -25,38 +25,38 @@ def price_report(market: Market, months: Period, offer: str | None = None) -> Re
         Table("prices", "Prices, zł/kWh", ("period", "offer", "index", "zl_per_mwh", "net", "gross"), priced),
         Table("indexes", "How each index was set", ("index", "zl_per_mwh", "known_on", "how"), derived),
         Table("quotes", "The quotes behind them", ("index", "session", "zl_per_mwh"), list(quotes)),
-        Table("missing", "Still missing", ("period", "offers", "due_by", "why"), list(_missing(rows, market))),
+        Table("missing", "Still missing", ("period", "offers", "due_by", "why"), list(_missing(rows, today))),
     ]
-    notes = [f"As of {market.day}. A price is that of its period's first day, with the package and before any cap."]
-    return Report(tables, notes if rows else [f"As of {market.day}, no price is set or due for these months."])
+    notes = [f"As of {today.date}. A price is that of its period's first day, with the package and before any cap."]
+    return Report(tables, notes if rows else [f"As of {today.date}, no price is set or due for these months."])
 
 
 def _span(when: Month | int) -> Period:
     return when.period if isinstance(when, Month) else Period(date(when, 1, 1), date(when, 12, 31))
 
 
-def _rows(market: Market) -> list[table.Row]:
+def _rows(today: BillingDay) -> list[table.Row]:
     """Besides what was quoted, every period since then that should have been, up to the one being set now."""
-    rows = {(row.offer, row.when): row for row in table.price_rows(market)}
-    now = Month.of(market.day)
-    first = min([market.day, *(delivery_starts(name) for name in market.quotes if name.startswith("BASE_M"))])
-    for name, offer in market.rules.offers.items():
+    rows = {(row.offer, row.when): row for row in table.price_rows(today)}
+    now = Month.of(today.date)
+    first = min([today.date, *(delivery_starts(name) for name in today.quotes if name.startswith("BASE_M"))])
+    for name, offer in today.rules.offers.items():
         start, expected = max(first, offer.start), list[Month | int]()
         if offer.formula and start <= (last := (now + offer.formula.lead_months).last):
             expected += Period(start, last).months()
         elif offer.model == "indexed":
-            expected += range(start.year, market.day.year + 1)
+            expected += range(start.year, today.date.year + 1)
         for when in expected:
             if (name, when) not in rows:
-                rows[name, when] = table.price_row(name, when, market)
+                rows[name, when] = table.price_row(name, when, today)
     return sorted(rows.values(), key=lambda row: (str(row.when), row.offer))
 
 
-def _missing(rows: list[table.Row], market: Market) -> Iterator[Row]:
+def _missing(rows: list[table.Row], today: BillingDay) -> Iterator[Row]:
     offers: dict[tuple[str, date | None, str], list[str]] = {}
     for offer, when, source, _ in rows:
         if isinstance(source, Missing):
-            formula = market.rules.offers[offer].formula
+            formula = today.rules.offers[offer].formula
             deadline = notice_deadline(when, formula) if formula and isinstance(when, Month) else None
             offers.setdefault((str(when), deadline, source.reason), []).append(offer)
     return ((when, ", ".join(names), deadline, why) for (when, deadline, why), names in offers.items())

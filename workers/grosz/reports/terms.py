@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from grosz.billing.commodities.gas import declarations, gas_group, gas_price
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
 from grosz.billing.invoicing.lines import stretches
 from grosz.billing.invoicing.sales import fees_on
@@ -20,14 +20,14 @@ _COLUMNS = ("from", "point", "group", "zone", "model", "zl_per_kwh", *_FEES, "in
 Priced = tuple[str | None, Decimal | None, str]
 
 
-def terms_by_month(contract: Contract | None, market: Market) -> Table:
-    rows = list(_rows(contract, market)) if contract else []
+def terms_by_month(contract: Contract | None, today: BillingDay) -> Table:
+    rows = list(_rows(contract, today)) if contract else []
     return Table("terms", "Terms month by month, in zł net", _COLUMNS, rows)
 
 
-def _rows(contract: Contract, market: Market) -> Iterator[Row]:
+def _rows(contract: Contract, today: BillingDay) -> Iterator[Row]:
     """As far ahead as a request made today can reach."""
-    ahead = Month.of(max(market.day, contract.terms.start)) + contract.offer.deadlines.k_rises_months
+    ahead = Month.of(max(today.date, contract.terms.start)) + contract.offer.deadlines.k_rises_months
     shown = contract.supply_in(Period(contract.terms.start, ahead.last))
     # Electricity points of one group have the same prices, and the first point carries the fees.
     points: dict[str, Point] = {}
@@ -35,13 +35,13 @@ def _rows(contract: Contract, market: Market) -> Iterator[Row]:
         points.setdefault(point.id if isinstance(point, GasPoint) else point.group, point)
     for month in shown.months() if shown else ():
         for point in points.values():
-            yield from _month(contract, point, contract.supply_in(month.period) or month.period, market)
+            yield from _month(contract, point, contract.supply_in(month.period) or month.period, today)
 
 
-def _month(contract: Contract, point: Point, days: Period, market: Market) -> Iterator[Row]:
-    is_gas, fees = isinstance(point, GasPoint), _fees(contract, point, days.first, market)
-    pieces = market.pieces(days, tuple(declarations(contract, point)) if isinstance(point, GasPoint) else ())
-    for piece, prices in stretches(pieces, lambda day: _prices(contract, point, day, market), tuple):
+def _month(contract: Contract, point: Point, days: Period, today: BillingDay) -> Iterator[Row]:
+    is_gas, fees = isinstance(point, GasPoint), _fees(contract, point, days.first, today)
+    pieces = today.pieces(days, tuple(declarations(contract, point)) if isinstance(point, GasPoint) else ())
+    for piece, prices in stretches(pieces, lambda day: _prices(contract, point, day, today), tuple):
         day = piece.first
         group = gas_group(contract, point, day) if isinstance(point, GasPoint) else point.group
         for zone, price, note in prices:
@@ -50,20 +50,20 @@ def _month(contract: Contract, point: Point, days: Period, market: Market) -> It
             fees = {}
 
 
-def _fees(contract: Contract, point: Point, day: date, market: Market) -> dict[str, Decimal]:
+def _fees(contract: Contract, point: Point, day: date, today: BillingDay) -> dict[str, Decimal]:
     try:
-        return {code: rate.price for code, rate in fees_on(contract, point, day, market).items()}
+        return {code: rate.price for code, rate in fees_on(contract, point, day, today).items()}
     except Held:
         return {}  # The price's note says why.
 
 
-def _prices(contract: Contract, point: Point, day: date, market: Market) -> list[Priced]:
+def _prices(contract: Contract, point: Point, day: date, today: BillingDay) -> list[Priced]:
     """One for each zone, unless all are the same."""
     try:
         if isinstance(point, GasPoint):
-            return [(None, gas_price(contract, point, day, market).billed, "")]
-        zones = market.rules.groups.get(point.group, ("total",))
-        prices = {zone: power_price(contract, point.group, zone, day, market) for zone in zones}
+            return [(None, gas_price(contract, point, day, today).billed, "")]
+        zones = today.rules.groups.get(point.group, ("total",))
+        prices = {zone: power_price(contract, point.group, zone, day, today) for zone in zones}
     except Held as held:
         return [(None, None, "no price yet" if held.hold.code == "price_missing" else held.hold.reason)]
     priced: list[Priced] = [(zone, price.billed, _note(price)) for zone, price in prices.items()]

@@ -8,7 +8,7 @@ from grosz.billing.accounts.account import account, extensions_in, payments_in
 from grosz.billing.contracts.contract import Contract, Reason, polish
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.contracts.requests import NO_PACKAGE
-from grosz.billing.day import Market, known_by
+from grosz.billing.day import BillingDay, known_by
 from grosz.billing.ledger import Entry
 from grosz.dates import due_date
 from grosz.events.contracts import HolidayRequested
@@ -29,7 +29,7 @@ def decide_holiday(
     own: Books,
     others: Sequence[Books],
     granted: Mapping[str, date],
-    market: Market,
+    today: BillingDay,
 ) -> DueDateExtended | Reason:
     """`granted` are this contract's extensions so far; `others` are the same customer's other contracts."""
     if not contract.has_package_on(request.day):
@@ -47,7 +47,7 @@ def decide_holiday(
             f"The request came after the due date of invoice {invoice.number}, {invoice.due_date}.",
             f"Wniosek wpłynął po terminie płatności faktury {invoice.number} ({polish(invoice.due_date)}).",
         )
-    return _arrears(request, own, others, granted, market) or DueDateExtended(
+    return _arrears(request, own, others, granted, today) or DueDateExtended(
         number=invoice.number,
         contract=contract.id,
         point=invoice.point,
@@ -72,11 +72,11 @@ def _current_invoice(request: HolidayRequested, entries: Sequence[Entry]) -> Ent
 
 
 def _arrears(
-    request: HolidayRequested, own: Books, others: Sequence[Books], granted: Mapping[str, date], market: Market
+    request: HolidayRequested, own: Books, others: Sequence[Books], granted: Mapping[str, date], today: BillingDay
 ) -> Reason | None:
     """Tested only where payments are known to reach the fleet. Otherwise every invoice would look unpaid."""
-    known = [known_by(books.file.events, market.day)[0] for books in (own, *others)]
-    if not market.rules.settings.payments_are_fed and not any(map(payments_in, known)):
+    known = [known_by(books.file.events, today.date)[0] for books in (own, *others)]
+    if not today.rules.settings.payments_are_fed and not any(map(payments_in, known)):
         return None
     for books, events in zip((own, *others), known, strict=True):
         payments = payments_in(event for event in events if event.time <= request.time)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import ExciseClass, Market
+from grosz.billing.day import BillingDay, ExciseClass
 from grosz.billing.holds import Held
 from grosz.billing.pricing.market import Price
 from grosz.dates import Month, Period
@@ -22,7 +22,7 @@ class Conversion(NamedTuple):
     heat_values: tuple[HeatUsed, ...]
 
 
-def conversion(contract: Contract, point: GasPoint, period: Period, market: Market) -> Conversion:
+def conversion(contract: Contract, point: GasPoint, period: Period, today: BillingDay) -> Conversion:
     """A small point takes the plain mean of the months that end in the period; a large one weighs months by days."""
     weights: dict[Month, int | None]
     if contract.capacity_on(point, period.last) <= contract.offer.mean_heat_up_to:
@@ -30,9 +30,9 @@ def conversion(contract: Contract, point: GasPoint, period: Period, market: Mark
         weights = dict.fromkeys(ended or [Month.of(period.first) - 1])
     else:
         weights = {month: (month.period.overlap(period) or period).days for month in period.months()}
-    if missing := [str(month) for month in weights if (point.area, month) not in market.heat_values]:
+    if missing := [str(month) for month in weights if (point.area, month) not in today.heat_values]:
         raise Held("heat_value_missing", f"Area {point.area} has no heat value for {', '.join(missing)}.")
-    values = {month: market.heat_values[point.area, month] for month in weights}
+    values = {month: today.heat_values[point.area, month] for month in weights}
     weighted = sum(values[month] * (days or 1) for month, days in weights.items())
     return Conversion(
         rounded(Fraction(weighted, sum(days or 1 for days in weights.values())), 3),
@@ -56,11 +56,11 @@ def declarations(contract: Contract, point: GasPoint) -> dict[date, ExciseClass]
     return {declaration.start: declaration.use for declaration in declared if declaration.point == point.id}
 
 
-def gas_price(contract: Contract, point: GasPoint, day: date, market: Market) -> Price:
+def gas_price(contract: Contract, point: GasPoint, day: date, today: BillingDay) -> Price:
     """Without a declaration, gas counts as used for heating."""
     declared = declarations(contract, point)
     use = declared[max(starts)] if (starts := [start for start in declared if start <= day]) else "heating"
-    parts = {"list": market.price_list(contract.terms.offer, day, contract.changes)["price"]}
-    parts["excise"] = market.excise(use, day)
+    parts = {"list": today.price_list(contract.terms.offer, day, contract.changes)["price"]}
+    parts["excise"] = today.excise(use, day)
     price = sum(parts.values(), FIVE_PLACES)
     return Price(price, price, "gas", parts)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
 from grosz.billing.invoicing.lines import Energy, MonthlyRate, monthly_lines, months_charged, stretches
 from grosz.billing.ledger import BilledPeriod, use_in
@@ -50,15 +50,15 @@ class _Connection(NamedTuple):
 
 
 def distribution_lines(
-    contract: Contract, point: Point, energy: Energy, earlier: Sequence[BilledPeriod], market: Market
+    contract: Contract, point: Point, energy: Energy, earlier: Sequence[BilledPeriod], today: BillingDay
 ) -> Iterator[Line]:
     period = energy.usage.period
     months = tuple(months_charged(contract, period))
     if isinstance(point, GasPoint):
-        yield from _GasNetwork("gas", period, months, market).lines(contract, point, energy)
+        yield from _GasNetwork("gas", period, months, today).lines(contract, point, energy)
         return
     meter = tuple(energy.zones), point.phases, point.billing_months, point.is_read_remotely
-    network = market.remembered(_PowerNetwork, _Connection(point.operator, point.group, *meter, period, months))
+    network = today.remembered(_PowerNetwork, _Connection(point.operator, point.group, *meter, period, months))
     yield from network.lines(energy, yearly_use(point, energy, earlier))
 
 
@@ -116,16 +116,16 @@ def _kwh_lines(rates: Iterable[_KwhRate], energy: Energy) -> Iterator[Line]:
 
 class _Network:
     def __init__(
-        self, commodity: Literal["electricity", "gas"], period: Period, months: Sequence[Period], market: Market
+        self, commodity: Literal["electricity", "gas"], period: Period, months: Sequence[Period], today: BillingDay
     ) -> None:
-        self.market = market
+        self.today = today
         self.period = period
         self.months = months
-        self.vat_on = partial(market.vat, commodity)
+        self.vat_on = partial(today.vat, commodity)
 
     def pieces(self, *schedules: Iterable[Dated], more_cuts: Iterable[date] = ()) -> tuple[Period, ...]:
         cuts = filter(self.period.holds, (*turning_days(*schedules), *more_cuts))
-        return self.market.pieces(self.period, tuple(cuts))
+        return self.today.pieces(self.period, tuple(cuts))
 
     def by_kwh(
         self, component: str, zone: str | None, pieces: Iterable[Period], rate_on: Callable[[date], Graded]
@@ -138,11 +138,11 @@ class _Network:
 
 
 class _PowerNetwork(_Network):
-    def __init__(self, market: Market, connection: _Connection) -> None:
-        super().__init__("electricity", connection.period, connection.months, market)
+    def __init__(self, today: BillingDay, connection: _Connection) -> None:
+        super().__init__("electricity", connection.period, connection.months, today)
         self._connection = connection
-        self._national = market.rules.distribution.national
-        self._operator = market.rules.distribution.operators.get(connection.operator) or Operator()
+        self._national = today.rules.distribution.national
+        self._operator = today.rules.distribution.operators.get(connection.operator) or Operator()
         self._rates = self._operator.groups.get(connection.group) or GroupRates()
         self._where = f"for {connection.group} at {connection.operator}"
         self._by_kwh = list(self._kwh_rates())
@@ -188,7 +188,7 @@ class _PowerNetwork(_Network):
 
 class _GasNetwork(_Network):
     def lines(self, contract: Contract, point: GasPoint, energy: Energy) -> Iterator[Line]:
-        groups = self.market.rules.distribution.gas.get(point.operator or "", {})
+        groups = self.today.rules.distribution.gas.get(point.operator or "", {})
         pieces = self.pieces(*groups.values(), more_cuts=(change.start for change in contract.capacities))
 
         def rates(day: date) -> GasRates:

@@ -6,7 +6,7 @@ from datetime import date
 
 from grosz.billing.contracts import requests
 from grosz.billing.contracts.contract import Contract, Reason
-from grosz.billing.day import Market, known_by
+from grosz.billing.day import BillingDay, known_by
 from grosz.billing.holds import Held
 from grosz.billing.ledger import IssuedNotice
 from grosz.dates import NEVER
@@ -24,31 +24,33 @@ class ContractFile:
     id: str
     events: list[Event] = field(default_factory=list)
     notices: dict[str, IssuedNotice] = field(default_factory=dict)
-    _read: tuple[Market, Contract | None, date] | None = None
+    _read: tuple[BillingDay, Contract | None, date] | None = None
 
-    def read(self, market: Market) -> tuple[Contract | None, date]:
+    def read(self, today: BillingDay) -> tuple[Contract | None, date]:
         """The contract, if it is signed yet, and the next day on which one of its facts starts to count."""
-        if self._read is None or self._read[0] is not market:
-            known, next_day = known_by(self.events, market.day) if self.events else ([], NEVER)
-            self._read = market, contract_from(self.id, known, self.notices, market), next_day
+        if self._read is None or self._read[0] is not today:
+            known, next_day = known_by(self.events, today.date) if self.events else ([], NEVER)
+            self._read = today, contract_from(self.id, known, self.notices, today), next_day
         return self._read[1:]
 
 
-def contract_from(id: str, events: list[Event], notices: Mapping[str, IssuedNotice], market: Market) -> Contract | None:
+def contract_from(
+    id: str, events: list[Event], notices: Mapping[str, IssuedNotice], today: BillingDay
+) -> Contract | None:
     events = sorted(events, key=precedence)
     signings = [event for event in events if type(event) is ContractSigned]
     if not signings:
         return None
     terms = latest(signings).data
-    if terms.offer not in market.rules.offers:
+    if terms.offer not in today.rules.offers:
         raise Held("tariff_missing", f"Contract {id} is on the offer {terms.offer}, which the rulebook no longer has.")
-    offer, points = market.rules.offers[terms.offer], {point.id: point for point in terms.points}
+    offer, points = today.rules.offers[terms.offer], {point.id: point for point in terms.points}
     # Restating a contract does not move the day on which it was made.
     contract = Contract(id, terms, offer, signings[0].time, signings[0].day, events, points)
-    _test_eligibility(contract, signings, market.rules)
+    _test_eligibility(contract, signings, today.rules)
     if len(events) > len(signings):
         contract.answers = [answer for event in events if (answer := requests.apply(contract, event))]
-    contract.changes = _binding_changes(contract, notices, market)
+    contract.changes = _binding_changes(contract, notices, today)
     if len(points) > 1:
         priced = (event for event in events if not isinstance(event, PaymentReceived | HolidayRequested))
         contract.digest = stable_id(latest(signings).key, *(event.key for event in priced))[:8]
@@ -94,9 +96,9 @@ def affects(change: OfferChanged, contract: Contract) -> bool:
     return contract.offer.model != "gas" and contract.signed_on < change.data.effective and is_supplied_after
 
 
-def _binding_changes(contract: Contract, notices: Mapping[str, IssuedNotice], market: Market) -> tuple[int, ...]:
+def _binding_changes(contract: Contract, notices: Mapping[str, IssuedNotice], today: BillingDay) -> tuple[int, ...]:
     """A gas list binds those who sign after it. Whoever leaves over a change in time keeps the old prices."""
-    changes = {position: market.changes[position] for position in market.changes_of(contract.terms.offer)}
+    changes = {position: today.changes[position] for position in today.changes_of(contract.terms.offer)}
     if contract.offer.model == "gas":
         return tuple(position for position, change in changes.items() if change.time < contract.signed_at)
     leaving = contract.termination
@@ -107,7 +109,7 @@ def _binding_changes(contract: Contract, notices: Mapping[str, IssuedNotice], ma
         notice = notices.get(change_notice_id(contract.id, change))
         # A notice still to be issued will bear today's date or a later one, so the verdict holds either way.
         limit = contract.last_day_to_object(
-            effective=change.data.effective, told_on=notice.day if notice else market.day
+            effective=change.data.effective, told_on=notice.day if notice else today.date
         )
         return contract.signed_on < change.data.effective and change.time <= leaving.time and leaving.day <= limit
 

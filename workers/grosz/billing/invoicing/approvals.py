@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Hold
 from grosz.billing.invoicing.lines import totals
 from grosz.billing.ledger import BilledPeriod, supplied_in
@@ -43,7 +43,7 @@ def screen(
     ledger: Sequence[BilledPeriod],
     releases: Sequence[HoldReleased],
     cleared: Collection[str],
-    market: Market,
+    today: BillingDay,
 ) -> Screening:
     """Passes documents up to the first that needs a person. Those behind it are still counted for their change."""
     result = Screening()
@@ -54,10 +54,10 @@ def screen(
     own = sum(1 for proposal in proposals if proposal.billed and not changes_behind(proposal))
     for proposal in proposals:
         waiting = [
-            change for change in changes_behind(proposal) if change not in cleared and change not in market.approved
+            change for change in changes_behind(proposal) if change not in cleared and change not in today.approved
         ]
         used = []
-        for hold in _holds(proposal, waiting, own, market):
+        for hold in _holds(proposal, waiting, own, today):
             if release := _release(hold, proposal, releases):
                 used.append(release)
                 continue
@@ -78,8 +78,8 @@ def changes_behind(proposal: Proposal) -> list[str]:
     return [f"{name}={value}" for name, value in proposal.document.basis.items() if before.get(name, value) != value]
 
 
-def _holds(proposal: Proposal, waiting: list[str], own_corrections: int, market: Market) -> Iterator[Hold]:
-    document, settings = proposal.document, market.rules.settings
+def _holds(proposal: Proposal, waiting: list[str], own_corrections: int, today: BillingDay) -> Iterator[Hold]:
+    document, settings = proposal.document, today.rules.settings
     if proposal.billed:
         what = f"The correction of {proposal.billed.number} by {document.gross} zł"
         if waiting:
@@ -87,7 +87,7 @@ def _holds(proposal: Proposal, waiting: list[str], own_corrections: int, market:
             yield Hold("approval_needed", f"{what} comes from the change {' and '.join(waiting)}, {limit}.")
         elif own_corrections > settings.correction_limit:
             yield Hold("approval_needed", f"{what} is one of {own_corrections} that this point's new facts call for.")
-        elif document.gross > 0 and document.last < add_months(market.day, -settings.old_charge_months):
+        elif document.gross > 0 and document.last < add_months(today.date, -settings.old_charge_months):
             yield Hold("approval_needed", f"{what} raises a charge over {settings.old_charge_months} months old.")
     if not _is_checked_already(proposal) and (doubt := _doubt(document, proposal.history, settings)):
         yield Hold("implausible", doubt)

@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, HistoryNeeded, NotYet
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.calendars import Integers
@@ -23,14 +23,14 @@ LOOK_BACK, LOOK_AHEAD = timedelta(days=366), timedelta(days=62)
 
 class IntervalMeter:
     def __init__(
-        self, series: Series, loaded_from: date, contract: Contract, point: PowerPoint, market: Market
+        self, series: Series, loaded_from: date, contract: Contract, point: PowerPoint, today: BillingDay
     ) -> None:
         self._series = series
         self._loaded_from = loaded_from
         self._contract = contract
         self._months = point.billing_months
-        self._market = market
-        self._calendar = market.calendar(point.operator, point.group, point.clock)
+        self._today = today
+        self._calendar = today.calendar(point.operator, point.group, point.clock)
 
     def affected_from(self, changed_from: date) -> date:
         return changed_from
@@ -39,7 +39,7 @@ class IntervalMeter:
         month = Month.of(unbilled.first)
         months_left = self._months - 1 - month.since(Month.of(self._contract.terms.start)) % self._months
         period = Period(unbilled.first, min(unbilled.last, (month + months_left).last))
-        if self._market.day <= period.last:
+        if self._today.date <= period.last:
             raise NotYet(period.last + DAY, quiet_from=period.first)
         return self._usage(period, None, earlier)
 
@@ -70,7 +70,7 @@ class IntervalMeter:
         )
 
     def _gaps(self, period: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> tuple[Gap, ...]:
-        if self._market.day < (overdue := overdue_from(period.last, self._market.rules.settings)):
+        if self._today.date < (overdue := overdue_from(period.last, self._today.rules.settings)):
             raise NotYet(overdue)
         supplied = [past.supplied for past in earlier if past.supplied]
         if issued is None:
@@ -83,7 +83,7 @@ class IntervalMeter:
         return estimate_gaps(self._series, self._calendar, period, around, issued.use.gaps or () if issued else ())
 
     def _stop_after_too_many_estimates(self, period: Period, supplied: list[Period]) -> None:
-        limit = self._market.rules.settings.max_estimates
+        limit = self._today.rules.settings.max_estimates
         row = [*supplied, period][-limit - 1 :]
         if len(row) > limit and all(map(self._is_over_a_tenth_missing, row)):
             raise Held(

@@ -11,7 +11,7 @@ from typing import Literal
 
 from grosz.billing.commodities.gas import conversion
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, NotYet
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.positions import Advance, Dial, Mark
@@ -29,12 +29,12 @@ MAX_USE = 10**12
 
 
 class RegisterMeter:
-    def __init__(self, dial: Dial, contract: Contract, point: Point, market: Market) -> None:
+    def __init__(self, dial: Dial, contract: Contract, point: Point, today: BillingDay) -> None:
         self._dial = dial
         self._contract = contract
         self._point = point
-        self._market = market
-        self._zones = ("total",) if isinstance(point, GasPoint) else market.rules.groups[point.group]
+        self._today = today
+        self._zones = ("total",) if isinstance(point, GasPoint) else today.rules.groups[point.group]
 
     def affected_from(self, changed_from: date) -> date:
         """Nothing reaches back past an operator's reading. One day more allows for a reading moved to open supply."""
@@ -51,7 +51,7 @@ class RegisterMeter:
         period = Period(unbilled.first, min(unbilled.last, self._month_due(unbilled.first).last))
         self._wait_until_overdue(period)
         unconfirmed = sum(1 for past in earlier if past.supplied and past.supplied.last > known)
-        if unconfirmed >= self._market.rules.settings.max_estimates and self._dial.can_open(period.first):
+        if unconfirmed >= self._today.rules.settings.max_estimates and self._dial.can_open(period.first):
             raise Held(
                 "readings_overdue", f"No reading has come since {known}, and {unconfirmed} periods are estimated."
             )
@@ -79,7 +79,7 @@ class RegisterMeter:
         return Month.of(first_day - DAY) + ceil(Fraction(12, point.readings_per_year))
 
     def _wait_until_overdue(self, period: Period) -> None:
-        if self._market.day < (day := overdue_from(period.last, self._market.rules.settings)):
+        if self._today.date < (day := overdue_from(period.last, self._today.rules.settings)):
             raise NotYet(day)
 
     def _usage(self, period: Period, earlier: Sequence[BilledPeriod], *, is_overdue: bool = False) -> Usage:
@@ -138,7 +138,7 @@ class RegisterMeter:
             raise Held("readings_overdue", f"No reading has come for {period}, and there is no basis for an estimate.")
         total = Fraction(self._point.annual_kwh) / 365
         if isinstance(self._point, GasPoint):
-            total /= Fraction(conversion(self._contract, self._point, period, self._market).wk)
+            total /= Fraction(conversion(self._contract, self._point, period, self._today).wk)
         return "annual_kwh", {name: total * share for name, share in self._shares(period, last).items()}
 
     def _average_in(self, period: Period) -> Advance:
@@ -154,7 +154,7 @@ class RegisterMeter:
         """With no history, zones share the use by their hours, or equally where those are not known."""
         if not isinstance(self._point, GasPoint) and last.registers.keys() == set(self._zones):
             with suppress(Held):
-                layout = self._market.calendar(self._point.operator, self._point.group, self._point.clock).layout(
+                layout = self._today.calendar(self._point.operator, self._point.group, self._point.clock).layout(
                     period, 4
                 )
                 hours = [zone[-1] for zone in layout.hours_before]

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, Literal, NamedTuple
 
 from grosz.billing.contracts.contract import Contract, Reason
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.ledger import IssuedNotice
 from grosz.dates import NEVER
 from grosz.events.notices import Notice, Recipient
@@ -20,9 +20,9 @@ class Owed(NamedTuple):
 
 
 class Post:
-    def __init__(self, contract: Contract, issued: Mapping[str, IssuedNotice], market: Market) -> None:
+    def __init__(self, contract: Contract, issued: Mapping[str, IssuedNotice], today: BillingDay) -> None:
         self.contract = contract
-        self.market = market
+        self.today = today
         self.issued = issued
         self.owed: dict[str, Owed] = {}
         self.wake_on = NEVER
@@ -32,9 +32,9 @@ class Post:
 
     def has_come(self, day: date) -> bool:
         """If not, the contract is looked at again on that day."""
-        if day > self.market.day:
+        if day > self.today.date:
             self.wake_on = min(self.wake_on, day)
-        return day <= self.market.day
+        return day <= self.today.date
 
     def send(self, id: str, kind: type[Notice], to: Role, reason_is: Reason | None = None, **fields: Any) -> None:
         if id in self.issued:
@@ -44,23 +44,23 @@ class Post:
             fields |= {"reason": reason_is.en, "reason_pl": reason_is.pl}
         notice = kind(
             contract=self.contract.id,
-            issue_date=self.market.day,
+            issue_date=self.today.date,
             channel="email" if recipient.email else "paper",
             recipient=recipient,
-            seller=self.market.rules.seller.public,
+            seller=self.today.rules.seller.public,
             **fields,
         )
         self.publish(id, notice, subject=self.contract.id)
 
     def publish(self, id: str, data: Payload, *, subject: str) -> None:
-        day = self.market.day
+        day = self.today.date
         self.owed[id] = Owed(outgoing(data, id=id, subject=subject, day=day), IssuedNotice.of(data, day))
 
     def _recipient(self, role: Role) -> Recipient:
-        seller, customer = self.market.rules.seller, self.contract.terms.customer
+        seller, customer = self.today.rules.seller, self.contract.terms.customer
         if role == "staff":
             return Recipient(role=role, name=seller.name, email=seller.staff_email)
         if role == "insurer":
             return Recipient(role=role, name=seller.insurer_name, email=seller.insurer_email)
-        email = customer.email if self.contract.takes_email_on(self.market.day) else None
+        email = customer.email if self.contract.takes_email_on(self.today.date) else None
         return Recipient(role=role, name=customer.name, email=email, address=customer.address)

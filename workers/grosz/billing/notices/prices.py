@@ -9,7 +9,7 @@ from typing import Any
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.history import affects, change_notice_id
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import notice_deadline
 from grosz.billing.holds import Held
 from grosz.billing.ledger import Entry, IssuedNotice
@@ -25,18 +25,18 @@ from grosz.tariffs.offers import is_monthly
 
 def tell_monthly_prices(post: Post) -> Month | None:
     """Once for each month, and again if its Cx is restated by the deadline. Returns the last month told."""
-    contract, market, last_told = post.contract, post.market, None
+    contract, today, last_told = post.contract, post.today, None
     if not contract.offer.formula:
         return None
-    for month, index in market.months_priced(contract.terms.offer).items():
+    for month, index in today.months_priced(contract.terms.offer).items():
         if not is_on_market_price(contract, month):
             continue
         told = [
             post.issued[id] for id in takewhile(post.issued.__contains__, (post.id("price", month, n) for n in count()))
         ]
         deadline = notice_deadline(month, contract.offer.formula)
-        is_news = not told or (told[-1].note != str(index.value) and market.day <= deadline)
-        if is_news and contract.takes_email_on(market.day) and (price := _own_price(contract, month.first, market)):
+        is_news = not told or (told[-1].note != str(index.value) and today.date <= deadline)
+        if is_news and contract.takes_email_on(today.date) and (price := _own_price(contract, month.first, today)):
             post.send(
                 post.id("price", month, len(told)),
                 PriceNotice,
@@ -45,7 +45,7 @@ def tell_monthly_prices(post: Post) -> Month | None:
                 list_price=price.listed if price.listed != price.billed else None,
                 deadline=deadline,
                 revised=bool(told),
-                **_figures(price, month.first, market),
+                **_figures(price, month.first, today),
             )
             last_told = month
         elif told:
@@ -53,25 +53,27 @@ def tell_monthly_prices(post: Post) -> Month | None:
     return last_told
 
 
-def _own_price(contract: Contract, day: date, market: Market) -> Price | None:
+def _own_price(contract: Contract, day: date, today: BillingDay) -> Price | None:
     """These offers have one price in all zones. Where a rate is missing, the point's hold will say so."""
     with suppress(Held):
-        market.vat("electricity", day)
-        return power_price(contract, "", "", max(day, contract.terms.start), market)
+        today.vat("electricity", day)
+        return power_price(contract, "", "", max(day, contract.terms.start), today)
     return None
 
 
-def _figures(price: Price, day: date, market: Market) -> dict[str, Any]:
-    gross = with_vat(price.billed, market.vat("electricity", day))
+def _figures(price: Price, day: date, today: BillingDay) -> dict[str, Any]:
+    gross = with_vat(price.billed, today.vat("electricity", day))
     return {"net": price.billed, "gross": gross, "parts": price.parts, "index": price.source}
 
 
-def new_indexes(contract: Contract, issued: Mapping[str, IssuedNotice], market: Market) -> Iterator[tuple[str, Index]]:
+def new_indexes(
+    contract: Contract, issued: Mapping[str, IssuedNotice], today: BillingDay
+) -> Iterator[tuple[str, Index]]:
     """Each year's CE that the customer could not know on signing and has not been told, with its notice's id."""
     if contract.offer.model != "indexed" or contract.supply is None:
         return
-    for year in range(contract.terms.start.year, min(contract.last_day.year, market.day.year + 1) + 1):
-        index = market.index_of_year(contract.terms.offer, year)
+    for year in range(contract.terms.start.year, min(contract.last_day.year, today.date.year + 1) + 1):
+        index = today.index_of_year(contract.terms.offer, year)
         if isinstance(index, Index) and index.known_on:
             is_new = year > contract.terms.start.year or index.known_on >= contract.signed_on
             if is_new and (id := stable_id(contract.id, "index", year, index.value)) not in issued:
@@ -81,19 +83,19 @@ def new_indexes(contract: Contract, issued: Mapping[str, IssuedNotice], market: 
 def tell_yearly_prices(post: Post, entries: Sequence[Entry]) -> None:
     """With the contract's next invoice."""
     invoiced_on = max((entry.issue_date for entry in entries if entry.corrects is None), default=date.min)
-    for id, index in new_indexes(post.contract, post.issued, post.market):
+    for id, index in new_indexes(post.contract, post.issued, post.today):
         assert index.year
         assert index.known_on
         new_year = date(index.year, 1, 1)
-        if invoiced_on >= index.known_on and (price := _own_price(post.contract, new_year, post.market)):
-            post.send(id, IndexNotice, "customer", year=index.year, **_figures(price, new_year, post.market))
+        if invoiced_on >= index.known_on and (price := _own_price(post.contract, new_year, post.today)):
+            post.send(id, IndexNotice, "customer", year=index.year, **_figures(price, new_year, post.today))
 
 
 def tell_offer_changes(post: Post) -> None:
-    contract, market, offer = post.contract, post.market, post.contract.terms.offer
-    positions, leaving = market.changes_of(offer), contract.termination
+    contract, today, offer = post.contract, post.today, post.contract.terms.offer
+    positions, leaving = today.changes_of(offer), contract.termination
     for count_before, position in enumerate(positions):
-        change = market.changes[position]
+        change = today.changes[position]
         # One who has already left over a change keeps the old prices to the end, whatever is announced next.
         is_spared = position not in contract.changes and leaving is not None and change.time > leaving.time
         if is_spared or not affects(change, contract) or (id := change_notice_id(contract.id, change)) in post.issued:
@@ -101,7 +103,7 @@ def tell_offer_changes(post: Post) -> None:
         effective = change.data.effective
         with suppress(Held):  # With no prices for that day there is nothing to tell, and the point's hold will say so.
             day = max(effective, contract.offer.start)
-            before, vat = market.price_list(offer, day, positions[:count_before]), market.vat("electricity", day)
+            before, vat = today.price_list(offer, day, positions[:count_before]), today.vat("electricity", day)
             post.send(
                 id,
                 OfferChangeNotice,
@@ -110,7 +112,7 @@ def tell_offer_changes(post: Post) -> None:
                 effective=effective,
                 reason=change.data.reason,
                 changes=[_step(name, before.get(name, ZERO), net, vat) for name, net in change.data.set.items()],
-                terminate_by=contract.last_day_to_object(effective=effective, told_on=market.day),
+                terminate_by=contract.last_day_to_object(effective=effective, told_on=today.date),
                 change=change.key,
             )
 

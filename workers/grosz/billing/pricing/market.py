@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, notice_deadline
 from grosz.billing.holds import Held
 from grosz.dates import Month
@@ -42,16 +42,16 @@ def total(parts: dict[str, Decimal]) -> Decimal:
     return sum(parts.values(), FOUR_PLACES)
 
 
-def power_price(contract: Contract, group: str, zone: str, day: date, market: Market) -> Price:
-    cap = _cap(contract, day, market)
+def power_price(contract: Contract, group: str, zone: str, day: date, today: BillingDay) -> Price:
+    cap = _cap(contract, day, today)
     month, offer = Month.of(day), contract.terms.offer
-    prices, model, index = market.price_list(offer, day, contract.changes), contract.model_in(month), None
+    prices, model, index = today.price_list(offer, day, contract.changes), contract.model_in(month), None
     if model == "market":
-        index = applied_index(contract, month, market)
+        index = applied_index(contract, month, today)
         parts = market_parts(index, prices, has_discount=contract.has_k_discount_in(month))
     elif model == "indexed":
-        index = _known(market.index_of_year(offer, day.year), day.year)
-        parts = indexed_parts(index, prices, power_excise(contract, day, market))
+        index = _known(today.index_of_year(offer, day.year), day.year)
+        parts = indexed_parts(index, prices, power_excise(contract, day, today))
     else:
         listed = (
             prices.get(f"standard.{group}.{zone}") if model == "standard" else (contract.terms.prices or {}).get(zone)
@@ -63,21 +63,21 @@ def power_price(contract: Contract, group: str, zone: str, day: date, market: Ma
     return Price(listed if cap is None else min(listed, cap), listed, model, parts, index)
 
 
-def power_excise(contract: Contract, day: date, market: Market) -> Decimal:
-    return market.excise("household" if contract.is_household else "business", day)
+def power_excise(contract: Contract, day: date, today: BillingDay) -> Decimal:
+    return today.excise("household" if contract.is_household else "business", day)
 
 
-def _cap(contract: Contract, day: date, market: Market) -> Decimal | None:
+def _cap(contract: Contract, day: date, today: BillingDay) -> Decimal | None:
     if not contract.is_cap_eligible:
         return None
-    if freeze := in_force(market.rules.taxes.freeze, day):
+    if freeze := in_force(today.rules.taxes.freeze, day):
         raise Held(
             "tariff_missing",
             f"The price freeze of {freeze.start} to {freeze.until}, with its volume limits, is not modelled. "
             f"Start contract {contract.id} later.",
         )
-    cap = in_force(market.rules.taxes.cap, day)
-    return None if cap is None else cap.value + power_excise(contract, day, market)
+    cap = in_force(today.rules.taxes.cap, day)
+    return None if cap is None else cap.value + power_excise(contract, day, today)
 
 
 def _known(index: Index | Missing, when: Month | int) -> Index:
@@ -86,19 +86,19 @@ def _known(index: Index | Missing, when: Month | int) -> Index:
     return index
 
 
-def applied_index(contract: Contract, month: Month, market: Market) -> Index:
+def applied_index(contract: Contract, month: Month, today: BillingDay) -> Index:
     """After a missed notice, the lower of the month's own Cx and the one applied the month before."""
-    own = _known(market.index_of_month(contract.terms.offer, month), month)
+    own = _known(today.index_of_month(contract.terms.offer, month), month)
     lowest = own.value
-    for earlier in months_carried(contract, month, market):
-        lowest = min(lowest, _known(market.index_of_month(contract.terms.offer, earlier), earlier).value)
+    for earlier in months_carried(contract, month, today):
+        lowest = min(lowest, _known(today.index_of_month(contract.terms.offer, earlier), earlier).value)
     return own if lowest == own.value else own.model_copy(update={"lowered_to": lowest})
 
 
-def months_carried(contract: Contract, month: Month, market: Market) -> list[Month]:
+def months_carried(contract: Contract, month: Month, today: BillingDay) -> list[Month]:
     """The earlier months whose price reaches this one through an unbroken run of missed notices."""
     months = []
-    while is_notice_missed(contract, month, market) and is_on_market_price(contract, month - 1):
+    while is_notice_missed(contract, month, today) and is_on_market_price(contract, month - 1):
         month -= 1
         months.append(month)
     return months
@@ -108,15 +108,15 @@ def is_on_market_price(contract: Contract, month: Month) -> bool:
     return contract.model_in(month) == "market" and contract.supply_in(month.period) is not None
 
 
-def is_notice_missed(contract: Contract, month: Month, market: Market) -> bool:
+def is_notice_missed(contract: Contract, month: Month, today: BillingDay) -> bool:
     assert contract.offer.formula
     deadline = notice_deadline(month, contract.offer.formula)
-    if contract.signed_on > deadline or market.day <= deadline:
+    if contract.signed_on > deadline or today.date <= deadline:
         return False
     reports = [event for event in contract.events if type(event) is NoticeReported and event.data.month == month]
     if reports and any(report.type == "notice.delivered" and report.day <= deadline for report in reports):
         return False
-    index = market.index_of_month(contract.terms.offer, month)
+    index = today.index_of_month(contract.terms.offer, month)
     came_late = isinstance(index, Missing) or (index.known_on or deadline) > deadline
     # Any report left is a failure or a late delivery.
     return bool(reports) or came_late or not contract.takes_email_on(deadline)

@@ -146,9 +146,9 @@ async def _read_backlog(fleet: Fleet) -> Iterable[Metric]:
 
 async def _read_business(fleet: Fleet) -> Iterable[Metric]:
     async with fleet.transaction() as db:
-        if not (market := await fleet.market(db)):
+        if not (today := await fleet.billing_day(db)):
             return []
-        day, attention, prices, deadlines = await overview.business(db, market)
+        day, attention, prices, deadlines = await overview.business(db, today)
     amounts = (
         ([price.offer, str(price.months_ahead), basis], amount)
         for price in prices

@@ -71,7 +71,7 @@ class Biller:
     async def work(self) -> bool:
         async with self._fleet.pool.acquire() as db:
             if not await marks.any_due(db):
-                await self._fleet.market(db)  # An idle biller too must tell when it could not work.
+                await self._fleet.billing_day(db)  # An idle biller too must tell when it could not work.
                 return False
             seen_in = await self.horizon.latest(db)
         if seen_in is None:
@@ -86,14 +86,14 @@ class Biller:
             async with self._fleet.transaction() as db:
                 due = await marks.claim_points(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
                 # Read after the claim: a change that comes later will mark these points again.
-                if not due or not (market := await self._fleet.market(db)):
+                if not due or not (today := await self._fleet.billing_day(db)):
                     return cursor.passed(None)
                 with metrics.BATCH_SECONDS.labels("billing").time():
                     if fault := cursor.fault_of(due[0].id):
-                        billed = [(PointFile(due[0].id), failed("Loading or storing this point", fault, market.day))]
-                        await bill_run.record(db, billed, market)
+                        billed = [(PointFile(due[0].id), failed("Loading or storing this point", fault, today.date))]
+                        await bill_run.record(db, billed, today)
                     else:
-                        billed = await bill_run.bill(db, due, market)
+                        billed = await bill_run.bill(db, due, today)
         except _ONE_AT_FAULT as error:
             cursor.failed([point.id for point in due], error)
             return True
@@ -105,13 +105,13 @@ class Biller:
         try:
             async with self._fleet.transaction() as db:
                 ids = await marks.claim_contracts(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
-                if not ids or not (market := await self._fleet.market(db)):
+                if not ids or not (today := await self._fleet.billing_day(db)):
                     return cursor.passed(None)
                 with metrics.BATCH_SECONDS.labels("notices").time():
                     if fault := cursor.fault_of(ids[0]):
-                        await reviews.set_aside(db, ids[0], fault, market.day)
+                        await reviews.set_aside(db, ids[0], fault, today.date)
                     else:
-                        issued = await reviews.review(db, ids, market)
+                        issued = await reviews.review(db, ids, today)
         except (*_ONE_AT_FAULT, ValueError, KeyError) as error:
             if not ids:
                 raise

@@ -28,11 +28,11 @@ async def turn_day(fleet: Fleet) -> date:
             return now.day
         async with db.transaction():
             await state.set_day(db, today, is_live=fleet.as_of is None)
-            turned = await fleet.market(db)
+            turned = await fleet.billing_day(db)
             assert turned
             await market.spread_changes(db, turned)
-    logs.info("billing day", day=turned.day)
-    return turned.day
+    logs.info("billing day", day=turned.date)
+    return turned.date
 
 
 class Clock:
@@ -71,7 +71,7 @@ class Clock:
         """Marks the points whose corrections waited for a change that has proved small, or has been approved."""
         async with self._fleet.pool.acquire() as db:
             withholding = await changes.clear_small(db, limit=self._fleet.rules.settings.correction_limit)
-            if not withholding or not (now := await self._fleet.market(db)):
+            if not withholding or not (now := await self._fleet.billing_day(db)):
                 return False
             freed = (await changes.cleared(db) | now.approved) & set(withholding)
             return bool(freed and await changes.free(db, freed, limit=BATCH_MARKS))

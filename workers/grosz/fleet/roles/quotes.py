@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.events import topics
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.kafka.agents import Agent
@@ -34,16 +34,16 @@ class PriceTable:
     def __init__(self, fleet: Fleet, reader: Reader) -> None:
         self._fleet = fleet
         self._reader = reader
-        self._published: Market | None = None
+        self._published: BillingDay | None = None
 
     async def publish(self) -> bool:
         """Only from a topic read to its end: a price from half of a burst of quotes would be withdrawn at once."""
         async with self._fleet.pool.acquire() as db:
-            if await self._fleet.market(db) in (None, self._published):
+            if await self._fleet.billing_day(db) in (None, self._published):
                 return False
         ends = await self._reader.ends([topics.QUOTES])
         async with self._fleet.transaction() as db:
-            now = await self._fleet.market(db, lock=True)
+            now = await self._fleet.billing_day(db, lock=True)
             if now is None or progress.behind(await progress.read(db), ends):
                 return False
             queued = await market.publish_prices(db, now)

@@ -13,7 +13,7 @@ from grosz.fleet.kafka.publisher import Publisher
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.roles import biller, contracts, quotes, readings, relay
-from grosz.fleet.run.billing_days import BillingDays
+from grosz.fleet.run.ordered_steps import OrderedSteps
 from grosz.fleet.run.results import Results
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import spare_the_collector
@@ -53,7 +53,7 @@ class _Job:
         self._publisher = publisher
         self._say = say
         self._duty = fleet.duty(ROLE)
-        self._days = BillingDays(fleet, self._duty, reader, say)
+        self._days = OrderedSteps(fleet, self._duty, reader, say)
 
     async def days_left(self, days: Sequence[date]) -> list[date]:
         """A run that is repeated after a crash passes over the days that it had finished."""

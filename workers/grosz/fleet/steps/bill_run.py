@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import date
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, HistoryNeeded
 from grosz.billing.invoicing.approvals import Proposal
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
@@ -25,20 +25,20 @@ _POINTS_BETWEEN_BREATHS = 4
 Billed = list[tuple[PointFile, Outcome]]
 
 
-async def bill(db: Connection, due: Sequence[DuePoint], market: Market) -> Billed:
+async def bill(db: Connection, due: Sequence[DuePoint], today: BillingDay) -> Billed:
     """Bills the first of the claimed points, as many as fit. The rest keep their marks."""
     try:
         files = await points.open_files(db, {point.id: point.changed_from for point in due})
-        files = _as_many_as_fit(files, market.day)
-        await points.fill(db, files, for_day=market.day)
+        files = _as_many_as_fit(files, today.date)
+        await points.fill(db, files, for_day=today.date)
     except (ValueError, LookupError, AssertionError) as error:
         raise Unbillable from error
     cleared, billed = await changes.cleared(db), []
     for count, file in enumerate(files, start=1):
-        billed.append((file, await _reconcile(db, file, market, cleared)))
+        billed.append((file, await _reconcile(db, file, today, cleared)))
         if count % _POINTS_BETWEEN_BREATHS == 0:
             await asyncio.sleep(0)  # Lets the other batch, other roles and Kafka's heartbeats have their turn.
-    await record(db, billed, market)
+    await record(db, billed, today)
     return billed
 
 
@@ -57,38 +57,38 @@ def _as_many_as_fit(files: list[PointFile], day: date) -> list[PointFile]:
     return files
 
 
-async def _reconcile(db: Connection, file: PointFile, market: Market, cleared: Collection[str]) -> Outcome:
-    outcome = _try(file, market, cleared)
+async def _reconcile(db: Connection, file: PointFile, today: BillingDay, cleared: Collection[str]) -> Outcome:
+    outcome = _try(file, today, cleared)
     if outcome is None:
         (whole,) = await points.load_whole(db, [file.id])
         whole.changed_from = file.changed_from
-        outcome = _try(whole, market, cleared)
+        outcome = _try(whole, today, cleared)
     assert outcome, "nothing was left out"
     return outcome
 
 
-def _try(file: PointFile, market: Market, cleared: Collection[str]) -> Outcome | None:
+def _try(file: PointFile, today: BillingDay, cleared: Collection[str]) -> Outcome | None:
     try:
-        return reconcile_point(file, market, cleared)
+        return reconcile_point(file, today, cleared)
     except HistoryNeeded:
         return None
     except Exception as error:
         logs.warning("point held by a fault", error)
-        return failed("Billing this point", error, market.day)
+        return failed("Billing this point", error, today.date)
 
 
-async def record(db: Connection, billed: Billed, market: Market) -> None:
-    await points.save(db, billed, market.day)
+async def record(db: Connection, billed: Billed, today: BillingDay) -> None:
+    await points.save(db, billed, today.date)
     await marks.finish(db, "points", [file.id for file, _ in billed])
-    await marks.mark_contracts(db, _contracts_to_review(billed, market))
-    await ledger.issue(db, [proposal for _, outcome in billed for proposal in outcome.documents], market.rules.settings)
+    await marks.mark_contracts(db, _contracts_to_review(billed, today))
+    await ledger.issue(db, [proposal for _, outcome in billed for proposal in outcome.documents], today.rules.settings)
 
 
-def _contracts_to_review(billed: Billed, market: Market) -> list[str]:
+def _contracts_to_review(billed: Billed, today: BillingDay) -> list[str]:
     found = []
     for contract in (contract for file, outcome in billed if outcome.documents for contract in file.contracts):
         try:
-            if follows_documents(contract, market):
+            if follows_documents(contract, today):
                 found.append(contract.id)
         except Held:
             continue

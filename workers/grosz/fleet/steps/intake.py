@@ -91,7 +91,7 @@ async def _store(fleet: Fleet, read: Checked) -> None:
         await _mark(db, [(read.rows[n], read.events[n]) for n in new])
         if MARKET in kinds and any(read.rows[n].about == MARKET for n in new):
             await state.market_changed(db)
-            if now := await fleet.market(db):
+            if now := await fleet.billing_day(db):
                 await market.spread_changes(db, now)
         refused = [*read.refused, *((read.messages[n], conflict(read.events[n]).reason) for n in conflicting)]
         refused.sort(key=lambda pair: pair[0][:3])

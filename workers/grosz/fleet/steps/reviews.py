@@ -6,7 +6,7 @@ from datetime import date
 
 from grosz.billing.accounts.payment_holidays import Books
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import fault_in
 from grosz.billing.notices.notifier import Owed
 from grosz.billing.pricing.market import is_on_market_price
@@ -22,17 +22,17 @@ from grosz.store.standing.contracts import Standing
 _CONTRACTS_BETWEEN_BREATHS = 50
 
 
-async def review(db: Connection, ids: Sequence[str], market: Market) -> list[Owed]:
+async def review(db: Connection, ids: Sequence[str], today: BillingDay) -> list[Owed]:
     standings, owed = [], []
     for count, (id, books) in enumerate((await contracts.load_books(db, ids)).items(), start=1):
-        others = await _other_contracts(db, books, market) if needs_other_contracts(books.file) else []
+        others = await _other_contracts(db, books, today) if needs_other_contracts(books.file) else []
         try:
-            outcome = review_contract(books, others, market)
-            standings.append(_standing(id, outcome, market.day))
+            outcome = review_contract(books, others, today)
+            standings.append(_standing(id, outcome, today.date))
             owed += [(id, notice) for notice in outcome.notices]
         except Exception as error:
             logs.warning("contract not reviewed", error)
-            standings.append(_after_fault(id, error, market.day))
+            standings.append(_after_fault(id, error, today.date))
         if count % _CONTRACTS_BETWEEN_BREATHS == 0:
             await asyncio.sleep(0)
     await contracts.save(db, standings)
@@ -52,8 +52,8 @@ async def set_aside(db: Connection, id: str, error: Exception, day: date) -> Non
     await marks.finish(db, "contracts", [id])
 
 
-async def _other_contracts(db: Connection, own: Books, market: Market) -> list[Books]:
-    contract, _ = readable(own.file, market)
+async def _other_contracts(db: Connection, own: Books, today: BillingDay) -> list[Books]:
+    contract, _ = readable(own.file, today)
     ids = await supplies.contracts_of_customer(db, contract.terms.customer.id) if contract else set()
     return list((await contracts.load_books(db, sorted(ids - {own.file.id}))).values())
 

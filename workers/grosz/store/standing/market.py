@@ -3,7 +3,7 @@
 from datetime import date
 from uuid import UUID
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.pricing.table import Publication, Reach, prices_owed, shared_values
 from grosz.events.envelope import Event
 from grosz.store.database import Connection, columns
@@ -12,24 +12,24 @@ from grosz.store.queues import changes, outbox, sweeps
 from grosz.tariffs.rulebook import Rulebook
 
 
-class MarketCache:
+class BillingDayCache:
     def __init__(self, rules: Rulebook) -> None:
         self._rules = rules
         self._facts: tuple[UUID, list[Event]] | None = None
-        self._market: tuple[UUID, Market] | None = None
+        self._today: tuple[UUID, BillingDay] | None = None
 
-    async def on(self, db: Connection, day: date, revision: UUID) -> Market:
+    async def on(self, db: Connection, day: date, revision: UUID) -> BillingDay:
         loaded = self._facts
         if loaded is None or loaded[0] != revision:
             loaded = self._facts = revision, await facts.of_market(db)
-        if self._market is None or (self._market[0], self._market[1].day) != (revision, day):
-            self._market = revision, Market(self._rules, loaded[1], day)
-        return self._market[1]
+        if self._today is None or (self._today[0], self._today[1].date) != (revision, day):
+            self._today = revision, BillingDay(self._rules, loaded[1], day)
+        return self._today[1]
 
 
-async def spread_changes(db: Connection, market: Market) -> None:
+async def spread_changes(db: Connection, today: BillingDay) -> None:
     """Starts a sweep for each shared figure that has changed. The caller holds the fleet's row."""
-    now = shared_values(market)
+    now = shared_values(today)
     rows = await db.fetch("SELECT key, value, offer, area, since FROM shared_values")
     before = {key: (value, Reach(*reach)) for key, value, *reach in rows}
     changed = {
@@ -41,15 +41,15 @@ async def spread_changes(db: Connection, market: Market) -> None:
     kept = [(key, value, *reach) for key, (value, reach) in changed.items() if key in now]
     await db.executemany("INSERT INTO shared_values VALUES ($1, $2, $3, $4, $5)", kept)
     reaches = [reach for _, reach in changed.values()]
-    await sweeps.start(db, "points", (reach for reach in reaches if reach.since <= market.day))
+    await sweeps.start(db, "points", (reach for reach in reaches if reach.since <= today.date))
     await sweeps.start(db, "contracts", (reach for reach in reaches if reach.offer))
     await changes.count_afresh(db)
 
 
-async def publish_prices(db: Connection, market: Market) -> int:
+async def publish_prices(db: Connection, today: BillingDay) -> int:
     """Queues the prices that differ from the topic's. The caller holds the fleet's row."""
     rows = await db.fetch("SELECT key, revision, figures FROM prices")
-    owed = list(prices_owed(market, {key: Publication(*publication) for key, *publication in rows}))
+    owed = list(prices_owed(today, {key: Publication(*publication) for key, *publication in rows}))
     if owed:
         await db.execute(
             """

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, get_args
 
-from grosz.billing.day import Market
+from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, notice_deadline
 from grosz.billing.holds import HoldCode
 from grosz.billing.pricing.table import price_row
@@ -98,27 +98,27 @@ async def _queue(db: Connection, query: str) -> Queue:
     return Queue(size, round(seconds, 3))
 
 
-async def business(db: Connection, market: Market) -> Business:
+async def business(db: Connection, today: BillingDay) -> Business:
     """Call it in a transaction. It reads `contracts` once, from end to end."""
     holds = await db.fetch("SELECT hold_code, count(*) FROM points WHERE hold_code IS NOT NULL GROUP BY hold_code")
     await db.execute(_SCAN)
-    formulas = {name: offer.formula for name, offer in market.rules.offers.items() if offer.formula}
-    months = {name: Month.of(market.day) + formula.lead_months for name, formula in formulas.items()}
+    formulas = {name: offer.formula for name, offer in today.rules.offers.items() if offer.formula}
+    months = {name: Month.of(today.date) + formula.lead_months for name, formula in formulas.items()}
     unreviewed, unmatched, notices = await _count_contracts(db, months)
     ((withheld, gross),) = await db.fetch(
         "SELECT count(*), coalesce(sum(gross), 0.00) FROM withheld "
         "WHERE change NOT IN (SELECT change FROM changes WHERE is_cleared) AND change <> ALL($1)",
-        market.approved,
+        today.approved,
     )
     rejections = await db.fetchval("SELECT count(*) FROM rejections WHERE closed_at IS NULL")
     by_code = dict.fromkeys(get_args(HoldCode), 0) | {row[0]: row[1] for row in holds}
     deadlines = [
-        _deadline(offer, month, notice_deadline(month, formulas[offer]), notices[offer], market)
+        _deadline(offer, month, notice_deadline(month, formulas[offer]), notices[offer], today)
         for offer, month in months.items()
-        if month.last >= market.rules.offers[offer].start
+        if month.last >= today.rules.offers[offer].start
     ]
     attention = Attention(by_code, unreviewed, unmatched, rejections, withheld, gross)
-    return Business(market.day, attention, list(_prices(market)), deadlines)
+    return Business(today.date, attention, list(_prices(today)), deadlines)
 
 
 async def _count_contracts(db: Connection, months: dict[str, Month]) -> tuple[int, int, dict[str, Notices]]:
@@ -146,16 +146,16 @@ async def _count_contracts(db: Connection, months: dict[str, Month]) -> tuple[in
     return sum(row["faults"] for row in rows), sum(row["waiting"] for row in rows), notices
 
 
-def _deadline(offer: str, month: Month, last_day: date, notices: Notices, market: Market) -> Deadline:
-    source = price_row(offer, month, market).source
+def _deadline(offer: str, month: Month, last_day: date, notices: Notices, today: BillingDay) -> Deadline:
+    source = price_row(offer, month, today).source
     missing = source.reason if isinstance(source, Missing) else None
-    return Deadline(offer, month, last_day, (last_day - market.day).days + 1, missing, notices)
+    return Deadline(offer, month, last_day, (last_day - today.date).days + 1, missing, notices)
 
 
-def _prices(market: Market) -> Iterator[Price]:
-    for name, offer in market.rules.offers.items():
+def _prices(today: BillingDay) -> Iterator[Price]:
+    for name, offer in today.rules.offers.items():
         for ahead in range(MONTHS_AHEAD + 1) if offer.model in ("market", "indexed") else ():
-            month = Month.of(market.day) + ahead
+            month = Month.of(today.date) + ahead
             if month.last >= offer.start:
-                price = price_row(name, month if offer.model == "market" else month.first.year, market).price
+                price = price_row(name, month if offer.model == "market" else month.first.year, today).price
                 yield Price(name, month, ahead, price.net if price else None, price.gross if price else None)

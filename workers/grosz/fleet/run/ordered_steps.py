@@ -15,7 +15,7 @@ from grosz.store.queues import marks, sweeps
 _POLL_SECONDS = 0.02
 
 
-class BillingDays:
+class OrderedSteps:
     def __init__(self, fleet: Fleet, duty: Duty, reader: Reader, say: Callable[[str], None]) -> None:
         self._fleet = fleet
         self._duty = duty
