@@ -1,4 +1,4 @@
-"""Where mail goes, from the environment. docs/documents.md lists the variables."""
+"""Where mail goes, from the environment. docs/mail.md lists the variables."""
 
 import os
 from collections.abc import Mapping
