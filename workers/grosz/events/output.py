@@ -40,12 +40,36 @@ class Seller(Output):
     phone: str | None = None
 
 
+class BuyerUnit(Output):
+    """A local government's unit or a VAT group's member, for which the buyer buys."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    kind: Literal["local_government", "vat_group"]
+    name: str
+    address: str | None = None
+    nip: str | None = None
+    internal_id: str | None = None
+
+
 class Buyer(Output):
     id: str
     name: str
     address: str
     email: str | None = None
     nip: str | None = None
+    eu_vat: str | None = None
+    tax_id: str | None = None
+    country: str | None = None
+    unit: BuyerUnit | None = None
+
+    @property
+    def tax_number(self) -> str | None:
+        return self.nip or self.eu_vat or self.tax_id
+
+    @property
+    def is_household(self) -> bool:
+        return self.tax_number is None
 
 
 P = TypeVar("P", bound=Payload)
