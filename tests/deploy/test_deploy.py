@@ -17,7 +17,7 @@ from kubernetes_validate import validate
 from grosz.cli import main
 from grosz.documents import MailSettings
 from grosz.fleet import provision
-from grosz.fleet.monitoring.probes import DEFAULT_PORT
+from grosz.fleet.health.probes import DEFAULT_PORT
 from grosz.fleet.settings import Brokers, Services
 from grosz.fleet.worker import DRAIN_SECONDS, ROLES
 

@@ -16,7 +16,7 @@ from grosz.store.views import overview
 from grosz.store.views.overview import Attention, Backlog, Business, Deadline
 
 if TYPE_CHECKING:
-    from grosz.fleet.monitoring.gauges import Lag
+    from grosz.fleet.health.gauges import Lag
 
 
 class _Status(NamedTuple):
@@ -53,7 +53,8 @@ def status(as_json: bool, data: Path | None) -> None:
 async def _lag(brokers: Brokers, stored: dict[progress.Partition, int]) -> "list[Lag] | None":
     from aiokafka.errors import KafkaError  # Slow to import, and `grosz --help` imports every command.
 
-    from grosz.fleet.monitoring import gauges, logs
+    from grosz.fleet.health import gauges
+    from grosz.fleet.monitoring import logs
 
     logs.only_own_warnings()
     try:

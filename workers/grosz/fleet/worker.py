@@ -15,10 +15,10 @@ from grosz.events import topics
 from grosz.events.catalogue import OUTPUTS
 from grosz.events.parse import MODELS
 from grosz.fleet.context import Fleet, Stopping, open_fleet, together
+from grosz.fleet.health.probes import serving
 from grosz.fleet.kafka.clients import BrokersRefuse
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs, metrics
-from grosz.fleet.monitoring.probes import serving
 from grosz.fleet.settings import Services
 from grosz.store.database import DatabaseUnreachable
 from grosz.store.schema import SchemaMismatch

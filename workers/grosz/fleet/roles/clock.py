@@ -5,7 +5,8 @@ from datetime import date
 
 from grosz.dates import ALWAYS
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.monitoring import gauges, logs
+from grosz.fleet.health import gauges
+from grosz.fleet.monitoring import logs
 from grosz.store.queues import changes, marks, sweeps
 from grosz.store.queues.marks import Target
 from grosz.store.standing import market, state

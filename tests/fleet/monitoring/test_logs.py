@@ -4,7 +4,7 @@ import sys
 
 NOISY = """
 import logging, sys, threading, warnings
-from grosz.fleet import logs
+from grosz.fleet.monitoring import logs
 logs.to_stderr()
 name = sys.argv[1]
 warnings.warn("a library's warning")

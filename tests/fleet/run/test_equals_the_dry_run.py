@@ -11,7 +11,7 @@ from grosz.dates import local_day
 from tests.support.histories import random_history
 from tests.support.runs import Billing, rules_with
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "portfolio"
+EXAMPLES = Path(__file__).parents[3] / "examples" / "portfolio"
 
 
 def day_of(message):

@@ -1,7 +1,7 @@
 import pytest
 from prometheus_client.core import GaugeMetricFamily
 
-from grosz.fleet.monitoring.gauges import Board
+from grosz.fleet.health.gauges import Board
 
 
 class Timed:
