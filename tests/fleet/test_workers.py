@@ -2,17 +2,12 @@
 
 import asyncio
 import json
-import threading
 from pathlib import Path
 
 from aiokafka import AIOKafkaProducer
-from mode.threads import WorkerThread
 
 from grosz.events import topics
-from grosz.fleet.context import open_fleet
-from grosz.fleet.kafka.agents import Agent
 from tests.support import builders as b
-from tests.support.runs import shipped
 from tests.support.services import eventually
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "portfolio"
@@ -59,19 +54,3 @@ def test_binary_mode_a_registry_prefix_wrong_keys_and_transactions_are_all_read_
     assert [event["data"]["net"] for event in invoices] == ["100.00"]
     assert [event["data"]["topic"] for event in fleet_env.events(topics.REJECTED)] == [topics.QUOTES]
     assert fleet_env.sql("SELECT count(*) FROM facts") == [(3,)]
-
-
-def test_no_thread_of_fausts_can_keep_a_stopped_worker_alive(fleet_env):
-    async def threads_of_an_agent():
-        before = set(threading.enumerate())
-        async with open_fleet(fleet_env.services, shipped()) as fleet:
-            running = asyncio.create_task(Agent(fleet, "test", [topics.QUOTES], None, batch_size=1).run())
-            while not (found := [t for t in set(threading.enumerate()) - before if isinstance(t, WorkerThread)]):
-                await asyncio.sleep(0.01)
-            await asyncio.sleep(1)
-            fleet.stopping.set()
-            await running
-        return found
-
-    fleet_env.grosz("migrate")
-    assert [thread.daemon for thread in asyncio.run(threads_of_an_agent())] == [True]

@@ -13,7 +13,7 @@ from grosz.fleet.roles import biller, clock
 from grosz.fleet.roles.biller import Biller
 from grosz.fleet.steps import bill_run
 from grosz.store.incoming import progress
-from grosz.store.incoming.progress import Span
+from grosz.store.incoming.progress import OffsetSpan
 from grosz.store.issued import ledger
 from grosz.store.standing.state import RulebookDiffers
 from tests.support import builders as b
@@ -46,7 +46,7 @@ async def test_nothing_is_billed_while_older_messages_are_unread(fleet):
     assert await fleet.queued() == []
 
     async with fleet.context.pool.acquire() as db:
-        await progress.advance(db, [Span(*span)])
+        await progress.advance(db, [OffsetSpan(*span)])
     await work_off(worker)
     assert len(await fleet.said("invoice.issued")) == 1
 

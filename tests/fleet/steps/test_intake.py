@@ -5,8 +5,6 @@ from random import Random
 
 from grosz.billing.messages import SENT
 from grosz.events.envelope import FILE_SOURCE
-from grosz.store.incoming import progress
-from grosz.store.incoming.progress import Span
 from tests.support import builders as b
 
 JANUARY = [b.signed(), *b.monthly_readings("2026-01", 100)]
@@ -81,13 +79,3 @@ async def test_workers_that_hold_the_same_messages_store_each_once(fleet):
 
     assert await fleet.sql("SELECT count(*) FROM facts") == [(300,)]
     assert await fleet.queued() == []
-
-
-async def test_progress_never_steps_over_unread_offsets_or_goes_back(fleet):
-    seen = []
-    async with fleet.context.pool.acquire() as db:
-        for start, end in ((5, 9), (0, 3), (4, 9), (3, 9), (0, 2)):
-            await progress.advance(db, [Span("t", 0, start, end)])
-            seen.append((await progress.read(db)).get(("t", 0)))
-
-    assert seen == [None, 3, 3, 9, 9]

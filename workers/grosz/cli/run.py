@@ -69,9 +69,9 @@ async def _bill(
 ) -> Results:
     from grosz.fleet import provision
     from grosz.fleet.monitoring import logs
-    from grosz.fleet.run.whole_run import run_job
+    from grosz.fleet.run.whole_run import run_to_the_end
 
     logs.only_own_warnings()
     partitions = provision.PARTITIONS if is_external else provision.EMBEDDED_PARTITIONS
     await provision.set_up(services, rules, partitions=partitions, spare_live_fleet=is_external)
-    return await run_job(services, rules, records, days, say)
+    return await run_to_the_end(services, rules, records, days, say)

@@ -125,16 +125,16 @@ class Duty:
                 await self._fleet.rest(rest_seconds)
 
 
-async def together(*jobs: Coroutine[Any, Any, None]) -> None:
+async def together(*tasks: Coroutine[Any, Any, None]) -> None:
     """Runs them all to their end. The first to fail ends the others, and its error is raised as it is."""
 
-    async def to_its_end(job: Coroutine[Any, Any, None]) -> None:
+    async def to_its_end(task: Coroutine[Any, Any, None]) -> None:
         with suppress(Stopping):
-            await job
+            await task
 
     try:
         async with asyncio.TaskGroup() as group:
-            for job in jobs:
-                group.create_task(to_its_end(job))
+            for task in tasks:
+                group.create_task(to_its_end(task))
     except ExceptionGroup as errors:
         raise errors.exceptions[0] from None

@@ -43,7 +43,7 @@ async def set_up(services: Services, rules: Rulebook, *, partitions: int, spare_
             created = await _create_topics(services.brokers, partitions)
             if spare_live_fleet and not applied and (await state.read(db)).is_live:
                 await state.agreed(db, rules)
-            replaced = await state.adopt_rulebook(db, rules)
+            replaced = await state.install_rulebook(db, rules)
         read = await progress.read(db)
         ends = await _ends_once_led(services.brokers)
         # A topic that was made anew starts from zero again.

@@ -65,12 +65,12 @@ async def work(
 async def _work(fleet: Fleet, roles: Sequence[str], on_ready: Callable[[], None]) -> None:
     if refusal := await fleet.duty("start").until_done(lambda: _refusal(fleet)):
         raise refusal
-    jobs = [import_module(f"{__package__}.roles.{role}").run for role in roles]
+    runs = [import_module(f"{__package__}.roles.{role}").run for role in roles]
     _warm_up(fleet.today)
     spare_the_collector()
     logs.info("working")
     on_ready()
-    await together(*(job(fleet) for job in jobs))
+    await together(*(run(fleet) for run in runs))
 
 
 def _warm_up(today: date) -> None:

@@ -10,6 +10,6 @@ What always holds:
 
 from grosz.local.kafka import Kafka
 from grosz.local.postgres import Postgres
-from grosz.local.services import Services, local_database, local_services, running
+from grosz.local.services import LocalServices, local_database, local_services, running
 
-__all__ = ["Kafka", "Postgres", "Services", "local_database", "local_services", "running"]
+__all__ = ["Kafka", "LocalServices", "Postgres", "local_database", "local_services", "running"]

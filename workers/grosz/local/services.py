@@ -24,7 +24,7 @@ _READER_WAIT_SECONDS = 120
 
 
 @dataclass(frozen=True)
-class Services:
+class LocalServices:
     kafka: Kafka
     postgres: Postgres
 
@@ -38,7 +38,7 @@ class Services:
 
 
 @contextmanager
-def local_services(data: Path | None = None, *, say: Say = quiet) -> Iterator[Services]:
+def local_services(data: Path | None = None, *, say: Say = quiet) -> Iterator[LocalServices]:
     """Run Kafka and PostgreSQL on a data folder, or on a temporary one that is removed afterwards."""
     with ExitStack() as stack:
         folder = data or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="grosz-")))
@@ -54,7 +54,7 @@ def local_services(data: Path | None = None, *, say: Say = quiet) -> Iterator[Se
         say("Starting Kafka and PostgreSQL")
         with kafka.starting():
             postgres.start()
-        services = Services(kafka, postgres)
+        services = LocalServices(kafka, postgres)
         stack.enter_context(_published(services, folder=folder))
         yield services
 
@@ -92,7 +92,7 @@ def running(data: Path) -> tuple[str, str] | None:
 
 
 @contextmanager
-def _published(services: Services, *, folder: Path) -> Iterator[None]:
+def _published(services: LocalServices, *, folder: Path) -> Iterator[None]:
     """The addresses count only while their file is locked, so a killed owner's are never believed."""
     path = folder / _ADDRESSES
     files.write_whole(path, json.dumps({"brokers": services.brokers, "database_url": services.database_url}).encode())

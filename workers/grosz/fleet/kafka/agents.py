@@ -24,7 +24,7 @@ from grosz.fleet.context import Fleet, Stopping
 from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.reader import Batch, Handler, Reader, deliveries
 from grosz.fleet.settings import Brokers, patience_seconds
-from grosz.store.incoming.progress import Partition, Span
+from grosz.store.incoming.progress import OffsetSpan, Partition
 
 _GATHER_SECONDS = 0.05
 _STOP_SECONDS = 5
@@ -98,7 +98,7 @@ class Agent:
     async def _read_skipped(self, partition: Partition, *, up_to: int) -> None:
         start = max(self._handled.get(partition, 0), await self._reader.committed(partition))
         if start < up_to:
-            async for batch in self._reader.between(Span(*partition, start, up_to)):
+            async for batch in self._reader.between(OffsetSpan(*partition, start, up_to)):
                 await self._handle(batch)
                 self._handled[partition] = batch.spans[0].end
 
@@ -110,7 +110,7 @@ def _unbroken_runs(events: Iterable[EventT[Any]]) -> list[Batch]:
             runs[-1].append(message)
         else:
             runs.append([message])
-    spans = (Span(run[0].topic, run[0].partition, run[0].offset, run[-1].offset + 1) for run in runs)
+    spans = (OffsetSpan(run[0].topic, run[0].partition, run[0].offset, run[-1].offset + 1) for run in runs)
     return [Batch(deliveries(run), [span]) for run, span in zip(runs, spans, strict=True)]
 
 

@@ -10,7 +10,7 @@ from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.reader import Handler, Reader
 from grosz.fleet.monitoring import metrics
 from grosz.store.incoming import progress
-from grosz.store.incoming.progress import Partition, Span
+from grosz.store.incoming.progress import OffsetSpan, Partition
 
 _LOOK_SECONDS = 0.25
 # What a transaction leaves after its last message. No consumer is ever handed it.
@@ -43,16 +43,16 @@ class GapReader:
         for (partition, start), since in self._stalled_since.items():
             patience = _LOOK_SECONDS if start and behind[partition] <= _MARKER_OFFSETS else self._after_seconds
             if now - since >= patience:
-                await self._mend(Span(*partition, start, ends[partition]))
+                await self._read_gap(OffsetSpan(*partition, start, ends[partition]))
                 # If the usual reader is ahead, it cannot close the gap, so there is no waiting for it next time.
                 self._stalled_since[partition, ends[partition]] = since
                 return True
         return False
 
-    async def _mend(self, span: Span) -> None:
+    async def _read_gap(self, span: OffsetSpan) -> None:
         async for batch in self._reader.between(span):
             await self._handle(batch)
-            metrics.MENDED.labels(span.topic).inc(len(batch.messages))
+            metrics.GAP_MESSAGES.labels(span.topic).inc(len(batch.messages))
             self._duty.beat()
             if self._fleet.stopping.is_set():
                 return

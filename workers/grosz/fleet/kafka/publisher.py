@@ -15,7 +15,7 @@ from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.settings import Brokers
-from grosz.store.incoming.progress import Partition, Span
+from grosz.store.incoming.progress import OffsetSpan, Partition
 
 _BATCHES_IN_FLIGHT = 32
 
@@ -36,7 +36,7 @@ class Publisher:
         if producer:
             await clients.close(producer)
 
-    async def send(self, records: Iterable[Record]) -> list[Span]:
+    async def send(self, records: Iterable[Record]) -> list[OffsetSpan]:
         """Returns once the brokers have them all, with a run of offsets that they took in each partition."""
         if self._producer is None:
             producer = clients.new_producer(self._brokers)
@@ -66,9 +66,9 @@ class _Sending:
         self._wait_seconds = wait_seconds
         self._open: dict[Partition, Any] = {}
         self._in_flight: deque[tuple[asyncio.Future[Any], int]] = deque()
-        self._spans: dict[Partition, Span] = {}
+        self._spans: dict[Partition, OffsetSpan] = {}
 
-    async def of(self, records: Iterable[Record]) -> list[Span]:
+    async def of(self, records: Iterable[Record]) -> list[OffsetSpan]:
         widths: dict[str, int] = {}
         for topic, key, value, headers in records:
             if topic not in widths:
@@ -103,6 +103,6 @@ class _Sending:
         sent, count = self._in_flight.popleft()
         stored = await asyncio.wait_for(sent, self._wait_seconds)
         partition, start = (stored.topic, stored.partition), stored.offset
-        span = self._spans.get(partition) or Span(*partition, start, start)
+        span = self._spans.get(partition) or OffsetSpan(*partition, start, start)
         if start >= 0 and span.end == start:
             self._spans[partition] = span._replace(end=start + count)

@@ -8,7 +8,7 @@ from grosz.events.output import Payload, Published
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers
-from grosz.store.incoming.progress import Span
+from grosz.store.incoming.progress import OffsetSpan
 
 SEQUENCE = "grosz-sequence"
 """The header that gives an output event's place in the order of issue."""
@@ -29,7 +29,7 @@ async def read_all(brokers: Brokers, *topics: str) -> AsyncIterator[Delivery]:
     async with Reader(brokers) as reader:
         for partition, end in sorted((await reader.ends(topics)).items()):
             if end:
-                async for batch in reader.between(Span(*partition, 0, end)):
+                async for batch in reader.between(OffsetSpan(*partition, 0, end)):
                     for message in batch.messages:
                         yield message
 

@@ -10,7 +10,7 @@ from grosz.billing.messages import Delivery
 from grosz.errors import GroszError
 from grosz.fleet.kafka import clients
 from grosz.fleet.settings import Brokers
-from grosz.store.incoming.progress import Partition, Span
+from grosz.store.incoming.progress import OffsetSpan, Partition
 
 BATCH_MESSAGES = 2000
 _PARTITIONS_KEPT_SECONDS = 10
@@ -22,7 +22,7 @@ class NoSuchTopic(GroszError):
 
 class Batch(NamedTuple):
     messages: Sequence[Delivery]
-    spans: Sequence[Span]
+    spans: Sequence[OffsetSpan]
     """The offsets that it covers. Some hold no message: transaction markers, aborted or compacted records."""
 
 
@@ -90,7 +90,7 @@ class Reader:
             consumer.pause(TopicPartition(*partition))
             return await consumer.committed(TopicPartition(*partition)) or 0
 
-    async def between(self, span: Span) -> AsyncIterator[Batch]:
+    async def between(self, span: OffsetSpan) -> AsyncIterator[Batch]:
         consumer, partition, start = await self._connected(), TopicPartition(span.topic, span.partition), span.start
         consumer.assign([partition])
         consumer.seek(partition, start)

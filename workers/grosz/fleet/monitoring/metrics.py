@@ -19,7 +19,9 @@ FAILURES = Counter("grosz_failures", "Steps that failed and are tried again.", [
 BATCH_SECONDS = Histogram("grosz_batch_seconds", "Time taken by a batch.", ["step"], buckets=_BATCH_BUCKETS)
 
 MESSAGES = Counter("grosz_messages", "Input messages read: stored, repeated or rejected.", ["topic", "result"])
-MENDED = Counter("grosz_mended_messages", "Messages read by offset, as their usual reader passed them.", ["topic"])
+GAP_MESSAGES = Counter(
+    "grosz_mended_messages", "Messages read by offset, as their usual reader passed them.", ["topic"]
+)
 
 RECONCILED = Counter("grosz_reconciled_points", "Points looked at by a biller.")
 DOCUMENTS = Counter("grosz_documents", "Documents issued.", ["kind", "offer", "estimated"])
@@ -45,7 +47,7 @@ for _topic in topics.INPUTS:
 for _topic in topics.OUTPUTS:
     PUBLISHED.labels(_topic)
 for _topic in (*topics.INPUTS, *topics.OUTPUTS):
-    MENDED.labels(_topic)
+    GAP_MESSAGES.labels(_topic)
 for _result in ("printed", "failed"):
     PRINTED.labels(_result)
 for _result in ("delivered", "failed", "written"):

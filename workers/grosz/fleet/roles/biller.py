@@ -9,9 +9,9 @@ from grosz.fleet.context import Fleet, together
 from grosz.fleet.kafka.gaps import GapReader
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs, metrics
-from grosz.fleet.roles.clock import turn_day
 from grosz.fleet.steps import bill_run, reviews
-from grosz.fleet.steps.recovery import adopt
+from grosz.fleet.steps.new_day import turn_day
+from grosz.fleet.steps.recovery import recover
 from grosz.fleet.steps.watermark import ISSUED, Watermark
 from grosz.store.queues import marks
 
@@ -31,7 +31,7 @@ async def _keep_billing(fleet: Fleet) -> None:
 
 
 async def watch_output(fleet: Fleet) -> None:
-    await GapReader(fleet, ROLE, ISSUED, partial(adopt, fleet), after_seconds=3).run()
+    await GapReader(fleet, ROLE, ISSUED, partial(recover, fleet), after_seconds=3).run()
 
 
 class _Cursor:
@@ -64,7 +64,7 @@ class _Cursor:
 
 class Biller:
     def __init__(self, fleet: Fleet, reader: Reader) -> None:
-        self.horizon = Watermark(reader)
+        self.watermark = Watermark(reader)
         self._fleet = fleet
         self._points, self._contracts = _Cursor(), _Cursor()
 
@@ -73,7 +73,7 @@ class Biller:
             if not await marks.any_due(db):
                 await self._fleet.billing_day(db)  # An idle biller too must tell when it could not work.
                 return False
-            seen_in = await self.horizon.latest(db)
+            seen_in = await self.watermark.latest(db)
         if seen_in is None:
             return False
         await turn_day(self._fleet)

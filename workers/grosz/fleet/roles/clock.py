@@ -6,10 +6,9 @@ from datetime import date
 from grosz.dates import ALWAYS
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.health import gauges
-from grosz.fleet.monitoring import logs
+from grosz.fleet.steps.new_day import turn_day
 from grosz.store.queues import changes, marks, sweeps
 from grosz.store.queues.marks import Target
-from grosz.store.standing import market, state
 
 ROLE = "clock"
 BATCH_MARKS = 5000
@@ -18,22 +17,6 @@ _WAKE_AGAIN_SECONDS = 60
 
 async def run(fleet: Fleet) -> None:
     await together(fleet.duty(ROLE).repeat(Clock(fleet).tick, rest_seconds=0.25), gauges.run(fleet))
-
-
-async def turn_day(fleet: Fleet) -> date:
-    """Brings the billing day up to today, however long the fleet was down, and returns it."""
-    today = fleet.today
-    async with fleet.pool.acquire() as db:
-        now = await state.agreed(db, fleet.rules)
-        if now.day and now.day >= today and (now.is_live or fleet.as_of):
-            return now.day
-        async with db.transaction():
-            await state.set_day(db, today, is_live=fleet.as_of is None)
-            turned = await fleet.billing_day(db)
-            assert turned
-            await market.spread_changes(db, turned)
-    logs.info("billing day", day=turned.date)
-    return turned.date
 
 
 class Clock:

@@ -5,11 +5,9 @@ from functools import partial
 from grosz.billing.day import BillingDay
 from grosz.events import topics
 from grosz.fleet.context import Fleet, together
-from grosz.fleet.kafka.agents import Agent
-from grosz.fleet.kafka.gaps import GapReader
+from grosz.fleet.kafka.consuming import consume_input
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs
-from grosz.fleet.settings import patience_seconds
 from grosz.fleet.steps.intake import take_in
 from grosz.store.incoming import progress
 from grosz.store.standing import market
@@ -23,11 +21,7 @@ async def run(fleet: Fleet) -> None:
 
 
 async def consume(fleet: Fleet) -> None:
-    store = partial(take_in, fleet)
-    await together(
-        Agent(fleet, ROLE, [topics.QUOTES], store, batch_size=1000).run(),
-        GapReader(fleet, ROLE, [topics.QUOTES], store, after_seconds=patience_seconds() / 3).run(),
-    )
+    await consume_input(fleet, ROLE, topics.QUOTES, partial(take_in, fleet))
 
 
 class PriceTable:

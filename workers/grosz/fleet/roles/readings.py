@@ -16,14 +16,14 @@ from grosz.fleet.kafka.reader import BATCH_MESSAGES, Batch, deliveries
 from grosz.fleet.settings import patience_seconds
 from grosz.fleet.steps.intake import Checked, check, store, take_in
 from grosz.store.incoming import progress
-from grosz.store.incoming.progress import Span
+from grosz.store.incoming.progress import OffsetSpan
 
 ROLE = "readings"
 
 
 async def run(fleet: Fleet) -> None:
-    mender = GapReader(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=patience_seconds() / 2)
-    await together(_Loop(fleet).run(), mender.run())
+    gaps = GapReader(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=patience_seconds() / 2)
+    await together(_Loop(fleet).run(), gaps.run())
 
 
 class _Loop:
@@ -91,12 +91,14 @@ class _Loop:
             ends = {partition: await consumer.position(partition) for partition in moved}
         if consumer.assignment() is not self._assignment:
             return Batch([], [])
-        spans = [Span(at.topic, at.partition, self._next[at], end) for at, end in ends.items() if end > self._next[at]]
+        spans = [
+            OffsetSpan(at.topic, at.partition, self._next[at], end) for at, end in ends.items() if end > self._next[at]
+        ]
         self._next |= ends
         return Batch(deliveries(record for records in fetched.values() for record in records), spans)
 
 
-async def _commit(consumer: AIOKafkaConsumer, spans: Sequence[Span]) -> None:
+async def _commit(consumer: AIOKafkaConsumer, spans: Sequence[OffsetSpan]) -> None:
     """If the partitions have gone to another worker, it reads this batch again, to no effect."""
     with suppress(CommitFailedError, IllegalStateError):
         async with asyncio.timeout(clients.REQUEST_SECONDS):

@@ -33,23 +33,23 @@ class OrderedSteps:
             while await self._duty.until_done(clock.free_corrections):
                 await self._exhaust(clock.free_corrections)
                 await self._bill_points()
-            await self._exhaust(partial(self._biller.review_contracts, await self._fresh_horizon()))
+            await self._exhaust(partial(self._biller.review_contracts, await self._fresh_watermark()))
             if await self._duty.until_done(self._nothing_is_due):
                 return
             await asyncio.sleep(_POLL_SECONDS)  # Other workers share the database, and hold some of the work.
 
     async def _bill_points(self) -> None:
-        seen_in, batches = await self._fresh_horizon(), 0
+        seen_in, batches = await self._fresh_watermark(), 0
         while await self._duty.until_done(partial(self._biller.bill_points, seen_in)):
             batches += 1
             self._say(f"Billing as of {self._fleet.today}: batch {batches:,}")
 
-    async def _fresh_horizon(self) -> marks.Snapshot:
+    async def _fresh_watermark(self) -> marks.Snapshot:
         async def latest() -> marks.Snapshot | None:
             async with self._fleet.pool.acquire() as db:
-                return await self._biller.horizon.latest(db)
+                return await self._biller.watermark.latest(db)
 
-        self._biller.horizon.forget()
+        self._biller.watermark.forget()
         while not (seen_in := await self._duty.until_done(latest)):
             await asyncio.sleep(_POLL_SECONDS)
         return seen_in

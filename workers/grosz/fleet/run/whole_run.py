@@ -1,4 +1,4 @@
-"""`grosz run`: sends the input, has the workers store it, bills each day in turn, and collects the output."""
+"""`grosz run`: sends the input, has the workers store it, bills each day in turn, and reads the output back."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
@@ -28,7 +28,7 @@ GIVE_UP_SECONDS = 60
 _POLL_SECONDS = 0.05
 
 
-async def run_job(
+async def run_to_the_end(
     services: Services, rules: Rulebook, records: Iterable[Record], days: Sequence[date], say: Callable[[str], None]
 ) -> Results:
     spare_the_collector()
@@ -37,15 +37,15 @@ async def run_job(
         Reader(services.brokers) as reader,
         Publisher(services.brokers, wait_seconds=GIVE_UP_SECONDS) as publisher,
     ):
-        job = _Job(fleet, reader, publisher, say)
-        days = await job.days_left(days)
+        run = _WholeRun(fleet, reader, publisher, say)
+        days = await run.days_left(days)
         intake = quotes.consume(fleet), contracts.run(fleet), readings.run(fleet)
-        await together(job.do(records, days), *intake, biller.watch_output(fleet), relay.run(fleet))
-        assert job.results
-        return job.results
+        await together(run.do(records, days), *intake, biller.watch_output(fleet), relay.run(fleet))
+        assert run.results
+        return run.results
 
 
-class _Job:
+class _WholeRun:
     def __init__(self, fleet: Fleet, reader: Reader, publisher: Publisher, say: Callable[[str], None]) -> None:
         self.results: Results | None = None
         self._fleet = fleet
@@ -72,7 +72,7 @@ class _Job:
         await self._wait_until(self._all_is_read)
         for day in days:
             await self._days.bill(day)
-        self._say("Collecting the events")
+        self._say("Reading the events back")
         await self._wait_until(self._all_is_sent)
         self._fleet.stopping.set()
         events = await read_back.in_order_of_issue(self._fleet.services.brokers, topics.OUTPUTS)

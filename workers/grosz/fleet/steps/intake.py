@@ -18,8 +18,8 @@ from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
 from grosz.store.database import Connection
 from grosz.store.incoming import facts, progress, rejections, supplies
-from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, Row
-from grosz.store.incoming.progress import Span
+from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, FactRow
+from grosz.store.incoming.progress import OffsetSpan
 from grosz.store.queues import marks
 from grosz.store.standing import market, state
 from grosz.tariffs.rulebook import Rulebook
@@ -32,10 +32,10 @@ _BAD_VALUE = (asyncpg.DataError, asyncpg.ProgramLimitExceededError)
 class Checked:
     """A batch, validated. `messages`, `events` and `rows` run in step."""
 
-    spans: Sequence[Span]
+    spans: Sequence[OffsetSpan]
     messages: list[Delivery] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+    rows: list[FactRow] = field(default_factory=list)
     refused: list[tuple[Delivery, str]] = field(default_factory=list)
 
 
@@ -50,7 +50,7 @@ async def check(batch: Batch, rules: Rulebook) -> Checked:
             await asyncio.sleep(0)  # Lets the batch before go on with its transaction.
         try:
             event = read_fact(message.value, message.headers, rules)
-            checked.rows.append(Row.of(event))
+            checked.rows.append(FactRow.of(event))
         except Rejected as rejected:
             checked.refused.append((message, rejected.reason))
         except Exception as error:
@@ -100,7 +100,7 @@ async def _store(fleet: Fleet, read: Checked) -> None:
     _count(read, new, refused)
 
 
-async def _mark(db: Connection, new: Sequence[tuple[Row, Event]]) -> None:
+async def _mark(db: Connection, new: Sequence[tuple[FactRow, Event]]) -> None:
     points: dict[str, date] = {}
     contracts: dict[str, date] = {}
     intervals: dict[str, date] = {}

@@ -16,7 +16,7 @@ from grosz.store.queues import marks
 from grosz.store.standing import contracts, state
 
 
-async def adopt(fleet: Fleet, batch: Batch) -> None:
+async def recover(fleet: Fleet, batch: Batch) -> None:
     documents, notices = _issued_in(batch)
     async with fleet.transaction() as db:
         await state.agreed(db, fleet.rules, lock=True)
@@ -26,7 +26,7 @@ async def adopt(fleet: Fleet, batch: Batch) -> None:
         taken_back = await contracts.record_notices(db, notices)
         await marks.mark_contracts(db, [contract for contract, owed in notices if owed.event.id in taken_back])
         for document, body in lost:
-            await ledger.adopt(db, document, body)
+            await ledger.take_back(db, document, body)
         await progress.advance(db, batch.spans)
     if lost or taken_back:
         logs.warning("taken back from the topics", documents=len(lost), notices=len(taken_back))

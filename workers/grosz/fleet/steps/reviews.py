@@ -17,7 +17,7 @@ from grosz.store.database import Connection
 from grosz.store.incoming import supplies
 from grosz.store.queues import marks, outbox
 from grosz.store.standing import contracts
-from grosz.store.standing.contracts import Standing
+from grosz.store.standing.contracts import ContractStanding
 
 _CONTRACTS_BETWEEN_BREATHS = 50
 
@@ -43,8 +43,8 @@ async def review(db: Connection, ids: Sequence[str], today: BillingDay) -> list[
     return issued
 
 
-def _after_fault(id: str, error: Exception, day: date) -> Standing:
-    return Standing(id, day + DAY, fault=fault_in("Preparing its notices", error).reason)
+def _after_fault(id: str, error: Exception, day: date) -> ContractStanding:
+    return ContractStanding(id, day + DAY, fault=fault_in("Preparing its notices", error).reason)
 
 
 async def set_aside(db: Connection, id: str, error: Exception, day: date) -> None:
@@ -58,13 +58,13 @@ async def _other_contracts(db: Connection, own: Books, today: BillingDay) -> lis
     return list((await contracts.load_books(db, sorted(ids - {own.file.id}))).values())
 
 
-def _standing(id: str, outcome: Review, day: date) -> Standing:
+def _standing(id: str, outcome: Review, day: date) -> ContractStanding:
     if outcome.contract is None:
-        return Standing(id, outcome.wake_on, outcome.waiting)
+        return ContractStanding(id, outcome.wake_on, outcome.waiting)
     months = outcome.told_month, outcome.last_reported("notice.delivered"), outcome.last_reported("notice.failed")
     told, delivered, failed = (month.first if month else None for month in months)
     offer, (notify_from, notify_to) = outcome.contract.terms.offer, _months_to_notify(outcome.contract, day)
-    return Standing(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
+    return ContractStanding(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
 
 
 def _months_to_notify(contract: Contract, day: date) -> tuple[date | None, date | None]:

@@ -31,7 +31,7 @@ _INSERT = f"""
 """
 
 
-class Row(NamedTuple):
+class FactRow(NamedTuple):
     """A fact as it is stored. The first seven fields are those of a `Run`."""
 
     time_us: int
@@ -47,19 +47,19 @@ class Row(NamedTuple):
     last_day: date
 
     @staticmethod
-    def of(event: Event) -> "Row":
+    def of(event: Event) -> "FactRow":
         if type(event) is MeterIntervals:
             run = Run.of(event)
-            return Row(*run, event.subject, _RUN, POINT, day_of_quarter(run.end - 1))
+            return FactRow(*run, event.subject, _RUN, POINT, day_of_quarter(run.end - 1))
         body, time_us = event.model_dump_json(exclude_unset=True).encode(), int(event.time.timestamp()) * 1_000_000
         said = event.subject, event.type, _ABOUT[event.topic], NEVER
-        return Row(time_us + event.time.microsecond, event.sent, event.id, event.source, None, None, body, *said)
+        return FactRow(time_us + event.time.microsecond, event.sent, event.id, event.source, None, None, body, *said)
 
     @property
     def fact(self) -> Event | Run:
         return Run._make(self[:7]) if self.type == _RUN else event_from(self.type, self.body)
 
-    def says_the_same_as(self, other: "Row") -> bool:
+    def says_the_same_as(self, other: "FactRow") -> bool:
         return self.subject == other.subject and (self == other or is_repeat(self.fact, other.fact))
 
 
@@ -74,7 +74,7 @@ def event_from(type: str, body: bytes) -> Event:
     return MODELS[type].model_validate_json(body)
 
 
-async def store(db: Connection, rows: Sequence[Row]) -> Stored:
+async def store(db: Connection, rows: Sequence[FactRow]) -> Stored:
     """Of two with one name the first stands. A file's row that is sent again counts as new, since order decides."""
     first_with: dict[tuple[str, str], int] = {}
     for position, row in enumerate(rows):
@@ -89,12 +89,12 @@ async def store(db: Connection, rows: Sequence[Row]) -> Stored:
     return Stored([*added, *again.new], again.conflicting)
 
 
-async def _compare(db: Connection, rows: dict[int, Row]) -> Stored:
+async def _compare(db: Connection, rows: dict[int, FactRow]) -> Stored:
     found = await db.fetch(
         f"SELECT {_COLUMNS} FROM facts JOIN unnest($1::text[], $2::text[]) AS name (id, source) USING (id, source)",
         *columns({row[2:4] for row in rows.values()}),
     )
-    stored = {row[2:4]: row for row in map(Row._make, found)}
+    stored = {row[2:4]: row for row in map(FactRow._make, found)}
     outcome, resent = Stored([], []), {}
     for position, row in rows.items():
         name = row[2:4]

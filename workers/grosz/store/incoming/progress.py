@@ -8,7 +8,7 @@ from grosz.store.database import Connection, columns
 Partition = tuple[str, int]
 
 
-class Span(NamedTuple):
+class OffsetSpan(NamedTuple):
     """Offsets from `start` up to, and not including, `end`, with no message among them left out."""
 
     topic: str
@@ -22,7 +22,7 @@ async def read(db: Connection) -> dict[Partition, int]:
     return {(topic, partition): offset for topic, partition, offset in rows}
 
 
-async def advance(db: Connection, spans: Iterable[Span]) -> None:
+async def advance(db: Connection, spans: Iterable[OffsetSpan]) -> None:
     """A span counts only where it joins what is already accounted for. Give at most one for a partition."""
     if spans := sorted(spans):
         await db.execute(

@@ -66,7 +66,7 @@ async def _draw(db: Connection, series: str, how_many: int) -> int:
     return first
 
 
-async def adopt(db: Connection, document: Invoice, body: bytes) -> None:
+async def take_back(db: Connection, document: Invoice, body: bytes) -> None:
     """Takes back a document that is on its topic and not here, as after a restore."""
     series, _, serial = document.number.rpartition("/")
     await db.execute(

@@ -17,7 +17,7 @@ _CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested")
 _BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type)
 
 
-class Standing(NamedTuple):
+class ContractStanding(NamedTuple):
     """A row of `contracts`."""
 
     id: str
@@ -60,8 +60,8 @@ async def record_notices(db: Connection, notices: Iterable[tuple[str, Owed]]) ->
     return {id for (id,) in await db.fetch(insert, *arrays)} if arrays else set()
 
 
-async def save(db: Connection, standings: Sequence[Standing]) -> None:
-    names = ", ".join(Standing._fields[1:])
+async def save(db: Connection, standings: Sequence[ContractStanding]) -> None:
+    names = ", ".join(ContractStanding._fields[1:])
     await db.execute(
         f"""
         INSERT INTO contracts (id, {names}) SELECT * FROM unnest(

@@ -59,7 +59,7 @@ async def stored_rulebook(db: Connection, fingerprint: str | None = None) -> Rul
     return Rulebook.model_validate_json(body)
 
 
-async def adopt_rulebook(db: Connection, rules: Rulebook) -> str | None:
+async def install_rulebook(db: Connection, rules: Rulebook) -> str | None:
     """Makes it the fleet's, and has everything looked at again by it. Returns the one that it replaced."""
     new = rules.fingerprint
     await db.execute("INSERT INTO rulebooks VALUES ($1, $2) ON CONFLICT DO NOTHING", new, rules.model_dump_json())

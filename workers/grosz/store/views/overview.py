@@ -47,7 +47,7 @@ class Attention(NamedTuple):
     withheld_gross: Decimal
 
 
-class Price(NamedTuple):
+class PriceAhead(NamedTuple):
     """As on `billing.prices`, in zł/kWh. None until it is set."""
 
     offer: str
@@ -81,7 +81,7 @@ class Deadline(NamedTuple):
 class Business(NamedTuple):
     day: date
     attention: Attention
-    prices: list[Price]
+    prices: list[PriceAhead]
     deadlines: list[Deadline]
 
 
@@ -152,10 +152,10 @@ def _deadline(offer: str, month: Month, last_day: date, notices: Notices, today:
     return Deadline(offer, month, last_day, (last_day - today.date).days + 1, missing, notices)
 
 
-def _prices(today: BillingDay) -> Iterator[Price]:
+def _prices(today: BillingDay) -> Iterator[PriceAhead]:
     for name, offer in today.rules.offers.items():
         for ahead in range(MONTHS_AHEAD + 1) if offer.model in ("market", "indexed") else ():
             month = Month.of(today.date) + ahead
             if month.last >= offer.start:
                 price = price_row(name, month if offer.model == "market" else month.first.year, today).price
-                yield Price(name, month, ahead, price.net if price else None, price.gross if price else None)
+                yield PriceAhead(name, month, ahead, price.net if price else None, price.gross if price else None)
