@@ -7,16 +7,19 @@ from functools import partial
 from itertools import chain, dropwhile, islice
 from typing import IO, NamedTuple
 
-from grosz.imports import delimited, limits
+from grosz.imports import limits
+from grosz.imports.containers import delimited
+from grosz.imports.containers.encoding import LEGACY, text_encoding, text_pieces
+from grosz.imports.containers.rows import RawRow
+from grosz.imports.containers.sniff import Kind
 from grosz.imports.drafts import Envelopes, Outcome
-from grosz.imports.encoding import LEGACY, text_encoding, text_pieces
-from grosz.imports.formats import LAYOUTS, contracts, csire
-from grosz.imports.headings import Header, best_header
+from grosz.imports.formats import LAYOUTS
+from grosz.imports.formats.contracts import signed
+from grosz.imports.formats.meters import csire
 from grosz.imports.message import BadFileError, Message, shown
 from grosz.imports.remarks import Remarks
-from grosz.imports.rows import RawRow
-from grosz.imports.sniff import Kind
-from grosz.imports.table import Table
+from grosz.imports.tables.headings import Header, best_header
+from grosz.imports.tables.table import Table
 
 _UNKNOWN = (
     f"it is not a known kind of file: none of its first {limits.HEADING_ROWS} rows has known headings. "
@@ -79,8 +82,8 @@ def is_table(stream: IO[bytes], *, kind: Kind) -> bool:
 def contract_points(stream: IO[bytes], *, kind: Kind) -> Iterator[str]:
     _check_size(stream, kind=kind)
     for grid in _grids(stream, kind=kind) if kind != "xml" else ():
-        if grid.is_known and grid.header and grid.header.layout is contracts.LAYOUT:
-            yield from contracts.points_in(grid.table(default_point=str))
+        if grid.is_known and grid.header and grid.header.layout is signed.LAYOUT:
+            yield from signed.points_in(grid.table(default_point=str))
 
 
 def _check_size(stream: IO[bytes], *, kind: Kind) -> None:
@@ -122,7 +125,7 @@ def _told(outcomes: Iterable[Outcome], *, remarks: Remarks, envelopes: Envelopes
 def _grids(stream: IO[bytes], *, kind: Kind) -> list[_Grid]:
     if kind != "workbook":
         return [_text_grid(stream)]
-    from grosz.imports.workbook import read_sheets
+    from grosz.imports.containers.workbook import read_sheets
 
     grids = []
     for sheet in read_sheets(stream):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from grosz.errors import GroszError
-from grosz.imports import sniff
+from grosz.imports.containers import sniff
 from grosz.imports.folders import list_files
 from grosz.imports.jsonl import read_lines
 from grosz.imports.message import BadFileError, Message, shown_name

@@ -7,7 +7,7 @@ from itertools import chain, compress, repeat
 from typing import IO
 
 from grosz.imports import limits
-from grosz.imports.encoding import wide_encoding
+from grosz.imports.containers.encoding import wide_encoding
 from grosz.imports.message import Message
 
 _CHUNK_BYTES = 1 << 18

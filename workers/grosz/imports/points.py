@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
-from grosz.imports import words
+from grosz.imports.cells import words
 from grosz.imports.message import BadFileError, BadValueError, Message, shown
 
 # The GS1 numbers of electricity and gas points.

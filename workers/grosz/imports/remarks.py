@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
-from grosz.imports.numbers import written
+from grosz.imports.cells.numbers import written
 
 
 class Remarks:

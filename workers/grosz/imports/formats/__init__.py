@@ -3,10 +3,13 @@
 A format sees typed cells only. Encodings, separators and spellings are settled before it, and envelopes after it.
 """
 
-from grosz.imports.formats import contracts, heat_values, intervals, payments, pge, psg, quotes, readings, tge_export
+from grosz.imports.formats.contracts import signed
+from grosz.imports.formats.market import heat_values, quotes, tge_export
+from grosz.imports.formats.meters import intervals, pge, psg, readings
+from grosz.imports.formats.money import payments
 
 LAYOUTS = (
-    contracts.LAYOUT,
+    signed.LAYOUT,
     readings.LAYOUT,
     payments.LAYOUT,
     quotes.LAYOUT,

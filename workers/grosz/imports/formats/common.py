@@ -3,10 +3,10 @@
 from decimal import Decimal
 from typing import Literal
 
-from grosz.imports.headings import Column
-from grosz.imports.profile import GAP, milliwatt_hours
-from grosz.imports.table import Row
-from grosz.imports.words import NO_DATA, Keywords, identifier
+from grosz.imports.cells.words import NO_DATA, Keywords, identifier
+from grosz.imports.formats.meters.profile import GAP, milliwatt_hours
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.table import Row
 
 Direction = Literal["use", "export", "netted"]
 

@@ -11,10 +11,10 @@ from typing import IO, Any, NamedTuple
 import openpyxl
 
 from grosz.imports import limits
+from grosz.imports.cells.numbers import StoredNumber, written
+from grosz.imports.containers.rows import RawRow, bare
+from grosz.imports.containers.safe_xml import SafeParser
 from grosz.imports.message import BadFileError, shown
-from grosz.imports.numbers import StoredNumber, written
-from grosz.imports.rows import RawRow, bare
-from grosz.imports.safe_xml import SafeParser
 
 _SHEET_ROWS = 1 << 20
 

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Generic, TypeVar
 
 from grosz.imports import limits
-from grosz.imports.encoding import UNREADABLE
+from grosz.imports.cells.numbers import StoredNumber
+from grosz.imports.containers.encoding import UNREADABLE
 from grosz.imports.message import BadValueError
-from grosz.imports.numbers import StoredNumber
 
 T = TypeVar("T")
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from grosz.imports.cells.words import fold
+from grosz.imports.containers.rows import RawRow
 from grosz.imports.drafts import Outcome
-from grosz.imports.rows import RawRow
-from grosz.imports.words import fold
 
 if TYPE_CHECKING:
-    from grosz.imports.table import Table
+    from grosz.imports.tables.table import Table
 
 
 class Column(NamedTuple):

@@ -8,13 +8,14 @@ from typing import TypeVar
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
 
 from grosz.dates import WARSAW
-from grosz.imports import dates, limits, words
+from grosz.imports import limits
+from grosz.imports.cells import dates, words
+from grosz.imports.cells.numbers import number, whole_number
+from grosz.imports.containers.safe_xml import SafeParser
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
+from grosz.imports.formats.meters.profile import GAP, day_draft, milliwatt_hours
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
-from grosz.imports.numbers import number, whole_number
-from grosz.imports.profile import GAP, day_draft, milliwatt_hours
 from grosz.imports.remarks import Remarks
-from grosz.imports.safe_xml import SafeParser
 
 T = TypeVar("T")
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
 
 from grosz.dates import DAY
-from grosz.imports import dates
+from grosz.imports.cells import dates
+from grosz.imports.cells.numbers import whole_number
 from grosz.imports.drafts import Outcome
 from grosz.imports.formats import common
-from grosz.imports.headings import Column, Layout
-from grosz.imports.numbers import whole_number
-from grosz.imports.profile import Profile
-from grosz.imports.table import Row, Table
+from grosz.imports.formats.meters.profile import Profile
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row, Table
 
 _TIME_ONLY = re.compile(r"\d\d?:\d\d(:\d\d)?")
 

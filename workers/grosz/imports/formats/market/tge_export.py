@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.dates import DAY, Month
-from grosz.imports import dates
+from grosz.imports.cells import dates
 from grosz.imports.drafts import Draft, Outcome, Place
-from grosz.imports.formats.sessions import OTHER_CONTRACTS, Sessions, is_expiring_yearly, neighbour, quote
-from grosz.imports.headings import Column, Layout
+from grosz.imports.formats.market.sessions import OTHER_CONTRACTS, Sessions, is_expiring_yearly, neighbour, quote
 from grosz.imports.message import BadRowError
 from grosz.imports.remarks import Remarks
-from grosz.imports.table import Row, Table
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row, Table
 
 # Instruments of other markets follow no one pattern.
 _OTHER_MARKET = re.compile(r"(?!BASE[-_ ]?[MY])[A-Z0-9]", re.IGNORECASE)

@@ -9,12 +9,13 @@ from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
 
-from grosz.imports import dates, limits, numbers, words
+from grosz.imports import limits
+from grosz.imports.cells import dates, numbers, words
+from grosz.imports.containers.rows import RawRow
 from grosz.imports.drafts import Draft, Outcome, Place, Problem
-from grosz.imports.headings import Column, Header
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
 from grosz.imports.remarks import Remarks
-from grosz.imports.rows import RawRow
+from grosz.imports.tables.headings import Column, Header
 
 T = TypeVar("T")
 

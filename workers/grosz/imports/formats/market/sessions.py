@@ -8,11 +8,11 @@ from decimal import Decimal
 from itertools import count
 
 from grosz.dates import DAY, Month, is_working_day
+from grosz.imports.cells.numbers import written
 from grosz.imports.drafts import Draft, Place
 from grosz.imports.message import BadValueError
-from grosz.imports.numbers import written
 from grosz.imports.remarks import Remarks
-from grosz.imports.table import Row
+from grosz.imports.tables.table import Row
 
 OTHER_CONTRACTS = "rows of contracts other than BASE_M and BASE_Y"
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from grosz.dates import WARSAW
-from grosz.imports.dates import day_start
+from grosz.imports.cells.dates import day_start
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
 from grosz.imports.message import BadRowError, BadValueError
 

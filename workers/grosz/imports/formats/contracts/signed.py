@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from grosz.imports import words
+from grosz.imports.cells import words
+from grosz.imports.cells.numbers import whole_number
 from grosz.imports.drafts import EARLY, Draft, Outcome, Place, Problem
 from grosz.imports.formats import common
-from grosz.imports.headings import Column, Layout
 from grosz.imports.message import BadRowError, shown
-from grosz.imports.numbers import whole_number
-from grosz.imports.table import Row, Table
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row, Table
 
 _Read = Callable[[Row, str], object]
 

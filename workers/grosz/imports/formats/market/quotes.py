@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from grosz.imports.drafts import Draft, Outcome
 from grosz.imports.formats import common
-from grosz.imports.formats.sessions import Sessions, quote
-from grosz.imports.headings import Column, Layout
-from grosz.imports.table import Row, Table
+from grosz.imports.formats.market.sessions import Sessions, quote
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row, Table
 
 
 def _read(table: Table) -> Iterator[Outcome]:

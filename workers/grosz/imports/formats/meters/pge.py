@@ -3,14 +3,14 @@
 from datetime import date
 from decimal import Decimal
 
-from grosz.imports import dates
+from grosz.imports.cells import dates
+from grosz.imports.cells.words import fold
 from grosz.imports.drafts import Draft
 from grosz.imports.formats import common
-from grosz.imports.headings import Column, Layout
+from grosz.imports.formats.meters.profile import day_draft
 from grosz.imports.message import BadRowError
-from grosz.imports.profile import day_draft
-from grosz.imports.table import Row
-from grosz.imports.words import fold
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row
 
 _HOURS = [f"H{hour:02}" for hour in range(1, 25)]
 _REPEATED = "H02A"

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from grosz.imports import limits
+from grosz.imports.containers.rows import RawRow, bare
 from grosz.imports.message import BadFileError
-from grosz.imports.rows import RawRow, bare
 
 SEPARATORS = ";\t,|"
 

@@ -1,10 +1,10 @@
 """A table of gas heat values, by settlement area and month."""
 
-from grosz.imports import dates, words
+from grosz.imports.cells import dates, words
 from grosz.imports.drafts import Draft
 from grosz.imports.formats import common
-from grosz.imports.headings import Column, Layout
-from grosz.imports.table import Row
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row
 
 
 def _read_row(row: Row) -> Draft:

@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import Literal
 
-from grosz.imports.encoding import wide_encoding
+from grosz.imports.containers.encoding import wide_encoding
 from grosz.imports.message import BadFileError
 
 Kind = Literal["empty", "events", "workbook", "xml", "text"]

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import Literal
 
 from grosz.dates import WARSAW, Month, midnight
+from grosz.imports.cells.words import Keywords
 from grosz.imports.message import BadValueError
-from grosz.imports.words import Keywords
 
 Order = Literal["day first", "month first", "mixed", "unknown"]
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from grosz.dates import DAY
 from grosz.imports.drafts import Draft, Outcome, Place
-from grosz.imports.formats.readings import Reading, reading_of
-from grosz.imports.headings import Column, Layout
-from grosz.imports.table import Row, Table
+from grosz.imports.formats.meters.readings import Reading, reading_of
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row, Table
 
 
 def _read(table: Table) -> Iterator[Outcome]:

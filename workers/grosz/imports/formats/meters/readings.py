@@ -5,13 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from grosz.imports import words
+from grosz.imports.cells import words
+from grosz.imports.cells.numbers import whole_number, written
 from grosz.imports.drafts import Draft, Outcome, Place, Problem
 from grosz.imports.formats import common
-from grosz.imports.headings import Column, Layout
 from grosz.imports.message import BadRowError
-from grosz.imports.numbers import whole_number, written
-from grosz.imports.table import Row, Table
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row, Table
 
 _UNITS = "kWh|m3|m³"
 _ZONE_SETS = ({"total"}, {"day", "night"}, {"morning_peak", "afternoon_peak", "off_peak"})

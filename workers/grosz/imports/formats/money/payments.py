@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
-from grosz.imports import words
+from grosz.imports.cells import words
 from grosz.imports.drafts import EARLY, Draft, Outcome
 from grosz.imports.formats import common
-from grosz.imports.headings import Column, Layout
-from grosz.imports.table import Row, Table
+from grosz.imports.tables.headings import Column, Layout
+from grosz.imports.tables.table import Row, Table
 
 _NO_REFERENCE = (
     "a payment with no reference is known by its contract and date, so it replaces one that an earlier file "
