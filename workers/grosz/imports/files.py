@@ -11,15 +11,16 @@ from grosz.imports import limits
 from grosz.imports.containers import delimited
 from grosz.imports.containers.encoding import LEGACY, text_encoding, text_pieces
 from grosz.imports.containers.rows import RawRow
-from grosz.imports.containers.sniff import Kind
+from grosz.imports.containers.sniff import HEAD_BYTES, Kind, head_text
 from grosz.imports.drafts import Envelopes, Outcome
-from grosz.imports.formats import LAYOUTS
+from grosz.imports.formats import DOCUMENTS, LAYOUTS
 from grosz.imports.formats.contracts import signed
-from grosz.imports.formats.meters import csire
+from grosz.imports.formats.document import DocumentFormat
 from grosz.imports.message import BadFileError, Message, shown
 from grosz.imports.remarks import Remarks
-from grosz.imports.tables.headings import Header, best_header
-from grosz.imports.tables.table import Table
+from grosz.imports.tables.headings import HeadingRow, best_header
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable
 
 _UNKNOWN = (
     f"it is not a known kind of file: none of its first {limits.HEADING_ROWS} rows has known headings. "
@@ -27,7 +28,7 @@ _UNKNOWN = (
 )
 
 
-class Source(NamedTuple):
+class InputFile(NamedTuple):
     name: str
     position: int
     default_point: Callable[[], str]
@@ -37,7 +38,7 @@ class Source(NamedTuple):
 class _Grid(NamedTuple):
     """A CSV file, or one sheet of a workbook."""
 
-    header: Header | None
+    header: HeadingRow[TableLayout] | None
     rows: Iterator[RawRow]
     sheet: str = ""
     commas: bool = False
@@ -47,20 +48,20 @@ class _Grid(NamedTuple):
     def is_known(self) -> bool:
         return self.header is not None and not self.header.missing
 
-    def table(self, default_point: Callable[[], str]) -> Table:
+    def table(self, default_point: Callable[[], str]) -> InputTable:
         if self.header is None or self.header.missing:
             raise BadFileError(self.header.complaint() if self.header else _UNKNOWN)
         line = self.header.row.line
         below = dropwhile(lambda row: row.line <= line, self.rows)
-        return Table(self.header, below, commas=self.commas, default_point=default_point)
+        return InputTable(self.header, below, commas=self.commas, default_point=default_point)
 
 
-def read_file(stream: IO[bytes], *, kind: Kind, source: Source) -> Iterator[Message]:
+def read_file(stream: IO[bytes], *, kind: Kind, source: InputFile) -> Iterator[Message]:
     _check_size(stream, kind=kind)
     envelopes = Envelopes(file=source.position)
-    if kind == "xml":
+    if document := _document_format(stream, kind=kind):
         remarks = Remarks()
-        outcomes = csire.read(text_pieces(stream, text_encoding(stream), by_line=False), remarks=remarks)
+        outcomes = document.read(text_pieces(stream, text_encoding(stream), by_line=False), remarks)
         yield from _told(outcomes, remarks=remarks, envelopes=envelopes, source=source)
         return
     grids = _grids(stream, kind=kind)
@@ -86,6 +87,14 @@ def contract_points(stream: IO[bytes], *, kind: Kind) -> Iterator[str]:
             yield from signed.points_in(grid.table(default_point=str))
 
 
+def _document_format(stream: IO[bytes], *, kind: Kind) -> DocumentFormat | None:
+    if kind == "workbook":
+        return None
+    stream.seek(0)
+    head = head_text(stream.read(HEAD_BYTES))
+    return next((document for document in DOCUMENTS if document.recognises(head)), None)
+
+
 def _check_size(stream: IO[bytes], *, kind: Kind) -> None:
     if stream.seek(0, os.SEEK_END) > limits.FILE_BYTES:
         raise BadFileError(f"it is over {limits.FILE_BYTES // limits.MB} MB. Split it")
@@ -98,7 +107,7 @@ def _count_lines(stream: IO[bytes]) -> int:
     return sum(max(block.count(b"\n"), block.count(b"\r")) for block in iter(partial(stream.read, limits.MB), b""))
 
 
-def _read_grid(grid: _Grid, *, envelopes: Envelopes, source: Source) -> Iterator[Message]:
+def _read_grid(grid: _Grid, *, envelopes: Envelopes, source: InputFile) -> Iterator[Message]:
     if grid.header is None:
         source.remark(f"{source.name}: skipped, as {grid.note or 'it has no known headings'}.")
         return
@@ -106,12 +115,14 @@ def _read_grid(grid: _Grid, *, envelopes: Envelopes, source: Source) -> Iterator
         table = grid.table(source.default_point)
         if grid.note:
             table.remarks.note(grid.note)
-        yield from _told(table.layout.read(table), remarks=table.remarks, envelopes=envelopes, source=source)
+        yield from _told(grid.header.layout.read(table), remarks=table.remarks, envelopes=envelopes, source=source)
     except BadFileError as error:
         yield Message(source.name.encode(), source.name, source.position, problem=f"{source.name}: {error}.")
 
 
-def _told(outcomes: Iterable[Outcome], *, remarks: Remarks, envelopes: Envelopes, source: Source) -> Iterator[Message]:
+def _told(
+    outcomes: Iterable[Outcome], *, remarks: Remarks, envelopes: Envelopes, source: InputFile
+) -> Iterator[Message]:
     """The messages, and after them the remarks."""
     message = None
     for message in envelopes.messages(outcomes, name=source.name):

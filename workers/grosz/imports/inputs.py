@@ -59,7 +59,7 @@ class _Inputs:
         if path.suffix.lower() in {".jsonl", ".ndjson"} and not files.is_table(stream, kind=kind):
             yield from read_lines(stream, name=shown_name(path), file=position)
             return
-        source = files.Source(shown_name(path), position=position, default_point=default_point, remark=self._remark)
+        source = files.InputFile(shown_name(path), position=position, default_point=default_point, remark=self._remark)
         for message in files.read_file(stream, kind=kind, source=source):
             yield (message,)
 

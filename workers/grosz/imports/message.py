@@ -3,6 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
+UNREADABLE = "\ufffd"
+"""Stands for a character that could not be decoded."""
+
 
 class Message(NamedTuple):
     """One event, or one piece of input that could not become an event."""

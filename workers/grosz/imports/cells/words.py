@@ -7,8 +7,7 @@ from typing import Generic, TypeVar
 
 from grosz.imports import limits
 from grosz.imports.cells.numbers import StoredNumber
-from grosz.imports.containers.encoding import UNREADABLE
-from grosz.imports.message import BadValueError
+from grosz.imports.message import UNREADABLE, BadValueError
 
 T = TypeVar("T")
 

@@ -8,9 +8,9 @@ from functools import partial
 from typing import IO
 
 from grosz.imports import limits
+from grosz.imports.message import UNREADABLE
 
 LEGACY = "cp1250"
-UNREADABLE = "\ufffd"
 
 _POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
 # Nothing marks a code page. Any other character suggests that the file is in another one, so it is not trusted.

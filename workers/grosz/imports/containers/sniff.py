@@ -27,7 +27,7 @@ def kind_of(head: bytes, *, suffix: str) -> Kind:
     for magic, cause in _REFUSED.items():
         if head.startswith(magic):
             raise BadFileError(cause)
-    text = head.removeprefix(codecs.BOM_UTF8).decode(wide_encoding(head) or "utf-8", errors="replace")
+    text = head_text(head)
     if suffix.lower() == ".json" and _INDENTED_JSON.match(text):
         raise BadFileError("it is JSON, but not JSON Lines. Write each event on one line: jq -c does that")
     if not text.strip() and len(head) < HEAD_BYTES:
@@ -35,3 +35,8 @@ def kind_of(head: bytes, *, suffix: str) -> Kind:
     if _OBJECT_LINE.search(text):
         return "events"
     return "xml" if text.lstrip().startswith("<") else "text"
+
+
+def head_text(head: bytes) -> str:
+    """Enough to know a format by, though letters of a legacy code page are lost."""
+    return head.removeprefix(codecs.BOM_UTF8).decode(wide_encoding(head) or "utf-8", errors="replace")

@@ -19,17 +19,17 @@ from grosz.imports.message import BadFileError, shown
 _SHEET_ROWS = 1 << 20
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     title: str
     hidden: bool
     rows: Iterator[RawRow]
 
 
-def read_sheets(stream: IO[bytes]) -> list[Sheet]:
+def read_sheets(stream: IO[bytes]) -> list[Worksheet]:
     with _as_bad_file():
         _inspect(zipfile.ZipFile(stream))
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-        return [Sheet(sheet.title, sheet.sheet_state != "visible", _rows(sheet)) for sheet in book.worksheets]
+        return [Worksheet(sheet.title, sheet.sheet_state != "visible", _rows(sheet)) for sheet in book.worksheets]
 
 
 @contextmanager

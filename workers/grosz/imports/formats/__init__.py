@@ -1,11 +1,15 @@
-"""One module for each kind of content: its headings, and how its rows become events.
+"""Every kind of content, by subject: how it is known, and how its rows or records become events.
 
-A format sees typed cells only. Encodings, separators and spellings are settled before it, and envelopes after it.
+What always holds:
+
+- A format sees decoded text or typed cells only. Encodings and spellings are settled before it, and envelopes after it.
+- No subject imports another. A new format is a module in its subject's folder, and a line in one of the lists below.
+- Of two formats that fit equally well, the one listed first is taken.
 """
 
 from grosz.imports.formats.contracts import signed
 from grosz.imports.formats.market import heat_values, quotes, tge_export
-from grosz.imports.formats.meters import intervals, pge, psg, readings
+from grosz.imports.formats.meters import csire, intervals, pge, psg, readings
 from grosz.imports.formats.money import payments
 
 LAYOUTS = (
@@ -19,3 +23,5 @@ LAYOUTS = (
     psg.LAYOUT,
     tge_export.LAYOUT,
 )
+
+DOCUMENTS = (csire.FORMAT,)

@@ -1,16 +1,12 @@
 """Which layout a row of headings announces."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from grosz.imports.cells.words import fold
 from grosz.imports.containers.rows import RawRow
-from grosz.imports.drafts import Outcome
-
-if TYPE_CHECKING:
-    from grosz.imports.tables.table import Table
 
 
 class Column(NamedTuple):
@@ -25,12 +21,13 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Headings:
+    """The columns that a kind of table may have."""
+
     name: str
     columns: Mapping[str, Column]
     needs: Sequence[str]
     """The fields that it must have. `a|b` is either."""
-    read: Callable[["Table"], Iterable[Outcome]]
     is_export: bool = False
     """Another system writes it, so columns that we do not use are no surprise."""
     by_position: Sequence[str] = ()
@@ -46,8 +43,11 @@ class Layout:
         }
 
 
-class Header(NamedTuple):
-    layout: Layout
+H_co = TypeVar("H_co", bound=Headings, covariant=True)
+
+
+class HeadingRow(NamedTuple, Generic[H_co]):
+    layout: H_co
     row: RawRow
     fields: dict[int, str]
     """By the column's index."""
@@ -73,9 +73,9 @@ class Header(NamedTuple):
         return repr(self.layout.columns[field].headings.split("|")[0])
 
 
-def best_header(rows: Iterable[RawRow], layouts: Sequence[Layout]) -> Header | None:
+def best_header(rows: Iterable[RawRow], layouts: Sequence[H_co]) -> HeadingRow[H_co] | None:
     """The first complete header, else the nearest miss."""
-    nearest: list[Header] = []
+    nearest: list[HeadingRow[H_co]] = []
     for row in rows:
         if header := max(_candidates(row, layouts), key=lambda header: header.rank, default=None):
             if not header.missing:
@@ -84,10 +84,10 @@ def best_header(rows: Iterable[RawRow], layouts: Sequence[Layout]) -> Header | N
     return max(nearest, key=lambda header: header.rank, default=None)
 
 
-def _candidates(row: RawRow, layouts: Sequence[Layout]) -> Iterator[Header]:
+def _candidates(row: RawRow, layouts: Sequence[H_co]) -> Iterator[HeadingRow[H_co]]:
     keys = [(index, fold(cell)) for index, cell in enumerate(row.cells) if cell]
     for layout in layouts:
         fields = {index: layout.fields_by_heading[key] for index, key in keys if key in layout.fields_by_heading}
         if len(fields) >= 2:
             unnamed = {index: field for index, field in enumerate(layout.by_position) if field not in fields.values()}
-            yield Header(layout, row, unnamed | fields if len(fields) > len(layout.needs) // 2 else fields)
+            yield HeadingRow(layout, row, unnamed | fields if len(fields) > len(layout.needs) // 2 else fields)

@@ -15,18 +15,18 @@ from grosz.imports.containers.rows import RawRow
 from grosz.imports.drafts import Draft, Outcome, Place, Problem
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
 from grosz.imports.remarks import Remarks
-from grosz.imports.tables.headings import Column, Header
+from grosz.imports.tables.headings import Column, HeadingRow, Headings
 
 T = TypeVar("T")
 
 _TOTAL = re.compile(r"(suma|razem|ogółem|łącznie|total|sum):?", re.IGNORECASE)
 
 
-class Table:
+class InputTable:
     """Its rows stream. Only the first are held, to learn how each column writes numbers and dates."""
 
     def __init__(
-        self, header: Header, rows: Iterator[RawRow], *, commas: bool, default_point: Callable[[], str]
+        self, header: HeadingRow[Headings], rows: Iterator[RawRow], *, commas: bool, default_point: Callable[[], str]
     ) -> None:
         self.layout = header.layout
         self.remarks = Remarks()
@@ -51,10 +51,10 @@ class Table:
             return self._header.row.cells[self.indexes[field]]
         return self.layout.columns[field].headings.split("|")[0]
 
-    def each(self, read: Callable[["Row"], Draft | None]) -> Iterator[Outcome]:
+    def each(self, read: Callable[["TableRow"], Draft | None]) -> Iterator[Outcome]:
         """What `read` makes of every row. A bad row becomes a problem, and the others go on."""
         for raw in chain(self._sample, self._rows):
-            row = Row(self, raw)
+            row = TableRow(self, raw)
             try:
                 self._check_shape(raw)
                 if draft := read(row):
@@ -97,7 +97,7 @@ class Table:
 
     def _column(self, field: str) -> Iterator[str]:
         column = self.layout.columns[field]
-        return (_without_unit(Row(self, raw).cell(field), column) for raw in self._sample)
+        return (_without_unit(TableRow(self, raw).cell(field), column) for raw in self._sample)
 
     def _note_unused_columns(self) -> None:
         cells = self._header.row.cells
@@ -106,10 +106,10 @@ class Table:
             self.remarks.note(f"read as {self.layout.name}, without the unknown columns {', '.join(unused[:20])}")
 
 
-class Row:
+class TableRow:
     __slots__ = ("_raw", "table")
 
-    def __init__(self, table: Table, raw: RawRow) -> None:
+    def __init__(self, table: InputTable, raw: RawRow) -> None:
         self.table = table
         self._raw = raw
 
@@ -166,7 +166,7 @@ class Row:
         return [field for field in fields if self.cell(field)]
 
 
-def _indexes(header: Header) -> dict[str, int]:
+def _indexes(header: HeadingRow[Headings]) -> dict[str, int]:
     if len(header.row.cells) > limits.COLUMNS and any(header.row.cells[limits.COLUMNS :]):
         raise BadFileError(f"it has over {limits.COLUMNS} columns. Remove those that are not needed")
     for field, times in Counter(header.fields.values()).items():

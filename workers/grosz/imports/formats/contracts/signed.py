@@ -11,10 +11,11 @@ from grosz.imports.cells.numbers import whole_number
 from grosz.imports.drafts import EARLY, Draft, Outcome, Place, Problem
 from grosz.imports.formats import common
 from grosz.imports.message import BadRowError, shown
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row, Table
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable, TableRow
 
-_Read = Callable[[Row, str], object]
+_Read = Callable[[TableRow, str], object]
 
 
 class _Field(NamedTuple):
@@ -29,7 +30,7 @@ def _cells(headings: str, parse: Callable[[str], object], *, any_word: bool = Fa
 def _name(headings: str, built_in: words.Keywords[str], *, spell: Callable[[str], str] = str) -> _Field:
     """A retailer's rulebook may add to the built-in names."""
 
-    def read(row: Row, name: str) -> str:
+    def read(row: TableRow, name: str) -> str:
         if built_in.knows(row.cell(name)):
             return row.get(name, built_in)
         own = spell(row.get(name, words.text))
@@ -46,10 +47,10 @@ def _day(headings: str) -> _Field:
 def _price(zone: str) -> _Field:
     names = [f"{word} {name}" for word in ("price", "cena") for name in common.ZONES[zone].split("|")]
     headings = "|".join([*names, "price", "cena"] if zone == "total" else names)
-    return _Field(Column(headings, units="zł/kWh|PLN/kWh|netto|netto zł/kWh", small=True), Row.amount)
+    return _Field(Column(headings, units="zł/kWh|PLN/kWh|netto|netto zł/kWh", small=True), TableRow.amount)
 
 
-def _whole(row: Row, name: str) -> int:
+def _whole(row: TableRow, name: str) -> int:
     value = row.number(name)
     if value != int(value):
         raise row.error(name, "it is not a whole number. Round it")
@@ -85,7 +86,7 @@ _clock = words.Keywords({"local": "local|lokalny|urzędowy", "winter": "winter|z
 _TERMS = {
     "offer": _name("offer|oferta|cennik|produkt", _offer),
     "start": _day("start|początek|start date|from|od|data od|data rozpoczęcia|początek dostaw|początek sprzedaży"),
-    "trade_fee": _Field(Column("trade_fee|opłata handlowa", units=common.ZLOTY), Row.amount),
+    "trade_fee": _Field(Column("trade_fee|opłata handlowa", units=common.ZLOTY), TableRow.amount),
     "e_invoice": _cells("e_invoice|e-faktura", words.yes_or_no),
     "package": _cells("package|pakiet", words.yes_or_no),
     "cap_eligible": _cells("cap_eligible|cena maksymalna", words.yes_or_no),
@@ -138,7 +139,7 @@ class _Contract:
     good_rows: list[Place] = field(default_factory=list)
     bad_line: int | None = None
 
-    def add(self, row: Row) -> None:
+    def add(self, row: TableRow) -> None:
         """After a contract's first row, its own cells may be left empty."""
         values = _values(row, _CONTRACT, needed=() if self.values else _NEEDED)
         for name, value in values.items():
@@ -171,11 +172,11 @@ class _Contract:
         return {name.removeprefix(prefix): self.values[name] for name in fields if name in self.values}
 
 
-def _values(row: Row, fields: dict[str, _Field], *, needed: tuple[str, ...]) -> dict[str, object]:
+def _values(row: TableRow, fields: dict[str, _Field], *, needed: tuple[str, ...]) -> dict[str, object]:
     return {name: spec.read(row, name) for name, spec in fields.items() if name in needed or row.cell(name)}
 
 
-def _point(row: Row, *, offer: object) -> dict[str, object]:
+def _point(row: TableRow, *, offer: object) -> dict[str, object]:
     is_gas = offer == "gas-business" if _offer.knows(str(offer)) else bool(row.cell("area"))
     own = (_GAS | _GAS_NETWORK if row.cell("distribution_group") else _GAS) if is_gas else _ELECTRICITY
     for name in row.filled(name for name in _ELECTRICITY | _GAS | _GAS_NETWORK if name not in own):
@@ -184,10 +185,10 @@ def _point(row: Row, *, offer: object) -> dict[str, object]:
     return _values(row, own | _ANY_POINT, needed=_NEEDED_FOR_GAS if is_gas else _NEEDED_FOR_ELECTRICITY)
 
 
-def _read(table: Table) -> Iterator[Outcome]:
+def _read(table: InputTable) -> Iterator[Outcome]:
     contracts: dict[str, _Contract] = {}
 
-    def add(row: Row) -> None:
+    def add(row: TableRow) -> None:
         contract = contracts.setdefault(row.get("contract", words.identifier), _Contract())
         try:
             contract.add(row)
@@ -200,11 +201,11 @@ def _read(table: Table) -> Iterator[Outcome]:
         yield from contract.outcomes(contract_id)
 
 
-def points_in(table: Table) -> set[str]:
+def points_in(table: InputTable) -> set[str]:
     """Every point, even of a bad row, so that no other is taken for the only one."""
     points: set[str] = set()
 
-    def add(row: Row) -> None:
+    def add(row: TableRow) -> None:
         try:
             points.add(row.point())
         except BadRowError:
@@ -215,7 +216,7 @@ def points_in(table: Table) -> set[str]:
     return points - {""}
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="a table of contracts",
     columns={
         "contract": common.CONTRACT,

@@ -3,11 +3,12 @@
 from grosz.imports.cells import dates, words
 from grosz.imports.drafts import Draft
 from grosz.imports.formats import common
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import TableRow
 
 
-def _read_row(row: Row) -> Draft:
+def _read_row(row: TableRow) -> Draft:
     area = row.get("area", words.identifier)
     month = row.get("month", lambda cell: dates.month(cell, order=row.table.order("month")))
     # Where both are given, the one in kWh is the other after rounding.
@@ -24,7 +25,7 @@ def _heat(field: str, unit: str) -> Column:
     return Column(headings, units=f"{unit}/m3|{unit}/m³", small=True)
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="a table of heat values",
     columns={
         "area": common.AREA,

@@ -6,14 +6,15 @@ from decimal import Decimal
 from grosz.imports.drafts import Draft, Outcome
 from grosz.imports.formats import common
 from grosz.imports.formats.market.sessions import Sessions, quote
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row, Table
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable, TableRow
 
 
-def _read(table: Table) -> Iterator[Outcome]:
+def _read(table: InputTable) -> Iterator[Outcome]:
     sessions = Sessions(table.remarks)
 
-    def read_row(row: Row) -> Draft | None:
+    def read_row(row: TableRow) -> Draft | None:
         if not (found := sessions.of(row)):
             return None
         contract, day = found
@@ -23,12 +24,12 @@ def _read(table: Table) -> Iterator[Outcome]:
     yield from sessions.after_expiry()
 
 
-def _traded(row: Row) -> dict[str, Decimal]:
+def _traded(row: TableRow) -> dict[str, Decimal]:
     """An empty cell is not known, and a dash is no trade."""
     return {field: common.number_or_gap(row, field) or Decimal(0) for field in row.filled(["volume", "turnover"])}
 
 
-def _price(row: Row) -> Decimal | None:
+def _price(row: TableRow) -> Decimal | None:
     """A session without a price moves the days that are averaged, so the cell must say so outright."""
     price = common.number_or_gap(row, "price")
     if not row.cell("price") or price == 0:
@@ -36,7 +37,7 @@ def _price(row: Row) -> Decimal | None:
     return price
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="a table of quotes",
     columns={
         "date": Column("date|data|session|data sesji|data obrotu|data notowania"),

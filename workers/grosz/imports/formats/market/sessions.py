@@ -12,7 +12,7 @@ from grosz.imports.cells.numbers import written
 from grosz.imports.drafts import Draft, Place
 from grosz.imports.message import BadValueError
 from grosz.imports.remarks import Remarks
-from grosz.imports.tables.table import Row
+from grosz.imports.tables.table import TableRow
 
 OTHER_CONTRACTS = "rows of contracts other than BASE_M and BASE_Y"
 
@@ -29,7 +29,7 @@ class Sessions:
         self._days: set[date] = set()
         self._last_rows: dict[str, tuple[date, Place]] = {}
 
-    def of(self, row: Row) -> tuple[str, date] | None:
+    def of(self, row: TableRow) -> tuple[str, date] | None:
         """None for a contract that no offer uses, and for a day off, when the exchange's page repeats a session."""
         if (contract := row.get("contract", _contract)) is None:
             self._remarks.leave_out(OTHER_CONTRACTS)

@@ -12,8 +12,9 @@ from grosz.imports.drafts import Draft, Outcome, Place
 from grosz.imports.formats.market.sessions import OTHER_CONTRACTS, Sessions, is_expiring_yearly, neighbour, quote
 from grosz.imports.message import BadRowError
 from grosz.imports.remarks import Remarks
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row, Table
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable, TableRow
 
 # Instruments of other markets follow no one pattern.
 _OTHER_MARKET = re.compile(r"(?!BASE[-_ ]?[MY])[A-Z0-9]", re.IGNORECASE)
@@ -30,11 +31,11 @@ class _Result(NamedTuple):
 _Results = dict[tuple[str, date], _Result]
 
 
-def _read(table: Table) -> Iterator[Outcome]:
+def _read(table: InputTable) -> Iterator[Outcome]:
     sessions = Sessions(table.remarks)
     results: _Results = {}
 
-    def add(row: Row) -> None:
+    def add(row: TableRow) -> None:
         if _OTHER_MARKET.match(row.cell("contract")):
             table.remarks.leave_out(OTHER_CONTRACTS)
         elif found := sessions.of(row):
@@ -48,7 +49,7 @@ def _read(table: Table) -> Iterator[Outcome]:
     yield from sessions.after_expiry()
 
 
-def _result(row: Row, *, contract: str) -> _Result:
+def _result(row: TableRow, *, contract: str) -> _Result:
     volume_mwh = row.number("megawatts") * _delivery_hours(contract)
     return _Result(row.number("previous_dkr"), volume_mwh, row.number("turnover"), row.place)
 
@@ -76,7 +77,7 @@ def _delivery_hours(contract: str) -> int:
     return dates.hours_in(month.first, until=month.last + DAY)
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="TGE's yearly export",
     columns={
         "date": Column("Date"),

@@ -13,6 +13,7 @@ from grosz.imports.cells import dates, words
 from grosz.imports.cells.numbers import number, whole_number
 from grosz.imports.containers.safe_xml import SafeParser
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
+from grosz.imports.formats.document import DocumentFormat
 from grosz.imports.formats.meters.profile import GAP, day_draft, milliwatt_hours
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
 from grosz.imports.remarks import Remarks
@@ -60,7 +61,7 @@ class _Records:
                 self._builder = None
 
 
-def read(pieces: Iterable[str], *, remarks: Remarks) -> Iterator[Outcome]:
+def _read(pieces: Iterable[str], remarks: Remarks) -> Iterator[Outcome]:
     count = 0
     for count, (line, record) in enumerate(_records(pieces), start=1):
         try:
@@ -157,3 +158,7 @@ def _get(parent: Element, name: str, parse: Callable[[str], T]) -> T:
         return parse(text)
     except BadValueError as error:
         raise BadRowError(f"element {name}, value {shown(text)}: {error}") from None
+
+
+# Any XML that no other format claims, as a long envelope may come before the first record.
+FORMAT = DocumentFormat(recognises=lambda head: head.lstrip().startswith("<"), read=_read)

@@ -9,40 +9,42 @@ from grosz.imports.cells import dates
 from grosz.imports.cells.numbers import whole_number
 from grosz.imports.drafts import Outcome
 from grosz.imports.formats import common
+from grosz.imports.formats.meters.energy import NETTED_ROWS, direction, interval_use, kwh_in
 from grosz.imports.formats.meters.profile import Profile
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row, Table
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable, TableRow
 
 _TIME_ONLY = re.compile(r"\d\d?:\d\d(:\d\d)?")
 
 
-def _read(table: Table, *, stamp_of: Callable[[Row], datetime], field: str) -> Iterator[Outcome]:
+def _read(table: InputTable, *, stamp_of: Callable[[TableRow], datetime], field: str) -> Iterator[Outcome]:
     profile = Profile(stamps_are_ends=field == "end", usual_minutes=60 if table.layout.is_export else None)
     energy = "kwh" if table.has("kwh") else "wh"
 
-    def add(row: Row) -> None:
+    def add(row: TableRow) -> None:
         if _is_use(row, energy):
             point, stamp = row.point(), stamp_of(row)
             location = row.get(field, lambda _: profile.locate(point, stamp))
-            value = common.interval_use(row, energy)
+            value = interval_use(row, energy)
             profile.add(point, location, value=value, minutes=_minutes(row), line=row.place.line)
 
     yield from table.each(add)
     yield from profile.outcomes()
 
 
-def _is_use(row: Row, energy: str) -> bool:
+def _is_use(row: TableRow, energy: str) -> bool:
     """Also counts what is left out."""
     remarks = row.table.remarks
-    kind = row.get("kind", common.direction) if row.table.has("kind") else "use"
+    kind = row.get("kind", direction) if row.table.has("kind") else "use"
     if kind == "netted":
-        remarks.leave_out(common.NETTED_ROWS)
-    elif exported := common.kwh_in(row, energy if kind == "export" else "export"):
+        remarks.leave_out(NETTED_ROWS)
+    elif exported := kwh_in(row, energy if kind == "export" else "export"):
         remarks.leave_out_export(exported)
     return kind == "use"
 
 
-def _minutes(row: Row) -> int | None:
+def _minutes(row: TableRow) -> int | None:
     if row.table.has("minutes"):
         field, minutes = "minutes", row.get("minutes", whole_number)
     elif row.table.has("start") and row.table.has("end"):
@@ -65,7 +67,7 @@ def _minutes_between(start: datetime, end: datetime) -> int:
     return minutes + shift if start.hour in (1, 2) and minutes not in (15, 60) else minutes
 
 
-def _plain_stamp(row: Row, field: str) -> datetime:
+def _plain_stamp(row: TableRow, field: str) -> datetime:
     if row.table.has("date") and _TIME_ONLY.fullmatch(row.cell(field)):
         day = row.day("date")
         stamp = row.get(field, lambda cell: dates.stamp(f"{day} {cell}", order="unknown"))
@@ -73,16 +75,16 @@ def _plain_stamp(row: Row, field: str) -> datetime:
     return row.stamp(field)
 
 
-def _read_plain(table: Table) -> Iterator[Outcome]:
+def _read_plain(table: InputTable) -> Iterator[Outcome]:
     field = "start" if table.has("start") else "end"
     return _read(table, stamp_of=lambda row: _plain_stamp(row, field), field=field)
 
 
-def _read_tauron(table: Table) -> Iterator[Outcome]:
+def _read_tauron(table: InputTable) -> Iterator[Outcome]:
     """A spreadsheet rewrites 24:00 as the next day's 00:00. Right after its own day's 23:00, it is that day's end."""
     previous = None
 
-    def stamp_of(row: Row) -> datetime:
+    def stamp_of(row: TableRow) -> datetime:
         nonlocal previous
         stamp = row.stamp("end")
         if previous == stamp + timedelta(hours=23) and _says_midnight(row):
@@ -93,16 +95,16 @@ def _read_tauron(table: Table) -> Iterator[Outcome]:
     return _read(table, stamp_of=stamp_of, field="end")
 
 
-def _tauron_2021_stamp(row: Row) -> datetime:
+def _tauron_2021_stamp(row: TableRow) -> datetime:
     """00:00 stands under the date that it ends."""
     return row.stamp("end") + DAY if _says_midnight(row) else row.stamp("end")
 
 
-def _says_midnight(row: Row) -> bool:
+def _says_midnight(row: TableRow) -> bool:
     return row.stamp("end").time() == time() and not re.search(r"[ T]24:00", row.cell("end"))
 
 
-def _enea_stamp(row: Row) -> datetime:
+def _enea_stamp(row: TableRow) -> datetime:
     """The stamp is the interval's last minute."""
     stamp = row.stamp("end").replace(second=0)
     if stamp.minute % 15 != 14:
@@ -123,7 +125,7 @@ _KIND = Column("Rodzaj|kind|direction|kierunek")
 _ENEA = "Wolumen energii elektrycznej {} bilansowaniem godzinowym|energia {} bilansowaniem|{} bilansowaniem"
 
 LAYOUTS = (
-    Layout(
+    TableLayout(
         name="a table of intervals",
         columns={
             "point": common.POINT,
@@ -139,14 +141,14 @@ LAYOUTS = (
         needs=("start|end", "kwh|wh"),
         read=_read_plain,
     ),
-    Layout(
+    TableLayout(
         name="a Tauron export",
         columns={"point": common.POINT, "end": Column("Data"), "kwh": _energy("Wartość"), "kind": Column("Rodzaj")},
         needs=("end", "kwh", "kind"),
         read=_read_tauron,
         is_export=True,
     ),
-    Layout(
+    TableLayout(
         name="a Tauron export of 2021",
         columns={
             "point": common.POINT,
@@ -158,7 +160,7 @@ LAYOUTS = (
         read=lambda table: _read(table, stamp_of=_tauron_2021_stamp, field="end"),
         is_export=True,
     ),
-    Layout(
+    TableLayout(
         name="an Enea export",
         columns={
             "point": common.POINT,

@@ -7,33 +7,35 @@ from grosz.imports.cells import dates
 from grosz.imports.cells.words import fold
 from grosz.imports.drafts import Draft
 from grosz.imports.formats import common
+from grosz.imports.formats.meters.energy import NETTED_ROWS, direction, interval_use
 from grosz.imports.formats.meters.profile import day_draft
 from grosz.imports.message import BadRowError
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import TableRow
 
 _HOURS = [f"H{hour:02}" for hour in range(1, 25)]
 _REPEATED = "H02A"
 _LAST = "H25"
 
 
-def _read_row(row: Row) -> Draft | None:
-    kind = "reactive" if "bierna" in fold(row.cell("kind")) else row.get("kind", common.direction)
+def _read_row(row: TableRow) -> Draft | None:
+    kind = "reactive" if "bierna" in fold(row.cell("kind")) else row.get("kind", direction)
     if kind == "export":
         fields = [*_HOURS, _REPEATED, _LAST]
         row.table.remarks.leave_out_export(
             sum((common.number_or_gap(row, f) or Decimal(0) for f in fields), Decimal(0))
         )
     elif kind != "use":
-        row.table.remarks.leave_out(common.NETTED_ROWS if kind == "netted" else "rows of reactive energy")
+        row.table.remarks.leave_out(NETTED_ROWS if kind == "netted" else "rows of reactive energy")
     else:
         day = row.day("date")
-        values = [common.interval_use(row, field) for field in _fields_of(row, day)]
+        values = [interval_use(row, field) for field in _fields_of(row, day)]
         return day_draft(row.place, point=row.point(), day=day, minutes=60, values=values)
     return None
 
 
-def _fields_of(row: Row, day: date) -> list[str]:
+def _fields_of(row: TableRow, day: date) -> list[str]:
     """The columns that hold the day's hours, in order."""
     hours = dates.hours_in(day)
     if hours == 25:
@@ -44,7 +46,7 @@ def _fields_of(row: Row, day: date) -> list[str]:
     return _HOURS if hours == 24 else _spring_fields(row, day)
 
 
-def _spring_fields(row: Row, day: date) -> list[str]:
+def _spring_fields(row: TableRow, day: date) -> list[str]:
     empty = [field for field in ("H03", "H24", "H02") if common.is_blank(row.cell(field))]
     spare = empty or [field for field in ("H03", "H24", "H02") if row.number(field) == 0]
     if not spare:
@@ -52,7 +54,7 @@ def _spring_fields(row: Row, day: date) -> list[str]:
     return [field for field in _HOURS if field != spare[0]]
 
 
-def _autumn_fields(row: Row, day: date) -> list[str]:
+def _autumn_fields(row: TableRow, day: date) -> list[str]:
     if not common.is_blank(row.cell(_REPEATED)):
         return [*_HOURS[:2], _REPEATED, *_HOURS[2:]]
     if not common.is_blank(row.cell(_LAST)):
@@ -60,7 +62,7 @@ def _autumn_fields(row: Row, day: date) -> list[str]:
     raise BadRowError(f"{day} has 25 hours, but the row has 24 values. Give the hours in order in H01 to H25")
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="a PGE export",
     columns={
         "point": common.POINT,

@@ -6,17 +6,18 @@ from decimal import Decimal
 
 from grosz.dates import DAY
 from grosz.imports.drafts import Draft, Outcome, Place
-from grosz.imports.formats.meters.readings import Reading, reading_of
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row, Table
+from grosz.imports.formats.meters.readings import ReadingKey, reading_of
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable, TableRow
 
 
-def _read(table: Table) -> Iterator[Outcome]:
+def _read(table: InputTable) -> Iterator[Outcome]:
     """A period's opening value is sent only where no row of the file closes with it."""
     closings: set[tuple[str, str, date, Decimal]] = set()
-    openings: list[tuple[Place, Reading, date, Decimal]] = []
+    openings: list[tuple[Place, ReadingKey, date, Decimal]] = []
 
-    def read_row(row: Row) -> Draft | None:
+    def read_row(row: TableRow) -> Draft | None:
         closing, value = reading_of(row), row.number("closing")
         if row.filled(["from", "opening"]):
             first_day = _first_day(row, last_day=closing.day)
@@ -31,7 +32,7 @@ def _read(table: Table) -> Iterator[Outcome]:
             yield opening.draft(place, registers={"total": value}, extras={})
 
 
-def _first_day(row: Row, *, last_day: date) -> date:
+def _first_day(row: TableRow, *, last_day: date) -> date:
     if row.day("from") > last_day:
         raise row.error("from", f"it is after the period's end, {last_day}. Mend one of the dates")
     return row.day("from")
@@ -42,7 +43,7 @@ def _opening_day(first_day: date, *, last_day: date) -> date:
     return first_day - DAY if first_day.day == 1 and last_day.day != 1 else first_day
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="a PSG export",
     columns={
         "point": Column("Numer ewidencyjny"),

@@ -10,8 +10,9 @@ from grosz.imports.cells.numbers import whole_number, written
 from grosz.imports.drafts import Draft, Outcome, Place, Problem
 from grosz.imports.formats import common
 from grosz.imports.message import BadRowError
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row, Table
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable, TableRow
 
 _UNITS = "kWh|m3|m³"
 _ZONE_SETS = ({"total"}, {"day", "night"}, {"morning_peak", "afternoon_peak", "off_peak"})
@@ -27,7 +28,7 @@ _reader = words.Keywords(
 )
 
 
-class Reading(NamedTuple):
+class ReadingKey(NamedTuple):
     """What a reading is of."""
 
     point: str
@@ -43,21 +44,21 @@ class Reading(NamedTuple):
         )
 
 
-def reading_of(row: Row) -> Reading:
+def reading_of(row: TableRow) -> ReadingKey:
     """Its `by` may also be `estimate`."""
     if not row.table.has("by"):
         row.table.remarks.note("it has no column 'by', so the readings are taken as the operator's")
     by = row.get("by", _reader) if row.table.has("by") else "operator"
     if by == "estimate":
         row.table.remarks.leave_out("estimated readings")
-    return Reading(row.point(), row.day("date"), row.get("meter", words.identifier), by)
+    return ReadingKey(row.point(), row.day("date"), row.get("meter", words.identifier), by)
 
 
-def _read(table: Table) -> Iterator[Outcome]:
+def _read(table: InputTable) -> Iterator[Outcome]:
     return _read_zone_rows(table) if table.has("zone") else table.each(_read_row)
 
 
-def _read_row(row: Row) -> Draft | None:
+def _read_row(row: TableRow) -> Draft | None:
     reading = reading_of(row)
     if reading.by == "estimate":
         return None
@@ -65,10 +66,10 @@ def _read_row(row: Row) -> Draft | None:
     return reading.draft(row.place, registers=registers, extras=_extras(row))
 
 
-def _read_zone_rows(table: Table) -> Iterator[Outcome]:
-    found: dict[Reading, tuple[Place, dict[str, Decimal], dict[str, object]]] = {}
+def _read_zone_rows(table: InputTable) -> Iterator[Outcome]:
+    found: dict[ReadingKey, tuple[Place, dict[str, Decimal], dict[str, object]]] = {}
 
-    def add(row: Row) -> None:
+    def add(row: TableRow) -> None:
         reading, zone, value = reading_of(row), row.get("zone", _zone), row.number("total")
         _, registers, extras = found.setdefault(reading, (row.place, {}, _extras(row)))
         if extras != _extras(row) or registers.setdefault(zone, value) != value:
@@ -96,7 +97,7 @@ def _complete(registers: dict[str, Decimal]) -> dict[str, Decimal]:
     return registers
 
 
-def _extras(row: Row) -> dict[str, object]:
+def _extras(row: TableRow) -> dict[str, object]:
     extras: dict[str, object] = {}
     if row.cell("multiplier"):
         extras["multiplier"] = row.amount("multiplier")
@@ -114,7 +115,7 @@ def _register(zone: str) -> Column:
     return Column("|".join(spellings + alone if zone == "total" else spellings), units=_UNITS)
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="a table of readings",
     columns={
         "point": common.POINT,

@@ -7,8 +7,9 @@ from datetime import date
 from grosz.imports.cells import words
 from grosz.imports.drafts import EARLY, Draft, Outcome
 from grosz.imports.formats import common
-from grosz.imports.tables.headings import Column, Layout
-from grosz.imports.tables.table import Row, Table
+from grosz.imports.tables.headings import Column
+from grosz.imports.tables.layout import TableLayout
+from grosz.imports.tables.table import InputTable, TableRow
 
 _NO_REFERENCE = (
     "a payment with no reference is known by its contract and date, so it replaces one that an earlier file "
@@ -16,11 +17,11 @@ _NO_REFERENCE = (
 )
 
 
-def _read(table: Table) -> Iterator[Outcome]:
+def _read(table: InputTable) -> Iterator[Outcome]:
     """Without a reference, a payment is known by its date and its place among the contract's on that date."""
     seen: Counter[tuple[str, date]] = Counter()
 
-    def read_row(row: Row) -> Draft:
+    def read_row(row: TableRow) -> Draft:
         contract, day = row.get("contract", words.identifier), row.day("date")
         reference, invoice = common.optional_id(row, "reference"), common.optional_id(row, "invoice")
         if reference is None:
@@ -33,14 +34,14 @@ def _read(table: Table) -> Iterator[Outcome]:
     return table.each(read_row)
 
 
-def _amount(row: Row) -> str:
+def _amount(row: TableRow) -> str:
     amount = row.signed_number("amount")
     if amount != round(amount, 2):
         raise row.error("amount", "it has a fraction of a grosz. Give at most two decimals")
     return f"{amount:.2f}"
 
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     name="a table of payments",
     columns={
         "contract": common.CONTRACT,

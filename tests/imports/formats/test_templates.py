@@ -1,0 +1,23 @@
+"""The templates that users copy."""
+
+import pytest
+
+from tests.imports.reading import TEMPLATES, read
+
+
+@pytest.mark.parametrize(
+    ("english", "polish"),
+    [
+        ("contracts", "umowy"),
+        ("readings", "odczyty"),
+        ("intervals", "profil"),
+        ("quotes", "notowania"),
+        ("heat-values", "cieplo-spalania"),
+        ("payments", "wplaty"),
+    ],
+)
+def test_polish_and_english_templates_give_the_same_events(english, polish):
+    result = read(TEMPLATES / f"en/{english}.csv")
+    assert result.data
+    assert result.remarks == []
+    assert read(TEMPLATES / f"pl/{polish}.csv") == result
