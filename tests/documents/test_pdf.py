@@ -6,8 +6,9 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.documents import DocumentError, polish, render_pdf
-from grosz.documents.pdf import sheet, style
+from grosz.documents import DocumentError, render_pdf
+from grosz.documents.content import polish
+from grosz.documents.pdf import paper, style
 from grosz.documents.pdf.qr import payment_code
 from grosz.events.invoices import Gap, PastUse
 from tests.documents.pages import pages, text
@@ -82,19 +83,19 @@ def test_many_lines_run_on_under_repeated_titles_and_none_is_lost():
 
 
 def test_long_texts_are_printed_in_full_and_inside_the_margins(monkeypatch):
-    marks, paint = [], sheet._paint
+    marks, paint = [], paper._paint
 
     def watched(canvas, page, frame):
         marks.extend(page.texts)
         paint(canvas, page, frame)
 
-    monkeypatch.setattr(sheet, "_paint", watched)
+    monkeypatch.setattr(paper, "_paint", watched)
     parties = {"name": LONG_NAME, "address": "ul. Długa 1\n" * 90}
     seen = printed(seller=parties, customer=parties | {"id": "§" * 200}, gross=Decimal("9876543210987.65"))
     assert (seen.count("§"), seen.count("ul. Długa 1")) == (200, 180)
     for x, baseline, words, look in marks:
-        assert sheet.LEFT - 0.1 <= x <= x + style.width(words, look) <= sheet.RIGHT + 0.1, words
-        assert sheet.TOP <= baseline <= sheet.BOTTOM, words
+        assert paper.LEFT - 0.1 <= x <= x + style.width(words, look) <= paper.RIGHT + 0.1, words
+        assert paper.TOP <= baseline <= paper.BOTTOM, words
 
 
 def test_a_letter_that_the_font_lacks_is_spelled_by_its_code():

@@ -16,7 +16,7 @@ from jinja2.meta import find_undeclared_variables
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
-from grosz.documents import polish, terms
+from grosz.documents.content import polish, terms
 from grosz.documents.errors import TemplateError
 from grosz.documents.samples import samples
 from grosz.documents.text import one_line

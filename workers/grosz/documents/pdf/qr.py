@@ -4,8 +4,8 @@ import re
 
 import segno
 
-from grosz.documents import polish
-from grosz.documents.pdf.sheet import PAGE_HEIGHT, Sheet
+from grosz.documents.content import polish
+from grosz.documents.pdf.paper import PAGE_HEIGHT, Paper
 from grosz.documents.pdf.style import BLACK, WHITE
 from grosz.documents.text import one_line
 from grosz.events.invoices import Invoice
@@ -26,7 +26,7 @@ def payment_code(doc: Invoice) -> str | None:
     return "|".join([nip, "PL", account, f"{grosze:06}", payee, title, "", "", ""])
 
 
-def draw_code(sheet: Sheet, code: str, *, x: float, y: float, side: float) -> None:
+def draw_code(paper: Paper, code: str, *, x: float, y: float, side: float) -> None:
     # Any mask is valid, and scoring all eight would take as long as the rest of the invoice.
     matrix = segno.make_qr(code, error="m", mode="byte", encoding="utf-8", mask=2, boost_error=False).matrix
     module = side / (len(matrix) + 2 * _QUIET_MODULES)
@@ -36,6 +36,6 @@ def draw_code(sheet: Sheet, code: str, *, x: float, y: float, side: float) -> No
         for row, modules in enumerate(matrix)
         for run in _DARK_RUN.finditer(bytes(modules))
     )
-    sheet.box(x, y, side, side, WHITE)
+    paper.box(x, y, side, side, WHITE)
     place = f"{module:.4f} 0 0 {-module:.4f} {x + margin:.2f} {PAGE_HEIGHT - y - margin:.2f} cm"
-    sheet.shape(f"q {BLACK} rg {place} {runs} f Q")
+    paper.shape(f"q {BLACK} rg {place} {runs} f Q")

@@ -3,57 +3,57 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from grosz.documents import particulars, polish, terms
-from grosz.documents.pdf.sheet import LEFT, WIDTH, Cell, Sheet
+from grosz.documents.content import particulars, polish, terms
+from grosz.documents.pdf.paper import LEFT, WIDTH, Cell, Paper
 from grosz.documents.pdf.style import BODY, GROUP, NOTE, STRONG, TINT
-from grosz.documents.pdf.table import Row, Table
+from grosz.documents.pdf.table import PrintedRow, PrintedTable
 from grosz.events.invoices import Correction, Invoice, Line, VatTotal
 
 _LINE_TITLES = ("Pozycja", "Okres", "Ilość", "Cena netto, zł", "VAT", "Wartość netto, zł")
 _VAT_TITLES = ("Netto, zł", "VAT, zł", "Brutto, zł")
 
 
-def draw_charges(sheet: Sheet, doc: Invoice) -> None:
+def draw_charges(paper: Paper, doc: Invoice) -> None:
     gas = particulars.is_gas(doc)
     if isinstance(doc, Correction):
-        _lines(sheet, "Przed korektą", doc.lines_before, gas=gas)
-        sheet.paragraph(particulars.excise_note(doc.excise_before), NOTE, before=3)
-        _lines(sheet, "Po korekcie", doc.lines, gas=gas)
-        sheet.paragraph(particulars.excise_note(doc.excise), NOTE, before=3)
-        _difference(sheet, doc)
+        _lines(paper, "Przed korektą", doc.lines_before, gas=gas)
+        paper.paragraph(particulars.excise_note(doc.excise_before), NOTE, before=3)
+        _lines(paper, "Po korekcie", doc.lines, gas=gas)
+        paper.paragraph(particulars.excise_note(doc.excise), NOTE, before=3)
+        _difference(paper, doc)
     else:
-        _lines(sheet, "Rozliczenie", doc.lines, gas=gas)
-        _totals(sheet, doc)
+        _lines(paper, "Rozliczenie", doc.lines, gas=gas)
+        _totals(paper, doc)
 
 
-def _totals(sheet: Sheet, doc: Invoice) -> None:
+def _totals(paper: Paper, doc: Invoice) -> None:
     """The VAT table, with the excise note in the room beside it."""
-    rows = [*(Row(_vat_cells(total)) for total in doc.vat_summary), _total("Razem", doc)]
-    sheet.y += 4
-    sheet.need(30 + 16 * len(rows))
-    top = sheet.y
-    sheet.row([Cell(LEFT, WIDTH / 2 - 30, [(particulars.excise_note(doc.excise), NOTE)])], padding=1.5)
-    note_end, sheet.y = sheet.y, top
-    Table(("Stawka VAT", *_VAT_TITLES), rows, left=LEFT + WIDTH / 2 - 20).draw(sheet)
-    sheet.y = max(sheet.y, note_end)
+    rows = [*(PrintedRow(_vat_cells(total)) for total in doc.vat_summary), _total("Razem", doc)]
+    paper.y += 4
+    paper.need(30 + 16 * len(rows))
+    top = paper.y
+    paper.row([Cell(LEFT, WIDTH / 2 - 30, [(particulars.excise_note(doc.excise), NOTE)])], padding=1.5)
+    note_end, paper.y = paper.y, top
+    PrintedTable(("Stawka VAT", *_VAT_TITLES), rows, left=LEFT + WIDTH / 2 - 20).draw(paper)
+    paper.y = max(paper.y, note_end)
 
 
-def _lines(sheet: Sheet, title: str, lines: Sequence[Line], *, gas: bool) -> None:
-    sheet.heading(title, keep=min(120, 30 + 16 * len(lines)))
+def _lines(paper: Paper, title: str, lines: Sequence[Line], *, gas: bool) -> None:
+    paper.heading(title, keep=min(120, 30 + 16 * len(lines)))
     if lines:
-        Table(_LINE_TITLES, list(_grouped(lines, gas=gas)), numbers_from=2).draw(sheet)
+        PrintedTable(_LINE_TITLES, list(_grouped(lines, gas=gas)), numbers_from=2).draw(paper)
     else:
-        sheet.paragraph("Brak opłat za ten okres.", BODY)
+        paper.paragraph("Brak opłat za ten okres.", BODY)
 
 
-def _grouped(lines: Sequence[Line], *, gas: bool) -> Iterator[Row]:
+def _grouped(lines: Sequence[Line], *, gas: bool) -> Iterator[PrintedRow]:
     groups: dict[str, list[Line]] = {}
     for line in lines:
         groups.setdefault(_group(line, gas=gas), []).append(line)
     for name, members in groups.items():
         if len(groups) > 1:
             net = polish.amount(sum((line.net for line in members), Decimal()))
-            yield Row((name, "", "", "", "", net), GROUP, shade=TINT, opens_group=True)
+            yield PrintedRow((name, "", "", "", "", net), GROUP, shade=TINT, opens_group=True)
         yield from (_line(line, gas=gas) for line in members)
 
 
@@ -65,7 +65,7 @@ def _group(line: Line, *, gas: bool) -> str:
     return "Sprzedaż gazu" if gas else "Sprzedaż energii"
 
 
-def _line(line: Line, *, gas: bool) -> Row:
+def _line(line: Line, *, gas: bool) -> PrintedRow:
     cells = (
         terms.charge(line, gas=gas),
         polish.span(line.first, line.last),
@@ -74,7 +74,7 @@ def _line(line: Line, *, gas: bool) -> Row:
         polish.percent(line.vat_rate),
         polish.amount(line.net),
     )
-    return Row(cells, note="\n".join(_notes(line)))
+    return PrintedRow(cells, note="\n".join(_notes(line)))
 
 
 def _notes(line: Line) -> Iterator[str]:
@@ -86,17 +86,17 @@ def _notes(line: Line) -> Iterator[str]:
         yield f"za {days.replace('/', ' z ')} dni"
 
 
-def _difference(sheet: Sheet, doc: Correction) -> None:
+def _difference(paper: Paper, doc: Correction) -> None:
     stages = {"Przed korektą": doc.vat_summary_before, "Po korekcie": doc.vat_summary_after, "Różnica": doc.vat_summary}
     rows = [
-        Row((stage, *_vat_cells(total)), STRONG if stage == "Różnica" else BODY)
+        PrintedRow((stage, *_vat_cells(total)), STRONG if stage == "Różnica" else BODY)
         for stage, totals in stages.items()
         for total in totals or [None]
     ]
     total = _total("", doc)
     rows.append(total._replace(cells=("Razem korekta", *total.cells)))
-    sheet.heading("Różnica według stawek VAT", keep=16 + 16 * len(rows))
-    Table(("Stan", "Stawka VAT", *_VAT_TITLES), rows).draw(sheet)
+    paper.heading("Różnica według stawek VAT", keep=16 + 16 * len(rows))
+    PrintedTable(("Stan", "Stawka VAT", *_VAT_TITLES), rows).draw(paper)
 
 
 def _vat_cells(total: VatTotal | None) -> tuple[str, ...]:
@@ -105,5 +105,5 @@ def _vat_cells(total: VatTotal | None) -> tuple[str, ...]:
     return polish.percent(total.vat_rate), *map(polish.amount, (total.net, total.vat, total.gross))
 
 
-def _total(title: str, doc: Invoice) -> Row:
-    return Row((title, *map(polish.amount, (doc.net, doc.vat, doc.gross))), STRONG, shade=TINT)
+def _total(title: str, doc: Invoice) -> PrintedRow:
+    return PrintedRow((title, *map(polish.amount, (doc.net, doc.vat, doc.gross))), STRONG, shade=TINT)

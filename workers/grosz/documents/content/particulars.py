@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from grosz.documents import polish, terms
+from grosz.documents.content import polish, terms
 from grosz.events.invoices import Excise, HeatUsed, Invoice, Line, ReadingUsed
 
 Fact = tuple[str, str]

@@ -6,8 +6,8 @@ from decimal import Decimal
 from itertools import count
 from typing import NamedTuple
 
-from grosz.documents import polish, terms
-from grosz.documents.pdf.sheet import LEFT, WIDTH, Sheet
+from grosz.documents.content import polish, terms
+from grosz.documents.pdf.paper import LEFT, WIDTH, Paper
 from grosz.documents.pdf.style import ACCENT, AMBER, BODY, LABEL, RULE, SOFT, TINY, clipped, shrunk, width
 from grosz.events.invoices import Correction, Invoice, PastUse
 from grosz.money import ZERO, divide
@@ -34,25 +34,25 @@ class Columns(NamedTuple):
     def height(self) -> float:
         return _TITLE + _PLOT + _AXIS
 
-    def draw(self, sheet: Sheet, x: float, top: float, room: float) -> None:
+    def draw(self, paper: Paper, x: float, top: float, room: float) -> None:
         floor, highest = top + _TITLE + _PLOT, max(1, *(bar.wh for bar in self.bars))
         if self.scaled:
             highest = _round_above(highest)
-            inset = _scale(sheet, x, floor, room, highest)
+            inset = _scale(paper, x, floor, room, highest)
             x, room = x + inset, room - inset
         slot = min(room / len(self.bars), 42)
         for place, bar in enumerate(self.bars):
-            self._bar(sheet, bar, x + (place + 0.5) * slot, floor, slot, _PLOT * max(bar.wh, 0) / highest)
-        sheet.box(x, floor, room, 0.5, RULE)
+            self._bar(paper, bar, x + (place + 0.5) * slot, floor, slot, _PLOT * max(bar.wh, 0) / highest)
+        paper.box(x, floor, room, 0.5, RULE)
 
-    def _bar(self, sheet: Sheet, bar: Bar, middle: float, floor: float, slot: float, height: float) -> None:
-        sheet.box(middle - slot * 0.36, floor - height, slot * 0.72, height, bar.colour)
+    def _bar(self, paper: Paper, bar: Bar, middle: float, floor: float, slot: float, height: float) -> None:
+        paper.box(middle - slot * 0.36, floor - height, slot * 0.72, height, bar.colour)
         if not self.scaled:
             value = polish.number(polish.from_wh(bar.wh))
-            sheet.text(middle, floor - height - 2.5, value, shrunk(value, TINY, slot - 1.5), anchor=0.5)
+            paper.text(middle, floor - height - 2.5, value, shrunk(value, TINY, slot - 1.5), anchor=0.5)
         for drop, label in ((8, bar.label), (15, bar.sublabel)):
             if label:
-                sheet.text(middle, floor + drop, label, TINY, anchor=0.5)
+                paper.text(middle, floor + drop, label, TINY, anchor=0.5)
 
 
 class Share(NamedTuple):
@@ -72,31 +72,31 @@ class Bars(NamedTuple):
     def height(self) -> float:
         return _TITLE - 7 + _BAR_ROW * len(self.shares)
 
-    def draw(self, sheet: Sheet, x: float, top: float, room: float) -> None:
+    def draw(self, paper: Paper, x: float, top: float, room: float) -> None:
         highest = max(1, *(share.size for share in self.shares))
         names = [clipped(share.name, BODY, 100) for share in self.shares]
         start = x + max(width(name, BODY) for name in names) + 8
         longest = x + room - start - max(width(share.figure, BODY) for share in self.shares) - 5
         for place, (share, name) in enumerate(zip(self.shares, names, strict=True)):
             y, length = top + _TITLE - 7 + place * _BAR_ROW, max(0.6, longest * float(share.size / highest))
-            sheet.text(x, y + 8, name, BODY)
-            sheet.box(start, y, length, 10, share.colour)
-            sheet.text(start + length + 5, y + 8, share.figure, BODY)
+            paper.text(x, y + 8, name, BODY)
+            paper.box(start, y, length, 10, share.colour)
+            paper.text(start + length + 5, y + 8, share.figure, BODY)
 
 
-def draw_charts(sheet: Sheet, doc: Invoice) -> None:
+def draw_charts(paper: Paper, doc: Invoice) -> None:
     of_use = [chart for chart in (_by_day(doc), _by_period(doc)) if chart]
     zones = [_by_zone(doc)] if len(doc.use.zones) > 1 or not of_use else []
     charts: list[Columns | Bars] = [*of_use, *zones, _by_cost(doc)]
     del charts[2:]
     height, room = max(chart.height for chart in charts), (WIDTH - _GAP) / 2
-    sheet.y += 5
-    sheet.need(height)
+    paper.y += 5
+    paper.need(height)
     for place, chart in enumerate(charts):
         x = LEFT + place * (room + _GAP)
-        sheet.text(x, sheet.y + 8, clipped(chart.title, LABEL, room), LABEL)
-        chart.draw(sheet, x, sheet.y, room)
-    sheet.y += height
+        paper.text(x, paper.y + 8, clipped(chart.title, LABEL, room), LABEL)
+        chart.draw(paper, x, paper.y, room)
+    paper.y += height
 
 
 def _by_day(doc: Invoice) -> Columns | None:
@@ -163,14 +163,14 @@ def _by_cost(doc: Invoice) -> Bars:
     return Bars(title, [Share(name, cost, polish.money(cost)) for name, cost in costs.items()])
 
 
-def _scale(sheet: Sheet, x: float, floor: float, room: float, highest: int) -> float:
+def _scale(paper: Paper, x: float, floor: float, room: float, highest: int) -> float:
     """Draws the scale, and returns the width that its figures take."""
     marks = {share: polish.number(polish.from_wh(highest * share // 2)) for share in (0, 1, 2)}
     inset = max(width(mark, TINY) for mark in marks.values()) + 4
     for share, mark in marks.items():
         y = floor - _PLOT * share / 2
-        sheet.text(x + inset - 4, y + 2, mark, TINY, anchor=1)
-        sheet.box(x + inset, y, room - inset, 0.3, RULE)
+        paper.text(x + inset - 4, y + 2, mark, TINY, anchor=1)
+        paper.box(x + inset, y, room - inset, 0.3, RULE)
     return inset
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from grosz.documents import particulars, polish, terms
-from grosz.documents.particulars import Fact
-from grosz.documents.pdf.sheet import Sheet
+from grosz.documents.content import particulars, polish, terms
+from grosz.documents.content.particulars import Fact
+from grosz.documents.pdf.paper import Paper
 from grosz.documents.pdf.style import BODY, NOTE, STRONG
-from grosz.documents.pdf.table import Row, Table, fact_grid
+from grosz.documents.pdf.table import PrintedRow, PrintedTable, fact_grid
 from grosz.events.invoices import Invoice, Line
 from grosz.events.prices import Index
 from grosz.money import with_vat
@@ -22,16 +22,16 @@ _METHODS = {
 }
 
 
-def draw_pricing(sheet: Sheet, doc: Invoice) -> None:
+def draw_pricing(paper: Paper, doc: Invoice) -> None:
     lines = particulars.commodity_lines(doc)
     if not lines:
         return
-    sheet.heading("Jak ustaliliśmy cenę", keep=30)
-    Table(_TITLES, [_price(same, doc) for same in _by_price(lines)], numbers_from=3, wide=2).draw(sheet)
+    paper.heading("Jak ustaliliśmy cenę", keep=30)
+    PrintedTable(_TITLES, [_price(same, doc) for same in _by_price(lines)], numbers_from=3, wide=2).draw(paper)
     if split := particulars.split_note(doc):
-        sheet.paragraph(split, NOTE, before=3)
+        paper.paragraph(split, NOTE, before=3)
     for index in doc.indexes:
-        _index(sheet, index)
+        _index(paper, index)
 
 
 def _by_price(lines: Sequence[Line]) -> Iterable[list[Line]]:
@@ -42,7 +42,7 @@ def _by_price(lines: Sequence[Line]) -> Iterable[list[Line]]:
     return groups.values()
 
 
-def _price(same: Sequence[Line], doc: Invoice) -> Row:
+def _price(same: Sequence[Line], doc: Invoice) -> PrintedRow:
     line = same[0]
     parts = " + ".join(f"{_part(name, line)} {polish.number(value, 4)}" for name, value in (line.parts or {}).items())
     zones = ", ".join(terms.zone_in_full(each.zone) for each in same if each.zone)
@@ -54,8 +54,8 @@ def _price(same: Sequence[Line], doc: Invoice) -> Row:
         polish.number(with_vat(line.unit_price, line.vat_rate), 4),
     )
     if line.list_price is None:
-        return Row(cells)
-    return Row(cells, note=f"cenę {polish.number(line.list_price, 4)} obniżono do ustawowej ceny maksymalnej")
+        return PrintedRow(cells)
+    return PrintedRow(cells, note=f"cenę {polish.number(line.list_price, 4)} obniżono do ustawowej ceny maksymalnej")
 
 
 def _part(name: str, line: Line) -> str:
@@ -64,16 +64,16 @@ def _part(name: str, line: Line) -> str:
     return terms.component(name)
 
 
-def _index(sheet: Sheet, index: Index) -> None:
+def _index(paper: Paper, index: Index) -> None:
     period = polish.month(index.month) if index.month else f"rok {index.year}"
     steps = list(_steps(index))
-    sheet.y += 6
-    sheet.need(46 if steps else 24)
-    sheet.paragraph(f"Indeks giełdowy na {period}: {polish.per_mwh(index.applied)}", STRONG)
-    sheet.paragraph(f"Kontrakt {index.name} na Towarowej Giełdzie Energii. {_METHODS[index.method]}", NOTE)
-    fact_grid(sheet, steps, style=BODY)
+    paper.y += 6
+    paper.need(46 if steps else 24)
+    paper.paragraph(f"Indeks giełdowy na {period}: {polish.per_mwh(index.applied)}", STRONG)
+    paper.paragraph(f"Kontrakt {index.name} na Towarowej Giełdzie Energii. {_METHODS[index.method]}", NOTE)
+    fact_grid(paper, steps, style=BODY)
     for remark in _remarks(index):
-        sheet.paragraph(remark, NOTE)
+        paper.paragraph(remark, NOTE)
 
 
 def _steps(index: Index) -> Iterator[Fact]:

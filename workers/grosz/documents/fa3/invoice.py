@@ -8,9 +8,9 @@ from textwrap import wrap
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from grosz.dates import midnight
-from grosz.documents import particulars, polish, terms
+from grosz.documents.content import particulars, polish, terms
+from grosz.documents.content.particulars import Fact
 from grosz.documents.errors import DocumentError
-from grosz.documents.particulars import Fact
 from grosz.documents.text import lines_of, one_line, shortened
 from grosz.events.invoices import Correction, Invoice, Line, ReadingUsed, VatTotal
 from grosz.money import rounded

@@ -45,7 +45,7 @@ class _Page(NamedTuple):
     texts: list[tuple[float, float, str, Style]]
 
 
-class Sheet:
+class Paper:
     """`y` is the distance from the page's top edge to where the next thing goes."""
 
     def __init__(self) -> None:
@@ -145,7 +145,7 @@ class Sheet:
 
 
 def _frame(footer: str, page_number: str) -> _Page:
-    frame = Sheet()
+    frame = Paper()
     frame.box(LEFT, 22, WIDTH, 3, ACCENT)
     frame.y = BOTTOM + 6
     frame.rule()
