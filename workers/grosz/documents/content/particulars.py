@@ -3,9 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from grosz.documents.content import polish, terms
-from grosz.events.invoices import Excise, HeatUsed, Invoice, Line, ReadingUsed
+from grosz.events.invoices import Correction, Excise, HeatUsed, Invoice, Line, ReadingUsed
 
 Fact = tuple[str, str]
+
+
+def title(doc: Invoice) -> str:
+    return f"{'Faktura korygująca' if isinstance(doc, Correction) else 'Faktura'} {doc.number}"
 
 
 def is_gas(doc: Invoice) -> bool:

@@ -81,11 +81,13 @@ def domestic_account(text: str) -> str | None:
     return digits if len(digits) == 26 and digits.isascii() and digits.isdigit() else None
 
 
-def account(text: str) -> str:
+def account(text: str, *, as_iban: bool = False) -> str:
     digits = domestic_account(text)
     if digits is None:
         return text
-    return NBSP.join([digits[:2], *(digits[start : start + 4] for start in range(2, 26, 4))])
+    return NBSP.join(
+        [("PL" if as_iban else "") + digits[:2], *(digits[start : start + 4] for start in range(2, 26, 4))]
+    )
 
 
 def compact_nip(text: str) -> str:

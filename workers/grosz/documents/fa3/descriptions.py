@@ -1,0 +1,56 @@
+"""`DodatkowyOpis`: what an energy invoice must say and FA(3) has no field for. An attachment needs prior notice."""
+
+from collections.abc import Callable, Iterable, Iterator
+from textwrap import wrap
+from xml.etree.ElementTree import Element, SubElement
+
+from grosz.documents.content import particulars, polish, terms
+from grosz.documents.content.particulars import Fact
+from grosz.documents.fa3.fields import SHORT, Overflow, add
+from grosz.documents.text import one_line
+from grosz.events.invoices import Correction, Invoice, ReadingUsed
+
+
+def _contract(doc: Invoice) -> Iterator[Fact]:
+    yield "Umowa", doc.contract
+
+
+def _metering(doc: Invoice) -> Iterator[Fact]:
+    if doc.estimated:
+        yield "Rodzaj rozliczenia", "szacunkowe"
+    yield from (("Odczyt", _reading(reading, doc)) for reading in doc.readings)
+    yield from (("Uwagi do zużycia", note) for note in particulars.reading_notes(doc))
+    if split := particulars.split_note(doc):
+        yield "Podział zużycia", split
+
+
+def _reading(reading: ReadingUsed, doc: Invoice) -> str:
+    registers = "; ".join(f"{terms.zone_in_full(zone)} {polish.number(at)}" for zone, at in reading.registers.items())
+    return (
+        f"{polish.day(reading.date)}; licznik {reading.meter}; odczyt {particulars.reading_kind(reading, doc)}; "
+        f"{registers}; mnożna {polish.number(reading.multiplier)}"
+    )
+
+
+def _excise(doc: Invoice) -> Iterator[Fact]:
+    if isinstance(doc, Correction):
+        yield "Akcyza przed korektą", particulars.excise_note(doc.excise_before)
+    yield "Akcyza", particulars.excise_note(doc.excise)
+
+
+SUBJECTS: tuple[Callable[[Invoice], Iterable[Fact]], ...] = (
+    _contract,
+    particulars.supply_facts,
+    particulars.use_facts,
+    _metering,
+    _excise,
+)
+
+
+def write_descriptions(body: Element, doc: Invoice, overflow: Overflow) -> None:
+    for key, value in (*(fact for subject in SUBJECTS for fact in subject(doc)), *overflow.facts):
+        text = one_line(value) or "-"
+        parts = [text] if len(text) <= SHORT else wrap(text, SHORT, break_on_hyphens=False) or ["-"]
+        for number, part in enumerate(parts, start=1):
+            title = key if len(parts) == 1 else f"{key} ({number}/{len(parts)})"
+            add(SubElement(body, "DodatkowyOpis"), Klucz=title, Wartosc=part)
