@@ -7,7 +7,7 @@ from typing import get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from grosz.events import contracts, quotes, readings
+from grosz.events import contracts, ksef, quotes, readings
 from grosz.events.envelope import Event
 
 MAX_MESSAGE_BYTES = 1_000_000
@@ -80,6 +80,8 @@ def describe(error: ValidationError) -> str:
 
 
 _PATTERNS_IN_WORDS = {
+    ksef.KSEF_NUMBER: "should be a KSeF number of 35 characters, like 5265877635-20250826-0100001AF629-AF",
+    "{43}=": "should be a SHA-256 in base64",
     "^590": "should be a PPE: 18 digits, starting with 590",
     "BASE_": "should name a TGE contract that suits the type, like BASE_M-04-26 or BASE_Y-26",
     "@": "should be one e-mail address",

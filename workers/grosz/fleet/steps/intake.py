@@ -20,6 +20,7 @@ from grosz.store.database import Connection
 from grosz.store.incoming import facts, progress, rejections, supplies
 from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, FactRow
 from grosz.store.incoming.progress import OffsetSpan
+from grosz.store.ksef import reports
 from grosz.store.queues import marks
 from grosz.store.standing import market, state
 from grosz.tariffs.rulebook import Rulebook
@@ -89,6 +90,8 @@ async def _store(fleet: Fleet, read: Checked) -> None:
         await state.agreed(db, fleet.rules, lock=MARKET in kinds)
         new, conflicting = await facts.store(db, read.rows)
         await _mark(db, [(read.rows[n], read.events[n]) for n in new])
+        if CONTRACT in kinds:
+            await reports.learn(db, (read.events[n] for n in new))
         if MARKET in kinds and any(read.rows[n].about == MARKET for n in new):
             await state.market_changed(db)
             if now := await fleet.billing_day(db):

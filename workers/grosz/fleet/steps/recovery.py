@@ -4,6 +4,7 @@ from grosz.billing.ledger import IssuedNotice
 from grosz.billing.notices.notifier import Owed
 from grosz.dates import ALWAYS, local_day
 from grosz.events.invoices import DueDateExtended, Invoice
+from grosz.events.ksef import RegistrationNews
 from grosz.events.notices import Notice
 from grosz.events.output import Outgoing
 from grosz.fleet.context import Fleet
@@ -40,7 +41,7 @@ def _issued_in(batch: Batch) -> tuple[dict[str, tuple[Invoice, bytes]], list[tup
             continue
         if isinstance(data := event.data, Invoice):
             documents.setdefault(data.number, (data, message.value))
-        elif isinstance(data, Notice | DueDateExtended):
+        elif isinstance(data, Notice | DueDateExtended | RegistrationNews):
             record = IssuedNotice.of(data, local_day(event.time))
             notices.append(
                 (data.contract, Owed(Outgoing(message.topic, event.subject, event.id, message.value), record))

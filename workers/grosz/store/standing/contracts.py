@@ -8,12 +8,13 @@ from grosz.billing.accounts.payment_holidays import Books
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.notices.notifier import Owed
+from grosz.events.ksef import KSEF_FACT_TYPES
 from grosz.events.notices import IndexNotice, OfferChangeNotice
 from grosz.store.database import Connection, columns
 from grosz.store.incoming import facts
 from grosz.store.issued import ledger
 
-_CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested")
+_CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested", *KSEF_FACT_TYPES)
 _BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type)
 
 
