@@ -9,7 +9,8 @@ What always holds:
 
 from grosz.imports.formats.contracts import signed
 from grosz.imports.formats.market import heat_values, quotes, tge_export
-from grosz.imports.formats.meters import csire, intervals, pge, psg, readings
+from grosz.imports.formats.meters import psg, readings
+from grosz.imports.formats.meters.intervals import csire, pge, plain
 from grosz.imports.formats.money import payments
 
 LAYOUTS = (
@@ -18,7 +19,7 @@ LAYOUTS = (
     payments.LAYOUT,
     quotes.LAYOUT,
     heat_values.LAYOUT,
-    *intervals.LAYOUTS,
+    *plain.LAYOUTS,
     pge.LAYOUT,
     psg.LAYOUT,
     tge_export.LAYOUT,

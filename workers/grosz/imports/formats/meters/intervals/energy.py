@@ -5,7 +5,7 @@ from typing import Literal
 
 from grosz.imports.cells.words import Keywords
 from grosz.imports.formats.common import number_or_gap
-from grosz.imports.formats.meters.profile import GAP, milliwatt_hours
+from grosz.imports.formats.meters.intervals.profile import GAP, milliwatt_hours
 from grosz.imports.tables.table import TableRow
 
 Direction = Literal["use", "export", "netted"]

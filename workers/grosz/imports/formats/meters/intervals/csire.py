@@ -14,7 +14,7 @@ from grosz.imports.cells.numbers import number, whole_number
 from grosz.imports.containers.safe_xml import SafeParser
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
 from grosz.imports.formats.document import DocumentFormat
-from grosz.imports.formats.meters.profile import GAP, day_draft, milliwatt_hours
+from grosz.imports.formats.meters.intervals.profile import GAP, day_draft, milliwatt_hours
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
 from grosz.imports.remarks import Remarks
 

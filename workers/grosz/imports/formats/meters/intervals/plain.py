@@ -9,8 +9,8 @@ from grosz.imports.cells import dates
 from grosz.imports.cells.numbers import whole_number
 from grosz.imports.drafts import Outcome
 from grosz.imports.formats import common
-from grosz.imports.formats.meters.energy import NETTED_ROWS, direction, interval_use, kwh_in
-from grosz.imports.formats.meters.profile import Profile
+from grosz.imports.formats.meters.intervals.energy import NETTED_ROWS, direction, interval_use, kwh_in
+from grosz.imports.formats.meters.intervals.profile import Profile
 from grosz.imports.tables.headings import Column
 from grosz.imports.tables.layout import TableLayout
 from grosz.imports.tables.table import InputTable, TableRow

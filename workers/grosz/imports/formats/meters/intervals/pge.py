@@ -7,8 +7,8 @@ from grosz.imports.cells import dates
 from grosz.imports.cells.words import fold
 from grosz.imports.drafts import Draft
 from grosz.imports.formats import common
-from grosz.imports.formats.meters.energy import NETTED_ROWS, direction, interval_use
-from grosz.imports.formats.meters.profile import day_draft
+from grosz.imports.formats.meters.intervals.energy import NETTED_ROWS, direction, interval_use
+from grosz.imports.formats.meters.intervals.profile import day_draft
 from grosz.imports.message import BadRowError
 from grosz.imports.tables.headings import Column
 from grosz.imports.tables.layout import TableLayout
