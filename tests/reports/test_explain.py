@@ -1,15 +1,21 @@
+import re
 from decimal import Decimal
+from typing import get_args
 
+from grosz.documents.content import terms
+from grosz.events.invoices import Released
 from grosz.reports.explain import explanation, lines
 from grosz.tariffs.loader import load_rulebook
+from grosz.tariffs.zones import ZonePlan, ZoneRule
 from tests.support import builders as b
 from tests.support.runs import given
 
 APRIL = [388.68, 385.63, 387.44, 398.06, 401.78]
 
 
-def told(document):
-    return " ".join(text for title, paragraphs in explanation(document) for text in (title, *paragraphs))
+def told(document, language="en"):
+    sections = explanation(document, language)
+    return " ".join(text for title, paragraphs in sections for text in (title, *paragraphs)).replace("\xa0", " ")
 
 
 def test_a_market_price_is_traced_to_its_quotes_and_each_rounding():
@@ -96,3 +102,43 @@ def test_every_line_of_random_histories_has_words_and_adds_up(histories):
     assert {line.code for line in billed} == lines.CODES.keys()
     assert {line.rule for line in billed} <= lines.RULES.keys()
     assert [text for text in map(told, documents) if "BUT THE" in text or "None" in text] == []
+
+
+ENGLISH = re.compile(r"\b(the|and|is|of|for|from|hours?|days?|zone|net|None|[a-z]+_[a-z]+)\b|\d{4}-\d\d\b|#")
+
+
+def test_polish_has_no_english_word_code_or_event_id_for_any_line(histories):
+    for document in (document for run in histories for document in run.documents):
+        text = told(document, "pl")
+        assert not ENGLISH.search(text), text
+        assert "ALE DOKUMENT" not in text
+        assert all(terms.charge(line, gas=document.use.wk is not None) in text for line in document.lines)
+
+
+def test_polish_works_the_same_sums_in_polish_figures():
+    signed = b.signed("market-price", "2026-04-01")
+    run = given(signed, b.quotes("2026-04", APRIL), b.monthly_readings("2026-04", 198)).on("2026-05-04")
+    text = told(run.documents[0], "pl")
+    assert "wskazywał 1 198, według odczytu operatora sieci. Przybyło 198 kWh." in text
+    assert "0,4159 (indeks na kwiecień 2026, 415,86 ÷ 1000 do czterech miejsc po przecinku) + 0,0400" in text
+    assert "198 kWh × 0,4559 zł = 90,2682, po zaokrągleniu 90,27 zł" in text
+    assert "Prosimy zapłacić 121,02 zł do 18.05.2026" in text
+
+
+def test_every_way_to_give_a_zones_hours_has_polish_words():
+    signed = b.signed(points=[b.power_point(group="G12", metering="interval")])
+    (invoice,) = given(signed, b.load("2026-01-01", "2026-01-31", 101)).on("2026-02-02").documents
+    assert "Strefa nocna: 13:00–15:00 i 22:00–6:00 codziennie." in told(invoice, "pl")
+    days, seasons = (get_args(ZoneRule.model_fields[name].annotation) for name in ("days", "season"))
+    rules = [ZoneRule(zone="night", days=day, season=season) for day in days for season in seasons]
+    hours = ZonePlan.model_validate({"from": "2026-01-01", "rules": rules, "otherwise": "day"}).in_words()
+    text = told(invoice.model_copy(update={"supply": invoice.supply.model_copy(update={"zone_hours": hours})}), "pl")
+    assert not re.search(r"\b(all|on|every|and|from)\b", text)
+
+
+def test_a_customer_is_not_sent_the_notes_of_staff():
+    (invoice,) = given(b.signed(), b.monthly_readings("2026-01", 100)).on("2026-02-02").documents
+    release = Released(code="implausible", by="desk-7", reason="klient grzeje prądem", event="crm#9")
+    released = invoice.model_copy(update={"released": (release,)})
+    assert "desk-7 released it" in told(released)
+    assert told(released, "pl") == told(invoice, "pl")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import get_args
 
 import click
 
@@ -12,6 +13,7 @@ from grosz.events.catalogue import read_published
 from grosz.events.invoices import Correction, Invoice
 from grosz.imports.jsonl import read_lines
 from grosz.reports.explain import explanation
+from grosz.reports.explain.words import Language, Voice
 from grosz.store.views import queries
 
 Found = tuple[Invoice, list[str]]
@@ -22,8 +24,16 @@ _HEAD_BYTES = 2**18
 
 @click.command()
 @click.argument("number", type=sources.typed_id)
+@click.option(
+    "--lang",
+    "language",
+    type=click.Choice(get_args(Language), case_sensitive=False),
+    default="en",
+    show_default=True,
+    help="pl gives words for the customer, without events' ids and the notes of staff.",
+)
 @sources.files_or_database
-def explain(number: str, source: sources.Source) -> None:
+def explain(number: str, language: Language, source: sources.Source) -> None:
     """Explain each line of a document, as known when it was issued.
 
     It reads the database. INPUT may instead be the invoices.jsonl of `run --out` or `preview --out`, that folder,
@@ -35,13 +45,14 @@ def explain(number: str, source: sources.Source) -> None:
         document, later = _among(number, _documents_in(files, number))
     else:
         document, later = source.ask(lambda run, _: _among(number, run.documents), partial(_of_database, number))
-    for title, paragraphs in explanation(document):
+    for title, paragraphs in explanation(document, language):
         screen.paragraph(title, style="bold")
         for paragraph in paragraphs:
             screen.paragraph(paragraph, indent=2)
         screen.show()
     if later:
-        screen.paragraph(f"This period has since been corrected by {', '.join(later)}.", style="bold")
+        since = Voice(language)("This period has since been corrected by", "Późniejsze korekty tego okresu:")
+        screen.paragraph(f"{since} {', '.join(later)}.", style="bold")
 
 
 async def _of_database(number: str, snapshot: reach.Snapshot) -> Found:

@@ -3,57 +3,83 @@
 from collections.abc import Iterator, Sequence
 
 from grosz.billing.invoicing.lines import totals
-from grosz.events.invoices import Correction, Invoice, Line
+from grosz.events.invoices import Correction, Invoice, Line, VatTotal
 from grosz.money import ZERO
 from grosz.reports.explain.lines import name, product
-from grosz.reports.explain.words import days, listed, to_the_grosz, zl
+from grosz.reports.explain.words import Voice
 
 
-def changes(document: Correction) -> Iterator[str]:
+def changes(document: Invoice, say: Voice) -> Iterator[str]:
+    if not isinstance(document, Correction):
+        return
     before, after = _by_place(document.lines_before), _by_place(document.lines)
-    for place in before | after:
-        was, now = before.get(place), after.get(place)
-        if was and now and _amount(was) != _amount(now):
-            yield f"{_named(now)}, was {_amount(was)}, and is now {_amount(now)}."
-        elif was and not now:
-            yield f"{_named(was)}, was {_amount(was)}, and is taken off."
-        elif now and not was:
-            yield f"{_named(now)}, is added: {_amount(now)}."
+    for place, line in (before | after).items():
+        was, now = (_amount(side[place], say) if place in side else "" for side in (before, after))
+        if was != now:
+            yield f"{name(line, document, say)}, {say.days(line.period)}{_change(was, now, say)}"
+
+
+def _change(was: str, now: str, say: Voice) -> str:
+    if not was:
+        return say(f", is added: {now}.", f": dodajemy {now}.")
+    if not now:
+        return say(f", was {was}, and is taken off.", f": było {was}; tę pozycję wycofujemy.")
+    return say(f", was {was}, and is now {now}.", f": było {was}, a jest {now}.")
 
 
 def _by_place(lines: Sequence[Line]) -> dict[object, Line]:
     return {(line.code, line.zone, line.period, line.charge): line for line in lines}
 
 
-def _named(line: Line) -> str:
-    return f"{name(line)}, {days(line.period)}"
+def _amount(line: Line, say: Voice) -> str:
+    rate = say.figure(line.vat_rate)
+    return f"{product(line, say)} = {say.zl(line.net)} " + say(f"at {rate}% VAT", f"(VAT {rate}%)")
 
 
-def _amount(line: Line) -> str:
-    return f"{product(line)} = {zl(line.net)} at {line.vat_rate}% VAT"
-
-
-def paragraphs(document: Invoice) -> Iterator[str]:
+def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
     summary = document.vat_summary_after if isinstance(document, Correction) else document.vat_summary
-    for total in summary:
-        nets = [line.net for line in document.lines if line.vat_rate == total.vat_rate]
-        yield (
-            f"The lines at {total.vat_rate}% VAT add up to {to_the_grosz(sum(nets, ZERO), total.net)}. VAT is taken "
-            f"on that sum, and not line by line: {to_the_grosz(total.net * total.vat_rate / 100, total.vat)}."
-        )
+    yield from (_vat(total, document, say) for total in summary)
     if document.excise:
-        each = listed(f"{zl(excise.amount)} ({excise.kwh:,} kWh × {zl(excise.rate)})" for excise in document.excise)
-        yield f"The prices already include excise of {each}."
-    if isinstance(document, Correction):
-        was, now = totals(document.vat_summary_before)[2], totals(summary)[2]
-        yield (
-            f"With VAT, the period should cost {zl(now)}, and {zl(was)} was billed. The difference is "
-            f"{to_the_grosz(now - was, document.gross)}: {zl(document.net)} net and {zl(document.vat)} VAT."
+        each = say.listed(
+            f"{say.zl(part.amount)} ({say.figure(part.kwh)} kWh × {say.zl(part.rate)})" for part in document.excise
         )
-    else:
-        gross = to_the_grosz(document.net + document.vat, document.gross)
-        yield f"In all, {zl(document.net)} net + {zl(document.vat)} VAT = {gross}."
+        yield say(f"The prices already include excise of {each}.", f"Ceny zawierają już akcyzę: {each}.")
+    yield _difference(document, say) if isinstance(document, Correction) else _sum(document, say)
+    yield _payment(document, say)
+
+
+def _vat(total: VatTotal, document: Invoice, say: Voice) -> str:
+    nets = [line.net for line in document.lines if line.vat_rate == total.vat_rate]
+    rate, net = say.figure(total.vat_rate), say.to_the_grosz(sum(nets, ZERO), total.net)
+    vat = say.to_the_grosz(total.net * total.vat_rate / 100, total.vat)
+    return say(
+        f"The lines at {rate}% VAT add up to {net}. VAT is taken on that sum, and not line by line: {vat}.",
+        f"Pozycje ze stawką VAT {rate}% dają razem {net}. VAT liczymy od tej sumy, a nie od każdej pozycji: {vat}.",
+    )
+
+
+def _sum(document: Invoice, say: Voice) -> str:
+    net, vat = say.zl(document.net), say.zl(document.vat)
+    gross = say.to_the_grosz(document.net + document.vat, document.gross)
+    return say(f"In all, {net} net + {vat} VAT = {gross}.", f"Łącznie {net} netto + {vat} VAT = {gross}.")
+
+
+def _difference(document: Correction, say: Voice) -> str:
+    before, after = totals(document.vat_summary_before)[2], totals(document.vat_summary_after)[2]
+    was, now, net, vat = map(say.zl, (before, after, document.net, document.vat))
+    difference = say.to_the_grosz(after - before, document.gross)
+    return say(
+        f"With VAT, the period should cost {now}, and {was} was billed. The difference is {difference}: {net} net "
+        f"and {vat} VAT.",
+        f"Ten okres powinien kosztować {now} brutto, a naliczyliśmy {was}. Różnica to {difference}: {net} netto "
+        f"i {vat} VAT.",
+    )
+
+
+def _payment(document: Invoice, say: Voice) -> str:
+    amount, due = say.zl(abs(document.gross)), say.day(document.due_date)
     if document.gross > 0:
-        yield f"The customer is to pay {zl(document.gross)} by {document.due_date}."
-    else:
-        yield f"The customer is credited {zl(-document.gross)}." if document.gross else "There is nothing to pay."
+        return say(f"The customer is to pay {amount} by {due}.", f"Prosimy zapłacić {amount} do {due}.")
+    if document.gross < 0:
+        return say(f"The customer is credited {amount}.", f"Na Państwa korzyść zaliczamy {amount}.")
+    return say("There is nothing to pay.", "Ten dokument nie wymaga wpłaty.")

@@ -1,117 +1,125 @@
 """From readings or intervals to the period's kWh."""
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from grosz.dates import Period
-from grosz.events.invoices import Invoice, ReadingUsed, Use
-from grosz.reports.explain.words import counted, figure, listed, zone_name
+from grosz.documents.content import polish
+from grosz.events.invoices import Gap, HeatUsed, Invoice, Supply, Use
+from grosz.reports.explain import readings
+from grosz.reports.explain.words import Voice, counted, sentences
 
-_READ_BY = {
-    "operator": "read by the network operator",
-    "seller": "read by the seller",
-    "customer": "read by the customer",
-    "interpolated": "worked out from the readings before and after, in whole units",
-    "estimate": "estimated",
+# A document gives its zones' hours in English, in the few phrases of `tariffs.zones`.
+_HOURS_IN_POLISH = {
+    "all other hours": "pozostałe godziny",
+    "all hours": "cała doba",
+    "every day": "codziennie",
+    "on working days": "w dni robocze",
+    "on Saturdays, Sundays and holidays": "w soboty, niedziele i święta",
+    "on Sundays and holidays": "w niedziele i święta",
+    "from April to September": "od kwietnia do września",
+    "from October to March": "od października do marca",
+    "and": "i",
 }
-_ESTIMATED_FROM = {
-    None: "",
-    "year_before": " from the daily use in the same period a year before",
-    "previous_period": " from the daily use in the previous period",
-    "annual_kwh": " from the yearly use that the contract declares",
-}
+_HOURS = re.compile("|".join(_HOURS_IN_POLISH))
 
 
-def paragraphs(document: Invoice) -> Iterator[str]:
+def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
     use = document.use
     if not use.zones:
-        yield "The contract did not supply the point on any of these days, so no use is billed."
+        yield say(
+            "The contract did not supply the point on any of these days, so no use is billed.",
+            "W żadnym z tych dni umowa nie obejmowała tego punktu, więc nie rozliczamy zużycia.",
+        )
         return
-    yield from _intervals(document) if document.supply.metering == "interval" else _registers(document)
+    yield from (_intervals if document.supply.metering == "interval" else readings.paragraphs)(document, say)
     if use.wk is not None:
-        yield from _gas(use, use.wk)
+        yield from _gas(use, use.wk, say)
     else:
-        zones = listed(f"{kwh:,} in the {zone_name(zone)} zone" for zone, kwh in use.zones.items())
-        yield f"In whole kWh, the use is {use.kwh:,} kWh" + (f": {zones}." if len(use.zones) > 1 else ".")
+        yield _whole_kwh(use, say)
 
 
-def _registers(document: Invoice) -> Iterator[str]:
-    unit = "kWh" if document.use.wk is None else "m³"
-    used = [reading for reading in document.readings if not reading.set_aside]
-    for before, reading in zip([None, *used], used, strict=False):
-        since = _advance(before, reading, unit) if before and before.meter == reading.meter else ""
-        new = "the new " if before and before.meter != reading.meter else ""
-        yield f"On {reading.date}, {new}meter {reading.meter} stood at {_position(reading)}.{since}"
-    for reading in document.readings:
-        if reading.set_aside:
-            yield (
-                f"The reading of {reading.date}, {_position(reading)}, was not used: it contradicts a more trusted "
-                "one. The operator's readings come first, then the seller's, then the customer's."
-            )
+def _whole_kwh(use: Use, say: Voice) -> str:
+    zones = say.listed(
+        say.figure(kwh) + say(f" in the {say.zone(zone)}", f" ({say.zone(zone)})") for zone, kwh in use.zones.items()
+    )
+    total = f"{say.figure(use.kwh)} kWh" + (f": {zones}." if len(use.zones) > 1 else ".")
+    return say(f"In whole kWh, the use is {total}", f"Zużycie w pełnych kWh wynosi {total}")
 
 
-def _position(reading: ReadingUsed) -> str:
-    how = _READ_BY[reading.by] + _ESTIMATED_FROM[reading.basis]
-    return f"{_by_register(list(reading.registers.items()))}, {how}" + (f" ({reading.event})" if reading.event else "")
-
-
-def _by_register(values: Sequence[tuple[str, Decimal]]) -> str:
-    return listed(figure(value) + (f" ({zone_name(zone)})" if len(values) > 1 else "") for zone, value in values)
-
-
-def _advance(before: ReadingUsed, after: ReadingUsed, unit: str) -> str:
-    moved, has_rolled_over = [], False
-    for zone, value in after.registers.items():
-        was = before.registers.get(zone, value)
-        has_rolled_over |= value < was
-        # A dial rolls over only from its top tenth, so the earlier position has all of its digits.
-        moved.append((zone, value - was + (10 ** len(str(int(was))) if value < was else 0)))
-    rollover = " The dial passed its highest figure and began again from zero." if has_rolled_over else ""
-    total = sum(units for _, units in moved) * after.multiplier
-    if after.multiplier != 1:
-        times = f"times the meter's multiplier of {figure(after.multiplier)}"
-        return f"{rollover} It moved by {_by_register(moved)}, which, {times}, is {figure(total)} {unit}."
-    return f"{rollover} It moved by {_by_register(moved)} {unit}."
-
-
-def _intervals(document: Invoice) -> Iterator[str]:
+def _intervals(document: Invoice, say: Voice) -> Iterator[str]:
     supply, daily = document.supply, document.use.daily_wh or [0]
     supplied = Period(supply.first or document.first, supply.last or document.last)
     highest, day = max(zip(daily, supplied.each_day(), strict=False), key=lambda each: each[0])
-    yield (
+    total, most = _kwh(sum(daily), say), _kwh(highest, say)
+    yield say(
         f"The meter records use by the hour or quarter-hour. Over {counted(len(daily), 'day')} that adds up to "
-        f"{_kwh(sum(daily))}. The highest day was {day}, with {_kwh(highest)}."
+        f"{total}. The highest day was {day}, with {most}.",
+        f"Licznik zapisuje zużycie co godzinę lub co kwadrans. Przez {polish.days(len(daily))} dało to {total}. "
+        f"Najwięcej, {most}, przypadło na {say.day(day)}.",
     )
     if supply.zone_hours:
-        hours = " ".join(f"The {zone_name(zone)} zone is {when}." for zone, when in supply.zone_hours.items())
-        clock = " The meter's clock stays on winter time all year." if supply.clock == "winter" else ""
-        yield f"Each interval counts in the zone in which it starts. {hours}{clock}"
-    if gaps := document.use.gaps:
-        each = listed(f"{gap.date} ({_duration(gap.minutes)}, {_kwh(sum(gap.wh.values()))})" for gap in gaps)
-        yield (
-            f"That includes {_kwh(sum(sum(gap.wh.values()) for gap in gaps))} estimated from the same hours of the "
-            f"point's nearest comparable days, as data were missing on {each}."
-        )
+        yield sentences(_zones(supply, supply.zone_hours, say))
+    if document.use.gaps:
+        yield _gaps(document.use.gaps, say)
 
 
-def _kwh(wh: int) -> str:
-    return f"{figure(Decimal(wh).scaleb(-3))} kWh"
-
-
-def _duration(minutes: int) -> str:
-    return counted(minutes, "minute") if minutes % 60 else counted(minutes // 60, "hour")
-
-
-def _gas(use: Use, wk: Decimal) -> Iterator[str]:
-    values = use.heat_values or ()
-    each = listed(
-        f"{figure(heat.kwh_per_m3)} for {heat.month}" + (f" ({counted(heat.days, 'day')})" if heat.days else "")
-        for heat in values
+def _zones(supply: Supply, hours: dict[str, str], say: Voice) -> Iterator[str]:
+    yield say(
+        "Each interval counts in the zone in which it starts.", "Każdy pomiar liczymy w strefie, w której się zaczyna."
     )
-    mean = "That" if len(values) == 1 else "Their mean, weighted by days" if values[0].days else "Their mean"
-    yield (
+    for zone, when in hours.items():
+        in_polish = _HOURS.sub(lambda phrase: _HOURS_IN_POLISH[phrase[0]], when)
+        yield say(f"The {say.zone(zone)} is {when}.", f"{say.zone(zone).capitalize()}: {in_polish}.")
+    if supply.clock == "winter":
+        yield say("The meter's clock stays on winter time all year.", "Zegar licznika cały rok wskazuje czas zimowy.")
+
+
+def _gaps(gaps: Sequence[Gap], say: Voice) -> str:
+    each = say.listed(
+        f"{say.day(gap.date)} ({_duration(gap.minutes, say)}, {_kwh(sum(gap.wh.values()), say)})" for gap in gaps
+    )
+    added = _kwh(sum(sum(gap.wh.values()) for gap in gaps), say)
+    return say(
+        f"That includes {added} estimated from the same hours of the point's nearest comparable days, as data were "
+        f"missing on {each}.",
+        f"W tym {added} oszacowaliśmy według tych samych godzin z najbliższych podobnych dni, bo zabrakło danych "
+        f"z {each}.",
+    )
+
+
+def _kwh(wh: int, say: Voice) -> str:
+    return f"{say.figure(polish.from_wh(wh))} kWh"
+
+
+def _duration(minutes: int, say: Voice) -> str:
+    if minutes % 60:
+        return say(counted(minutes, "minute"), f"{minutes} min")
+    return say(counted(minutes // 60, "hour"), f"{minutes // 60} godz.")
+
+
+def _gas(use: Use, wk: Decimal, say: Voice) -> Iterator[str]:
+    values, factor, m3 = use.heat_values or (), say.exact(wk), use.m3 or 0
+    each, mean = say.listed(_heat(heat, say) for heat in values), _mean(values, say)
+    yield say(
         f"Gas is measured in m³ and billed in kWh. The heat of combustion in the area, in kWh/m³, was {each}. "
-        f"{mean}, to three decimals, is the conversion factor: {wk}."
+        f"{mean}, to three decimals, is the conversion factor: {factor}.",
+        f"Gaz mierzy się w m³, a rozlicza w kWh. Ciepło spalania w Państwa obszarze, w kWh/m³, wyniosło {each}. "
+        f"{mean}, do trzech miejsc po przecinku, to współczynnik konwersji: {factor}.",
     )
-    m3 = use.m3 or 0
-    yield f"{m3:,} m³ × {wk} = {figure(m3 * wk)}, so the use in whole kWh is {use.kwh:,} kWh."
+    so = say("so the use in whole kWh is", "więc zużycie w pełnych kWh wynosi")
+    yield f"{say.figure(m3)} m³ × {factor} = {say.figure(m3 * wk)}, {so} {say.figure(use.kwh)} kWh."
+
+
+def _heat(heat: HeatUsed, say: Voice) -> str:
+    weight = f" ({say(counted(heat.days, 'day'), polish.days(heat.days))})" if heat.days else ""
+    return f"{say.figure(heat.kwh_per_m3)} {say('for', 'za')} {say.month_or_year(heat.month)}{weight}"
+
+
+def _mean(values: Sequence[HeatUsed], say: Voice) -> str:
+    if len(values) < 2:
+        return say("That", "Ta wartość")
+    if values[0].days:
+        return say("Their mean, weighted by days", "Ich średnia ważona liczbą dni")
+    return say("Their mean", "Ich średnia")
