@@ -65,9 +65,11 @@ def test_a_document_shows_what_explains_it(number, phrase):
     assert phrase in printed(number)
 
 
-def test_a_monthly_invoice_fits_one_page():
-    counts = {number: len(pages(render_pdf(event.data))) for number, event in issued().items() if number != CORRECTION}
-    assert list(counts.values()) == [1] * 6
+@pytest.mark.parametrize("number", [REGISTER, HOURLY, EMPLOYEE, ON_PAPER, BUSINESS, GAS])
+def test_a_monthly_invoice_has_its_amounts_and_use_on_the_first_page_and_fits_one_sheet(number):
+    first, *rest = pages(render_pdf(document(number)))
+    assert all(part in first for part in ("Razem, brutto", "Do zapłaty", "Stawka VAT", "Rok wcześniej"))
+    assert len(rest) <= 1
 
 
 def test_the_portfolio_billed_years_later_needs_no_estimate_or_correction():

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from grosz.dates import Month, Period
 from grosz.events import topics
+from grosz.events.disclosures import Disclosures
 from grosz.events.output import Buyer, Output, Payload, Seller
 from grosz.events.prices import Index
 
@@ -149,6 +150,7 @@ class Invoice(Span, Payload):
     vat: Decimal
     gross: Decimal
     released: tuple[Released, ...] | None = None
+    disclosures: Disclosures | None = None
     basis: dict[str, str] = Field(
         description="The shared facts that priced it, which tell what a correction is due to."
     )

@@ -8,14 +8,12 @@ from hashlib import sha256
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
-from stdnum import iban
 
 from grosz.dates import is_working_day
-from grosz.events.output import Seller
-from grosz.events.values import Email, Nip, Text
 from grosz.tariffs.dated import Dated, Rate, Schedule, Table
 from grosz.tariffs.networks import Distribution
 from grosz.tariffs.offers import Offer
+from grosz.tariffs.seller import SellerProfile
 from grosz.tariffs.zones import ZonePlan
 
 
@@ -32,31 +30,6 @@ class Exchange(Table):
 
     def has_session(self, day: date) -> bool:
         return day in self.open or (is_working_day(day) and day not in self.closed)
-
-
-def _checked_account(number: str) -> str:
-    compact = iban.compact(number if number.lstrip()[:2].isalpha() else f"PL{number}")
-    if not iban.is_valid(compact):
-        raise ValueError("not a valid bank account: 26 digits, or an IBAN")
-    return compact
-
-
-class SellerProfile(Table):
-    name: Text
-    address: Text
-    nip: Nip
-    account: Annotated[str, AfterValidator(_checked_account)]
-    email: Email
-    phone: Text | None = None
-    staff_email: Email
-    insurer_name: Text
-    insurer_email: Email
-    operators: tuple[str, ...] = Field(description="The network operators that the seller has agreements with.")
-    is_sample: bool = False
-
-    @cached_property
-    def public(self) -> Seller:
-        return Seller.model_validate(self.model_dump())
 
 
 class Settings(Table):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from textwrap import wrap
 from xml.etree.ElementTree import Element, SubElement
 
-from grosz.documents.content import particulars, polish, terms
+from grosz.documents.content import costs, disclosures, particulars, polish, terms
 from grosz.documents.content.particulars import Fact
 from grosz.documents.fa3.fields import SHORT, Overflow, add
 from grosz.documents.text import one_line
@@ -13,6 +13,12 @@ from grosz.events.invoices import Correction, Invoice, ReadingUsed
 
 def _contract(doc: Invoice) -> Iterator[Fact]:
     yield "Umowa", doc.contract
+    yield "Oferta", terms.offer(doc.offer)
+
+
+def _summary(doc: Invoice) -> Iterator[Fact]:
+    parts = [f"{name}: {polish.money(net)} netto" for name, net in costs.net_by_group(doc).items()]
+    yield "Podsumowanie", "; ".join([*parts, f"VAT: {polish.money(doc.vat)}", f"razem: {polish.money(doc.gross)}"])
 
 
 def _metering(doc: Invoice) -> Iterator[Fact]:
@@ -38,12 +44,21 @@ def _excise(doc: Invoice) -> Iterator[Fact]:
     yield "Akcyza", particulars.excise_note(doc.excise)
 
 
+def _disclosures(doc: Invoice) -> Iterator[Fact]:
+    yield from disclosures.of_the_contract(doc)
+    if facts := doc.disclosures:
+        mark = f" ({disclosures.SAMPLE})" if facts.is_sample else ""
+        yield from ((title + mark, text) for title, text in disclosures.of_the_seller(facts))
+
+
 SUBJECTS: tuple[Callable[[Invoice], Iterable[Fact]], ...] = (
+    _summary,
     _contract,
     particulars.supply_facts,
     particulars.use_facts,
     _metering,
     _excise,
+    _disclosures,
 )
 
 

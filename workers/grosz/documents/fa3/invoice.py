@@ -9,6 +9,7 @@ from grosz.documents.errors import DocumentError
 from grosz.documents.fa3 import charges, parties
 from grosz.documents.fa3.descriptions import write_descriptions
 from grosz.documents.fa3.fields import NO, SHORT, YES, Overflow, add, amount, day, document_number
+from grosz.documents.fa3.footer import write_footer
 from grosz.documents.fa3.payment import write_payment
 from grosz.events.invoices import Correction, Invoice
 
@@ -38,6 +39,8 @@ def _document(doc: Invoice, corrects_ksef_number: str | None) -> Element:
     parties.write_seller(root, doc.seller, overflow)
     parties.write_buyer(root, doc.customer, overflow)
     _body(SubElement(root, "Fa"), doc, corrects_ksef_number, overflow)
+    if doc.disclosures:
+        write_footer(root, doc.disclosures)
     return root
 
 

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 from grosz.documents.content import particulars
 from grosz.documents.pdf.blocks.charges import draw_charges
+from grosz.documents.pdf.blocks.disclosures import draw_disclosures
 from grosz.documents.pdf.blocks.head import draw_masthead, draw_parties
 from grosz.documents.pdf.blocks.payment import draw_payment
 from grosz.documents.pdf.blocks.pricing import draw_pricing
 from grosz.documents.pdf.blocks.remarks import draw_remarks
+from grosz.documents.pdf.blocks.summary import draw_summary
 from grosz.documents.pdf.blocks.usage import draw_usage
 from grosz.documents.pdf.paper import Paper
 from grosz.events.invoices import Invoice
@@ -23,11 +25,13 @@ def unbroken(block: Block) -> Block:
 BLOCKS: tuple[Block, ...] = (
     draw_masthead,
     draw_parties,
+    draw_summary,
     draw_payment,
     draw_remarks,
     draw_charges,
     unbroken(draw_usage),
     unbroken(draw_pricing),
+    unbroken(draw_disclosures),
 )
 
 

@@ -38,6 +38,7 @@ class Style(NamedTuple):
 
 BODY = Style(REGULAR, 9)
 STRONG = Style(BOLD, 9)
+SMALL = Style(REGULAR, 8)
 NOTE = Style(REGULAR, 8, GREY)
 LABEL = Style(REGULAR, 7.5, GREY)
 TINY = Style(REGULAR, 6.5, GREY)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from grosz.documents.content import particulars, polish, terms
+from grosz.documents.content import costs, particulars, polish, terms
 from grosz.documents.pdf.paper import LEFT, WIDTH, Cell, Paper
 from grosz.documents.pdf.style import BODY, GROUP, NOTE, STRONG, TINT
 from grosz.documents.pdf.table import PrintedRow, PrintedTable
@@ -14,15 +14,14 @@ _VAT_TITLES = ("Netto, zł", "VAT, zł", "Brutto, zł")
 
 
 def draw_charges(paper: Paper, doc: Invoice) -> None:
-    gas = particulars.is_gas(doc)
     if isinstance(doc, Correction):
-        _lines(paper, "Przed korektą", doc.lines_before, gas=gas)
+        _lines(paper, "Przed korektą", doc.lines_before, doc)
         paper.paragraph(particulars.excise_note(doc.excise_before), NOTE, before=3)
-        _lines(paper, "Po korekcie", doc.lines, gas=gas)
+        _lines(paper, "Po korekcie", doc.lines, doc)
         paper.paragraph(particulars.excise_note(doc.excise), NOTE, before=3)
         _difference(paper, doc)
     else:
-        _lines(paper, "Rozliczenie", doc.lines, gas=gas)
+        _lines(paper, "Rozliczenie", doc.lines, doc)
         _totals(paper, doc)
 
 
@@ -38,36 +37,26 @@ def _totals(paper: Paper, doc: Invoice) -> None:
     paper.y = max(paper.y, note_end)
 
 
-def _lines(paper: Paper, title: str, lines: Sequence[Line], *, gas: bool) -> None:
+def _lines(paper: Paper, title: str, lines: Sequence[Line], doc: Invoice) -> None:
     paper.heading(title, keep=min(120, 30 + 16 * len(lines)))
     if lines:
-        PrintedTable(_LINE_TITLES, list(_grouped(lines, gas=gas)), numbers_from=2).draw(paper)
+        PrintedTable(_LINE_TITLES, list(_grouped(lines, doc)), numbers_from=2).draw(paper)
     else:
         paper.paragraph("Brak opłat za ten okres.", BODY)
 
 
-def _grouped(lines: Sequence[Line], *, gas: bool) -> Iterator[PrintedRow]:
-    groups: dict[str, list[Line]] = {}
-    for line in lines:
-        groups.setdefault(_group(line, gas=gas), []).append(line)
+def _grouped(lines: Sequence[Line], doc: Invoice) -> Iterator[PrintedRow]:
+    groups = costs.grouped(lines, doc)
     for name, members in groups.items():
         if len(groups) > 1:
             net = polish.amount(sum((line.net for line in members), Decimal()))
             yield PrintedRow((name, "", "", "", "", net), GROUP, shade=TINT, opens_group=True)
-        yield from (_line(line, gas=gas) for line in members)
+        yield from (_line(line, doc) for line in members)
 
 
-def _group(line: Line, *, gas: bool) -> str:
-    if line.code.startswith("distribution."):
-        return "Dystrybucja"
-    if line.code == "passed_through":
-        return "Opłaty naliczone przez operatora"
-    return "Sprzedaż gazu" if gas else "Sprzedaż energii"
-
-
-def _line(line: Line, *, gas: bool) -> PrintedRow:
+def _line(line: Line, doc: Invoice) -> PrintedRow:
     cells = (
-        terms.charge(line, gas=gas),
+        terms.charge(line, gas=particulars.is_gas(doc)),
         polish.span(line.first, line.last),
         f"{polish.number(line.quantity)} {terms.UNITS[line.unit]}",
         polish.number(line.unit_price, 4 if line.unit.startswith("kWh") else 2),
