@@ -1,13 +1,18 @@
-"""Connections, and the shape in which batches are passed to SQL."""
+"""Connections, and the shape in which batches are passed to SQL.
+
+A pooler may run each transaction in another session. So nothing is left in one: no lock, temporary table or `SET`.
+"""
 
 import ssl
 from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import asyncpg
 
 from grosz.errors import GroszError
+from grosz.store.sessions import open_session
 
 if TYPE_CHECKING:
     Connection: TypeAlias = asyncpg.Connection[asyncpg.Record] | asyncpg.pool.PoolConnectionProxy[asyncpg.Record]
@@ -18,7 +23,6 @@ else:
 CONNECT_SECONDS = 10
 STATEMENT_SECONDS = 120
 _SESSION = {
-    "application_name": "grosz",
     "jit": "off",
     # Every worker's query goes by an index. Tables such as the outbox swell faster than their statistics do.
     "enable_seqscan": "off",
@@ -34,6 +38,16 @@ class DatabaseUnreachable(GroszError):
         super().__init__(f"Cannot connect to PostgreSQL: {said}. Check GROSZ_DATABASE_URL.")
 
 
+class DatabaseForbids(GroszError):
+    def __init__(self, cause: asyncpg.PostgresError) -> None:
+        super().__init__(
+            f"PostgreSQL does not allow this: {cause.args[0]}. GROSZ_DATABASE_URL must name the primary server, and a "
+            "user with the right. `grosz migrate` needs to own the tables, and `GRANT USAGE, CREATE ON SCHEMA public`."
+        )
+
+
+# With no right to use any schema, PostgreSQL says that none is selected.
+_FORBIDDEN = (asyncpg.InsufficientPrivilegeError, asyncpg.InvalidSchemaNameError, asyncpg.ReadOnlySQLTransactionError)
 CONNECT_ERRORS = (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError)
 
 
@@ -41,11 +55,13 @@ CONNECT_ERRORS = (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceE
 async def connect(url: str) -> AsyncIterator[Connection]:
     """One connection, for a command."""
     try:
-        db = await asyncpg.connect(url, timeout=CONNECT_SECONDS, server_settings={"application_name": "grosz"})
+        db = await open_session({}, url, timeout=CONNECT_SECONDS)
     except CONNECT_ERRORS as error:
         raise DatabaseUnreachable(error) from None
     try:
         yield db
+    except _FORBIDDEN as error:
+        raise DatabaseForbids(error) from None
     finally:
         db.terminate()
 
@@ -60,7 +76,7 @@ async def open_pool(url: str, *, frozen_after_seconds: int) -> AsyncIterator[Poo
         max_size=10,
         timeout=CONNECT_SECONDS,
         command_timeout=STATEMENT_SECONDS,
-        server_settings=session,
+        connect=partial(open_session, session),
         reset=_keep_as_it_is,
     )
     try:

@@ -41,10 +41,11 @@ def require_current(version: int) -> None:
 async def upgrade(db: Connection) -> int:
     """Returns how many migrations it applied. Others who try at once wait for the caller's transaction."""
     await db.execute("SELECT pg_advisory_xact_lock($1)", _MIGRATION_LOCK)
-    await db.execute(
-        "CREATE TABLE IF NOT EXISTS migrations (version integer PRIMARY KEY, applied_at timestamptz DEFAULT now())"
-    )
-    found = await version_of(db)
+    # Asked first, since even `IF NOT EXISTS` needs the right to create, which an up-to-date database does not.
+    if not (found := await version_of(db)):
+        await db.execute(
+            "CREATE TABLE IF NOT EXISTS migrations (version integer PRIMARY KEY, applied_at timestamptz DEFAULT now())"
+        )
     for version, script in enumerate(migrations()[found:], start=found + 1):
         await db.execute(script)
         await db.execute("INSERT INTO migrations (version) VALUES ($1)", version)
