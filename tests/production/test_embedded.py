@@ -4,14 +4,17 @@ import os
 import signal
 import subprocess
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 
 import asyncpg
 import psutil
+import pytest
+from aiokafka.errors import KafkaError
 
-from grosz.local import running
-from tests.local.clients import query
+from grosz.local import Kafka, running
+from tests.local.clients import query, topics
 from tests.production.operating import DAY, file_of, first_numbers, household, numbers_in
-from tests.support.services import GROSZ, eventually
+from tests.support.services import GROSZ, FleetEnvironment, eventually
 
 HOUSEHOLDS = 700
 """More than one of a biller's batches."""
@@ -97,3 +100,21 @@ def test_an_error_after_the_servers_have_started_leaves_nothing(tmp_path, monkey
     assert said.endswith("Error: GROSZ_PATIENCE_SECONDS must be a whole number, 3 or more.\n")
     assert working_in(tmp_path) == []
     assert list((tmp_path / "tmp").iterdir()) == []
+
+
+def test_a_broker_with_a_login_takes_only_those_who_know_its_password(tmp_path):
+    with started(tmp_path, "up", "--port", "0", "--data", "data", "--broker-login") as process:
+        printed = takewhile(lambda line: not line.startswith("Export"), process.stdout)
+        variables = dict(line.strip().split("=", 1) for line in printed if line.startswith("GROSZ_"))
+        stranger = FleetEnvironment(variables["GROSZ_KAFKA_BROKERS"], variables["GROSZ_DATABASE_URL"], tmp_path)
+        first, second = (file_of(tmp_path / f"{serial}.jsonl", household(serial)) for serial in (1, 2))
+        stranger.grosz("send", first, status=2)
+        stranger.grosz("send", first, **variables)
+        stranger.grosz("send", second, "--data", "data")
+        eventually(lambda: stranger.sql("SELECT count(DISTINCT contract) FROM supplies") == [(2,)])
+        process.terminate()
+        process.communicate(timeout=60)
+    with Kafka(tmp_path / "data/kafka") as kafka:
+        assert kafka.password == variables["GROSZ_KAFKA_PASSWORD"]
+        with pytest.raises(KafkaError):
+            topics(kafka.brokers)

@@ -14,7 +14,8 @@ from grosz.errors import GroszError
 from grosz.fleet import settings
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.settings import Brokers, Services
-from grosz.local import local_database, local_services, running
+from grosz.local import broker_password, local_database, local_services, running
+from grosz.local.kafka import USER
 from grosz.store.database import Connection, connect
 from grosz.store.incoming import facts
 from grosz.store.standing import state
@@ -54,15 +55,20 @@ def brokers_if_running(data: Path | None) -> Brokers | None:
     if data is None:
         return Brokers.from_environment() if settings.setting("GROSZ_KAFKA_BROKERS") else None
     addresses = running(data)
-    return Brokers(addresses[0]) if addresses else None
+    return _embedded_brokers(addresses[0], broker_password(data)) if addresses else None
+
+
+def _embedded_brokers(address: str, password: str | None) -> Brokers:
+    login = {"sasl_mechanism": "PLAIN", "sasl_plain_username": USER, "sasl_plain_password": password}
+    return Brokers(address, {"security_protocol": "SASL_PLAINTEXT", **login} if password else {})
 
 
 @contextmanager
-def embedded(data: Path | None, say: Say = lambda text: None) -> Iterator[Services]:
+def embedded(data: Path | None, say: Say = lambda text: None, *, login: bool | None = None) -> Iterator[Services]:
     """Kafka and PostgreSQL on this machine. SIGTERM then ends the command as Ctrl-C does, stopping them in order."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with local_services(data, say=say) as servers:
-        yield Services(Brokers(servers.brokers), servers.database_url)
+    with local_services(data, login=login, say=say) as servers:
+        yield Services(_embedded_brokers(servers.brokers, servers.kafka.password), servers.database_url)
 
 
 @contextmanager

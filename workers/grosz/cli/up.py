@@ -13,6 +13,13 @@ from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import ROLES, work
 
+_LOGIN_VARIABLES = {
+    "PROTOCOL": "security_protocol",
+    "MECHANISM": "sasl_mechanism",
+    "USERNAME": "sasl_plain_username",
+    "PASSWORD": "sasl_plain_password",
+}
+
 
 @click.command()
 @options.kept_data
@@ -20,16 +27,23 @@ from grosz.fleet.worker import ROLES, work
 @options.host
 @options.port
 @options.fixed_day
-def up(data: Path | None, config: Path | None, host: str, port: int | None, as_of: date | None) -> None:
+@click.option(
+    "--broker-login/--no-broker-login",
+    default=None,
+    help="Have Kafka ask for a password, to keep this machine's other users out. A data folder remembers it.",
+)
+def up(
+    data: Path | None, config: Path | None, host: str, port: int | None, as_of: date | None, broker_login: bool | None
+) -> None:
     """Keep the embedded services and all the workers running.
 
-    It prints the two variables that point other commands at them. With --data, PDFs and mail are written there.
+    It prints the variables that point other commands at them. With --data, PDFs and mail are written there.
     """
     rules = options.rulebook(config)
     if data:
         for name, folder in (("GROSZ_PRINT_DIR", "printed"), ("GROSZ_MAIL_DIR", "mail")):
             os.environ.setdefault(name, str(data / folder))
-    with reach.embedded(data, screen.tell) as services:
+    with reach.embedded(data, screen.tell, login=broker_login) as services:
         logs.to_stderr()
         asyncio.run(provision.set_up(services, rules, partitions=provision.EMBEDDED_PARTITIONS))
         asyncio.run(
@@ -39,4 +53,7 @@ def up(data: Path | None, config: Path | None, host: str, port: int | None, as_o
 
 def _announce(services: Services, address: str) -> None:
     click.echo(f"GROSZ_KAFKA_BROKERS={services.brokers.addresses}\nGROSZ_DATABASE_URL={services.database_url}")
-    screen.tell(f"Export those two to use `grosz send` and the rest. Metrics: {address}/metrics. Ctrl-C stops all.")
+    for variable, option in _LOGIN_VARIABLES.items():
+        if value := services.brokers.security.get(option):
+            click.echo(f"GROSZ_KAFKA_{variable}={value}")
+    screen.tell(f"Export those to use `grosz send` and the rest. Metrics: {address}/metrics. Ctrl-C stops all.")

@@ -10,6 +10,6 @@ What always holds:
 
 from grosz.local.kafka import Kafka
 from grosz.local.postgres import Postgres
-from grosz.local.services import LocalServices, local_database, local_services, running
+from grosz.local.services import LocalServices, broker_password, local_database, local_services, running
 
-__all__ = ["Kafka", "LocalServices", "Postgres", "local_database", "local_services", "running"]
+__all__ = ["Kafka", "LocalServices", "Postgres", "broker_password", "local_database", "local_services", "running"]

@@ -56,6 +56,9 @@ _JVM_FLAGS = (
     "-Dorg.slf4j.simpleLogger.showDateTime=true",
     "-Dorg.slf4j.simpleLogger.dateTimeFormat=yyyy-MM-dd HH:mm:ss.SSS",
 )
+USER = "grosz"
+_OWN_LISTENERS = ("PLAINTEXT", "CONTROLLER")
+_PLAIN_LOGIN = "org.apache.kafka.common.security.plain.PlainLoginModule"
 _STOPPED_IN_ORDER = 128 + signal.SIGTERM
 
 
@@ -64,6 +67,7 @@ class Kafka(Server):
 
     `properties` add to or replace the server's. `listeners` maps the names of extra listeners
     to their security protocols, such as {"SECURE": "SASL_SSL"}; `address` tells where each one is.
+    `login` turns the asking for a password on or off. With None, the folder stays as it last was.
     """
 
     name = "Kafka"
@@ -76,12 +80,14 @@ class Kafka(Server):
         *,
         properties: Mapping[str, str] | None = None,
         listeners: Mapping[str, str] | None = None,
+        login: bool | None = None,
         say: Say = quiet,
         scratch: Path | None = None,
     ) -> None:
         super().__init__(folder, scratch=scratch)
         self._extra_properties = dict(properties or {})
-        self._protocols = {"PLAINTEXT": "PLAINTEXT", "CONTROLLER": "PLAINTEXT", **(listeners or {})}
+        self._protocols = {**dict.fromkeys(_OWN_LISTENERS, "PLAINTEXT"), **(listeners or {})}
+        self._login = login
         self._say = say
         self._archive: ClassArchive | None = None
         self._choose_ports()
@@ -89,6 +95,12 @@ class Kafka(Server):
     @property
     def brokers(self) -> str:
         return self.address("PLAINTEXT")
+
+    @property
+    def password(self) -> str | None:
+        """Of USER, if the broker asks for a login."""
+        path = self.folder / "password"
+        return path.read_text(encoding="ascii").strip() if path.exists() else None
 
     def address(self, listener: str) -> str:
         return f"{HOST}:{self._ports[listener]}"
@@ -107,6 +119,7 @@ class Kafka(Server):
         classpath = jars.fetch(jars.pinned(), into=jars.cache_folder(), say=self._say)
         workspace = self._fresh_workspace()
         self._archive = ClassArchive.of(runtime, classpath, workspace=workspace)
+        self._settle_login()
         _write_properties(self.folder / "server.properties", self._properties())
         self._format()
         flags = [*_JVM_FLAGS, *self._archive.flags, f"-Djava.io.tmpdir={workspace}"]
@@ -120,6 +133,12 @@ class Kafka(Server):
         if self._archive and code == _STOPPED_IN_ORDER:
             with contextlib.suppress(OSError, GroszError):  # A read-only cache costs only time.
                 self._archive.keep()
+
+    def _settle_login(self) -> None:
+        if self._login is False:
+            (self.folder / "password").unlink(missing_ok=True)
+        elif self._login and not self.password:
+            files.write_whole(self.folder / "password", secrets.token_hex(24).encode())
 
     def _fresh_workspace(self) -> Path:
         """Codecs unpack native libraries here, and a crash leaves them behind."""
@@ -135,12 +154,15 @@ class Kafka(Server):
 
     def _properties(self) -> dict[str, str]:
         listeners = {name: f"{name}://{self.address(name)}" for name in self._protocols}
+        login = _login_properties(password) if (password := self.password) else {}
+        protocols = self._protocols | dict.fromkeys(_OWN_LISTENERS, "SASL_PLAINTEXT" if login else "PLAINTEXT")
         return {
             **_PROPERTIES,
+            **login,
             "controller.quorum.voters": f"1@{self.address('CONTROLLER')}",
             "listeners": ",".join(listeners.values()),
             "advertised.listeners": ",".join(listeners.values()),
-            "listener.security.protocol.map": ",".join(f"{name}:{kind}" for name, kind in self._protocols.items()),
+            "listener.security.protocol.map": ",".join(f"{name}:{kind}" for name, kind in protocols.items()),
             # After a crash the broker cannot register until its old session has run out.
             "broker.session.timeout.ms": "1500" if self._crashed() else "30000",
             **self._extra_properties,
@@ -149,6 +171,16 @@ class Kafka(Server):
     def _crashed(self) -> bool:
         data = self.folder / "data"
         return data.exists() and not (data / ".kafka_cleanshutdown").exists()
+
+
+def _login_properties(password: str) -> dict[str, str]:
+    """The controller asks too, since topics can be deleted through it."""
+    module = f'{_PLAIN_LOGIN} required username="{USER}" password="{password}" user_{USER}="{password}";'
+    mechanisms = ("enabled.mechanisms", "mechanism.inter.broker.protocol", "mechanism.controller.protocol")
+    return {
+        **{f"sasl.{name}": "PLAIN" for name in mechanisms},
+        **{f"listener.name.{name.lower()}.plain.sasl.jaas.config": module for name in _OWN_LISTENERS},
+    }
 
 
 def _write_properties(path: Path, properties: Mapping[str, str]) -> None:

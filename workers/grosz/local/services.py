@@ -38,13 +38,13 @@ class LocalServices:
 
 
 @contextmanager
-def local_services(data: Path | None = None, *, say: Say = quiet) -> Iterator[LocalServices]:
+def local_services(data: Path | None = None, *, login: bool | None = None, say: Say = quiet) -> Iterator[LocalServices]:
     """Run Kafka and PostgreSQL on a data folder, or on a temporary one that is removed afterwards."""
     with ExitStack() as stack:
         folder = data or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="grosz-")))
         scratch = None if data else folder
         postgres = Postgres(folder / "postgres", scratch=scratch)
-        kafka = Kafka(folder / "kafka", say=say, scratch=scratch)
+        kafka = Kafka(folder / "kafka", login=login, say=say, scratch=scratch)
         owner = _own(files.private_folder(folder), wait_seconds=_OWNER_WAIT_SECONDS)
         if owner is None:
             raise _in_use(folder)
@@ -89,6 +89,10 @@ def running(data: Path) -> tuple[str, str] | None:
     except PermissionError as error:
         raise GroszError(f"{data} belongs to another user. Run Grosz as that user.") from error
     return addresses["brokers"], addresses["database_url"]
+
+
+def broker_password(data: Path) -> str | None:
+    return Kafka(data / "kafka").password
 
 
 @contextmanager
