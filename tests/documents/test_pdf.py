@@ -85,13 +85,13 @@ def test_many_lines_run_on_under_repeated_titles_and_none_is_lost():
 
 
 def test_long_texts_are_printed_in_full_and_inside_the_margins(monkeypatch):
-    marks, paint = [], paper._paint
+    marks, finish = [], paper.Paper.finish
 
-    def watched(canvas, page, frame):
-        marks.extend(page.texts)
-        paint(canvas, page, frame)
+    def watched(self, **frame):
+        marks.extend(mark for page in self._pages for mark in page.texts)
+        return finish(self, **frame)
 
-    monkeypatch.setattr(paper, "_paint", watched)
+    monkeypatch.setattr(paper.Paper, "finish", watched)
     parties = {"name": LONG_NAME, "address": "ul. Długa 1\n" * 90}
     seen = printed(seller=parties, customer=parties | {"id": "§" * 200}, gross=Decimal("9876543210987.65"))
     assert (seen.count("§"), seen.count("ul. Długa 1")) == (200, 180)

@@ -68,8 +68,8 @@ def _rebates(doc: Invoice) -> str:
 
 def _outages(hours: Outages) -> str:
     return (
-        f"Jednorazowo: planowana {hours.planned} godz., nieplanowana {hours.unplanned} godz. "
-        f"Łącznie w roku: planowane {hours.planned_a_year} godz., nieplanowane {hours.unplanned_a_year} godz."
+        f"Planowane: {hours.planned} godz. jednorazowo, {hours.planned_a_year} godz. w roku. "
+        f"Nieplanowane: {hours.unplanned} godz. jednorazowo, {hours.unplanned_a_year} godz. w roku."
     )
 
 

@@ -1,8 +1,9 @@
 """A notice on paper, in the same words as its e-mail."""
 
 from grosz.documents.content import polish
+from grosz.documents.pdf.fonts import BOLD, REGULAR
 from grosz.documents.pdf.paper import LEFT, WIDTH, Cell, Paper, Shade
-from grosz.documents.pdf.style import BOLD, BRAND, GREY, HEADING, NOTE, REGULAR, TINT, Style, shrunk
+from grosz.documents.pdf.style import BRAND, GREY, HEADING, NOTE, TINT, Style, shrunk
 from grosz.documents.wording import Wording
 from grosz.events.notices import Notice
 

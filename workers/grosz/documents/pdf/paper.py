@@ -1,26 +1,18 @@
 """A4 pages that fill from the top. Marks are gathered first and painted last, when the page count is known."""
 
 from collections.abc import Callable, Sequence
-from io import BytesIO
+from functools import lru_cache
 from itertools import zip_longest
-from threading import Lock
 from typing import NamedTuple
 
-from reportlab import rl_config
-from reportlab.pdfgen.canvas import Canvas
-
-from grosz.documents.pdf.style import ACCENT, HEADING, LABEL, REGULAR, RULE, Style, clipped, font, width, wrapped
+from grosz.documents.pdf.file import PAGE_HEIGHT, Marks, pdf_file
+from grosz.documents.pdf.style import ACCENT, HEADING, LABEL, RULE, Style, clipped, width, wrapped
 from grosz.documents.text import one_line, shortened
 
-PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89
 LEFT, RIGHT, TOP, BOTTOM = 44.0, 551.0, 36.0, 800.0
 WIDTH = RIGHT - LEFT
 # A taller row may be split between pages.
 _KEPT_TOGETHER = 160.0
-# ReportLab's fonts are shared by all documents, and keep state while one is being written.
-_PAINTING = Lock()
-# Binary streams are a fifth smaller than ASCII85, and much quicker to write.
-rl_config.useA85 = 0
 
 Run = tuple[str, Style]
 
@@ -31,8 +23,26 @@ class Cell(NamedTuple):
     runs: Sequence[Run]
     right: bool = False
 
-    def lines(self) -> list[Run]:
-        return [(line, style) for text, style in self.runs for line in wrapped(text, style, self.width)]
+
+class _SetLine(NamedTuple):
+    x: float
+    text: str
+    leading: float
+    style: Style
+
+
+def _lines(cell: Cell) -> tuple[_SetLine, ...]:
+    return _set(cell.x, cell.width, cell.right, *cell.runs)
+
+
+@lru_cache(maxsize=4096)
+def _set(x: float, room: float, right: bool, *runs: Run) -> tuple[_SetLine, ...]:
+    """Most cells of an invoice are the same as on the one before."""
+    return tuple(
+        _SetLine(x + room - width(line, style) if right else x, line, style.leading, style)
+        for text, style in runs
+        for line in wrapped(text, style, room)
+    )
 
 
 class Shade(NamedTuple):
@@ -40,16 +50,11 @@ class Shade(NamedTuple):
     left: float = LEFT
 
 
-class _Page(NamedTuple):
-    shapes: list[str]
-    texts: list[tuple[float, float, str, Style]]
-
-
 class Paper:
     """`y` is the distance from the page's top edge to where the next thing goes."""
 
     def __init__(self) -> None:
-        self._pages = [_Page([], [])]
+        self._pages = [Marks([], [])]
         self.y = TOP
 
     @property
@@ -60,7 +65,7 @@ class Paper:
         """Turns the page unless so much room is left, and says whether it did."""
         if self.y + height <= BOTTOM:
             return False
-        self._pages.append(_Page([], []))
+        self._pages.append(Marks([], []))
         self.y = TOP
         return True
 
@@ -79,7 +84,7 @@ class Paper:
         self._pages[-1].texts.append((x - anchor * width(text, style) if anchor else x, baseline, text, style))
 
     def box(self, x: float, y: float, across: float, down: float, colour: str) -> None:
-        self.shape(f"{colour} rg {x:.2f} {PAGE_HEIGHT - y - down:.2f} {across:.2f} {down:.2f} re f")
+        self._pages[-1].shapes.append(_box(x, y, across, down, colour))
 
     def shape(self, operators: str) -> None:
         self._pages[-1].shapes.append(operators)
@@ -96,17 +101,16 @@ class Paper:
         on_new_page: Callable[[], None] | None = None,
     ) -> None:
         """Cells side by side, line by line."""
-        lines = list(zip_longest(*(cell.lines() for cell in cells)))
-        leadings = [max(run[1].leading for run in line if run) for line in lines]
+        lines = list(zip_longest(*map(_lines, cells)))
+        leadings = [max([run.leading for run in line if run]) for line in lines]
         if self.need(min(sum(leadings) + 2 * padding, _KEPT_TOGETHER)) and on_new_page:
             on_new_page()
         self._advance(padding, shade)
         for line, leading in zip(lines, leadings, strict=True):
             if self.need(leading) and on_new_page:
                 on_new_page()
-            for cell, run in zip(cells, line, strict=True):
-                if run:
-                    self.text(cell.x + cell.right * cell.width, self.y + leading * 0.76, *run, anchor=cell.right)
+            baseline = self.y + leading * 0.76
+            self._pages[-1].texts.extend([(run.x, baseline, run.text, run.style) for run in line if run])
             self._advance(leading, shade)
         self._advance(padding, shade)
 
@@ -122,20 +126,11 @@ class Paper:
         self.y += 3
 
     def finish(self, *, title: str, author: str, footer: str) -> bytes:
-        with _PAINTING:
-            canvas = Canvas(
-                file := BytesIO(),
-                pagesize=(PAGE_WIDTH, PAGE_HEIGHT),
-                invariant=True,
-                pageCompression=1,
-                initialFontName=font(REGULAR).fontName,  # type: ignore[arg-type]  # The stub has it as a number.
-                lang="pl-PL",
-            )
-            _describe(canvas, title=title, author=author)
-            for number, page in enumerate(self._pages, start=1):
-                _paint(canvas, page, _frame(footer, f"Strona {number} z {self.page_count}"))
-            canvas.save()
-            return file.getvalue()
+        for number, page in enumerate(self._pages, start=1):
+            frame = _frame(footer, f"Strona {number} z {self.page_count}")
+            page.shapes.extend(frame.shapes)
+            page.texts.extend(frame.texts)
+        return pdf_file(self._pages, title=shortened(one_line(title), 200), author=shortened(one_line(author), 200))
 
     def _advance(self, height: float, shade: Shade | None) -> None:
         if shade and height:
@@ -144,7 +139,12 @@ class Paper:
         self.y += height
 
 
-def _frame(footer: str, page_number: str) -> _Page:
+@lru_cache(maxsize=4096)
+def _box(x: float, y: float, across: float, down: float, colour: str) -> str:
+    return f"{colour} rg {x:.2f} {PAGE_HEIGHT - y - down:.2f} {across:.2f} {down:.2f} re f"
+
+
+def _frame(footer: str, page_number: str) -> Marks:
     frame = Paper()
     frame.box(LEFT, 22, WIDTH, 3, ACCENT)
     frame.y = BOTTOM + 6
@@ -152,24 +152,3 @@ def _frame(footer: str, page_number: str) -> _Page:
     frame.text(LEFT, frame.y + 11, clipped(footer, LABEL, WIDTH - 70), LABEL)
     frame.text(RIGHT, frame.y + 11, page_number, LABEL, anchor=1)
     return frame._pages[0]
-
-
-def _describe(canvas: Canvas, *, title: str, author: str) -> None:
-    canvas.setTitle(shortened(one_line(title), 200))
-    canvas.setAuthor(shortened(one_line(author), 200))
-    canvas.setSubject("")
-    canvas.setCreator("Grosz")
-
-
-def _paint(canvas: Canvas, page: _Page, frame: _Page) -> None:
-    canvas.addLiteral("\n".join(page.shapes + frame.shapes))
-    writer, current = canvas.beginText(), None
-    for x, baseline, text, style in page.texts + frame.texts:
-        if style != current:
-            current = style
-            writer.setFont(font(style.face).fontName, style.size)
-            writer.setFillColorRGB(*map(float, style.colour.split()))
-        writer.setTextOrigin(x, PAGE_HEIGHT - baseline)
-        writer.textLine(text)
-    canvas.drawText(writer)
-    canvas.showPage()

@@ -2,17 +2,18 @@
 
 import re
 
-import segno
+import zxingcpp
 
 from grosz.documents.content import polish
-from grosz.documents.pdf.paper import PAGE_HEIGHT, Paper
+from grosz.documents.pdf.file import PAGE_HEIGHT
+from grosz.documents.pdf.paper import Paper
 from grosz.documents.pdf.style import BLACK, WHITE
 from grosz.documents.text import one_line
 from grosz.events.invoices import Invoice
 
 _PAYEE, _TITLE = 20, 32
 _QUIET_MODULES = 4
-_DARK_RUN = re.compile(b"\x01+")
+_DARK_RUN = re.compile(b"\x00+")
 
 
 def payment_code(doc: Invoice) -> str | None:
@@ -27,15 +28,23 @@ def payment_code(doc: Invoice) -> str | None:
 
 
 def draw_code(paper: Paper, code: str, *, x: float, y: float, side: float) -> None:
-    # Any mask is valid, and scoring all eight would take as long as the rest of the invoice.
-    matrix = segno.make_qr(code, error="m", mode="byte", encoding="utf-8", mask=2, boost_error=False).matrix
+    matrix = _modules(code)
     module = side / (len(matrix) + 2 * _QUIET_MODULES)
     margin = _QUIET_MODULES * module
     runs = " ".join(
         f"{run.start()} {row} {run.end() - run.start()} 1 re"
         for row, modules in enumerate(matrix)
-        for run in _DARK_RUN.finditer(bytes(modules))
+        for run in _DARK_RUN.finditer(modules)
     )
     paper.box(x, y, side, side, WHITE)
     place = f"{module:.4f} 0 0 {-module:.4f} {x + margin:.2f} {PAGE_HEIGHT - y - margin:.2f} cm"
     paper.shape(f"q {BLACK} rg {place} {runs} f Q")
+
+
+def _modules(code: str) -> list[bytes]:
+    """Row by row, with 0 for dark. The text goes in as plain UTF-8: the banks' format has no mark of an encoding."""
+    # Any mask is valid, and scoring all eight takes three times as long.
+    symbol = zxingcpp.create_barcode(code.encode(), zxingcpp.BarcodeFormat.QRCode, ec_level="M", eci=0, data_mask=2)
+    image = zxingcpp.write_barcode_to_image(symbol, add_quiet_zones=False)
+    pixels, side = bytes(image), image.shape[0]
+    return [pixels[start : start + side] for start in range(0, len(pixels), side)]

@@ -1,14 +1,11 @@
 """Colours, type and the measuring of text."""
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
-from importlib.resources import files
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
-from reportlab.pdfbase.pdfmetrics import registerFont
-from reportlab.pdfbase.ttfonts import TTFont
-
+from grosz.documents.pdf.fonts import BOLD, REGULAR, advances
 from grosz.documents.text import lines_of
 
 # Red, green and blue, as PDF writes them.
@@ -22,8 +19,6 @@ AMBER = "0.87 0.58 0.13"
 AMBER_TINT = "0.99 0.95 0.86"
 WHITE = "1 1 1"
 BLACK = "0 0 0"
-
-REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
 
 
 class Style(NamedTuple):
@@ -50,24 +45,13 @@ TITLE = Style(BOLD, 15)
 FIGURE = Style(BOLD, 25, ACCENT)
 
 
-@cache
-def font(face: str) -> TTFont:
-    loaded = TTFont(face, str(files("font_source_sans_pro") / "files" / f"{face}.ttf"), asciiReadable=False)
-    registerFont(loaded)
-    return loaded
-
-
-@cache
-def _advances(face: str) -> dict[str, float]:
-    return {chr(code): advance / 1000 for code, advance in font(face).face.charWidths.items()}
-
-
+@lru_cache(maxsize=4096)
 def width(text: str, style: Style) -> float:
     """Of text that has been through `wrapped`, or of our own."""
-    return sum(map(_advances(style.face).__getitem__, text)) * style.size
+    return sum(map(advances(style.face).__getitem__, text)) * style.size
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=4096)
 def wrapped(text: str, style: Style, room: float) -> tuple[str, ...]:
     """Any text as lines that the font can draw and that fit the room."""
     return tuple(part for line in lines_of(text) for part in _broken(_drawable(line, style), style, room))
@@ -87,14 +71,14 @@ def shrunk(text: str, style: Style, room: float, *, least: float = 0) -> Style:
 
 def _drawable(line: str, style: Style) -> str:
     """A character that the font lacks is spelled by its code, so that it is not lost."""
-    known = _advances(style.face)
+    known = advances(style.face)
     if known.keys() >= set(line):
         return line
     return "".join(character if character in known else f"[U+{ord(character):04X}]" for character in line)
 
 
 def _broken(line: str, style: Style, room: float) -> Iterator[str]:
-    while (end := _fitting(line, style, room)) < len(line):
+    while width(line, style) > room and (end := _fitting(line, style, room)) < len(line):
         space = line.rfind(" ", 0, end + 1)
         # Polish typography leaves no one-letter word at a line's end.
         if space > 2 and line[space - 2] == " " and line[space - 1].isalpha():
@@ -106,9 +90,9 @@ def _broken(line: str, style: Style, room: float) -> Iterator[str]:
 
 
 def _fitting(line: str, style: Style, room: float) -> int:
-    advances, size = _advances(style.face), style.size
+    widths, size = advances(style.face), style.size
     for count, character in enumerate(line):
-        room -= advances[character] * size
+        room -= widths[character] * size
         if room < 0:
             return max(count, 1)
     return len(line)

@@ -1,6 +1,7 @@
 """Tables whose columns fit their contents, and grids of labelled facts."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -85,5 +86,6 @@ def fact_grid(paper: Paper, facts: Sequence[Fact], *, style: Style = STRONG) -> 
         )
 
 
+@lru_cache(maxsize=4096)
 def _widest(text: str, style: Style) -> float:
     return max((width(line, style) for line in wrapped(text, style, _WIDEST)), default=0)
