@@ -49,7 +49,7 @@ def _checked_regon(number: str) -> str:
 
 
 def _whole_mix(shares: dict[Fuel, Decimal]) -> dict[Fuel, Decimal]:
-    if abs((total := sum(shares.values())) - 100) > _ROUNDING:
+    if abs((total := sum(shares.values(), Decimal())) - 100) > _ROUNDING:
         raise ValueError(f"the shares are percentages, and add up to {total}, not 100")
     return shares
 

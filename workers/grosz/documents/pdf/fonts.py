@@ -47,7 +47,7 @@ def subset(face: str, letters: str) -> Subset:
     typeface, name = _typeface(face), f"/{_tag(letters)}+{face}"
     with _CUTTING:
         program = typeface.makeSubset(list(map(ord, letters)))
-    widths = " ".join(f"{typeface.getCharWidth(ord(letter)):g}" for letter in letters)
+    widths = " ".join(f"{typeface.charWidths.get(ord(letter), 0):g}" for letter in letters)
     font = f"/Type/Font/Subtype/TrueType/BaseFont{name}/FirstChar 0/LastChar {len(letters) - 1}/Widths[{widths}]"
     descriptor = f"/Type/FontDescriptor/FontName{name}/Flags {_SYMBOLIC}{_measures(typeface)}"
     return Subset(font, descriptor, zlib.compress(program, 9), len(program), zlib.compress(_to_unicode(letters), 9))

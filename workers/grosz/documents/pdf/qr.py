@@ -46,5 +46,5 @@ def _modules(code: str) -> list[bytes]:
     # Any mask is valid, and scoring all eight takes three times as long.
     symbol = zxingcpp.create_barcode(code.encode(), zxingcpp.BarcodeFormat.QRCode, ec_level="M", eci=0, data_mask=2)
     image = zxingcpp.write_barcode_to_image(symbol, add_quiet_zones=False)
-    pixels, side = bytes(image), image.shape[0]
+    pixels, side = bytes(image), image.shape[0]  # type: ignore[call-overload]  # The stub omits its buffer.
     return [pixels[start : start + side] for start in range(0, len(pixels), side)]
