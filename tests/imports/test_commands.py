@@ -60,7 +60,6 @@ def test_convert_prints_events_and_tells_remarks_apart():
     assert list(map(json.loads, result.stdout.splitlines())) == read(path).events
     assert result.stderr.splitlines() == [
         f"tauron-2022.csv: it names no point, so it was read as that of {PROFILED}.",
-        "tauron-2022.csv: left out 3.1 kWh of exported energy, which is not billed.",
     ]
 
 

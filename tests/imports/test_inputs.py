@@ -116,3 +116,16 @@ def test_the_point_is_the_one_given_else_in_the_name_else_the_only_one(save, giv
 def test_a_point_is_never_picked_from_several_or_none(save, other, cause):
     result = read(save(TAURON), save(other, name="other.txt"), point=None)
     assert result.problem.startswith(f"in.csv: it names no point, and {cause}")
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        (["Data;Wartość;Rodzaj", "2026-04-15 1:00;1;pobrana po zbilansowaniu"], "given only after netting"),
+        (["Data;Wartość;Rodzaj", "2026-04-15 1:00;1;bierna indukcyjna"], "it has only rows of reactive energy"),
+        (["date;meter;by;total", "2026-04-30;L;estimate;1"], "it has only estimated readings"),
+        (["date;contract;price", "2026-04-30;PEAK5_M-05-26;400"], "it has only rows of contracts other than"),
+    ],
+)
+def test_rows_that_all_yield_nothing_are_a_problem(load, rows, cause):
+    assert cause in load(*rows).problem

@@ -1,5 +1,6 @@
 """Input over a limit is refused by name, and large input streams."""
 
+import random
 import tracemalloc
 from datetime import date, timedelta
 
@@ -139,3 +140,34 @@ def test_csire_records_stream_even_on_one_line(save):
     peak, count = peak_bytes(save(head + "".join(records) + tail))
     assert count == 25
     assert peak < 10 * limits.MB  # of a 20 MB file
+
+
+def flooded(part, before, element, times, *, padding=0):
+    """A workbook with an element many times over. Padding that does not pack keeps it within the limit on packing."""
+    book = workbook(["area", "month", "mj_per_m3"], ["A", "2026-04", 41])
+    book = with_part(book, part, lambda xml: xml.replace(before, element * times + before, 1))
+    return with_part(book, "padding.bin", lambda _: b"text" + random.Random(1).randbytes(padding))
+
+
+@pytest.mark.parametrize(
+    ("part", "before", "element"),
+    [("xl/styles.xml", b"</cellXfs>", b"<xf/>"), (SHEET, b"</row>", b"<c/>"), (SHEET, b"</sheetData>", b"<row/>")],
+)
+def test_a_small_workbook_of_millions_of_elements_is_refused_by_their_count(load, part, before, element):
+    problem = load(flooded(part, before, element, 3_000_000, padding=100_000)).problem
+    assert "XML elements, and the limit is 1,000,000 or 5 for each byte of its size" in problem
+
+
+@pytest.mark.parametrize(
+    ("part", "before", "element", "cause"),
+    [
+        ("xl/styles.xml", b"</cellXfs>", b"<xf/>", "its styles and other settings have over 2,000 XML elements"),
+        (SHEET, b"</worksheet>", b"<mergeCell/>", "its styles and other settings have over 2,000 XML elements"),
+        (SHEET, b"</row>", b"<c/>", "one row or text in it has over 2,000 XML elements"),
+    ],
+)
+def test_a_workbook_may_not_have_more_than_can_be_held_at_once(load, monkeypatch, part, before, element, cause):
+    monkeypatch.setattr(limits, "WORKBOOK_SETTINGS_ELEMENTS", 2_000)
+    monkeypatch.setattr(limits, "XML_RECORD_ELEMENTS", 2_000)
+    assert cause in load(flooded(part, before, element, 2_001)).problem
+    assert len(load(flooded(SHEET, b"</sheetData>", b"<row><c/></row>", 2_001)).data) == 1

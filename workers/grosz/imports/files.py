@@ -56,21 +56,44 @@ class _Grid(NamedTuple):
         return InputTable(self.header, below, commas=self.commas, default_point=default_point)
 
 
+class _Teller:
+    """Turns the outcomes of a file's parts into messages and remarks, and knows whether the file gave any."""
+
+    def __init__(self, source: InputFile) -> None:
+        self._source = source
+        self._envelopes = Envelopes(file=source.position)
+        self._has_given = False
+        self._unused: dict[str, None] = {}
+
+    def told(self, outcomes: Iterable[Outcome], *, remarks: Remarks, name: str) -> Iterator[Message]:
+        """The messages, and after them the remarks."""
+        message = None
+        for message in self._envelopes.messages(outcomes, name=name):
+            self._has_given = True
+            yield message
+        if message is None and not remarks.unused:
+            remarks.note("it holds nothing to send")
+        self._unused |= remarks.unused
+        for remark in remarks:
+            self._source.remark(f"{name}: {remark}.")
+
+    def check_it_gave_something(self) -> None:
+        if self._unused and not self._has_given:
+            raise BadFileError(
+                f"nothing was sent, as it has only {'; '.join(self._unused)}. Check that it is the right file"
+            )
+
+
 def read_file(stream: IO[bytes], *, kind: Kind, source: InputFile) -> Iterator[Message]:
     _check_size(stream, kind=kind)
-    envelopes = Envelopes(file=source.position)
+    teller = _Teller(source)
     if document := _document_format(stream, kind=kind):
         remarks = Remarks()
         outcomes = document.read(text_pieces(stream, text_encoding(stream), by_line=False), remarks)
-        yield from _told(outcomes, remarks=remarks, envelopes=envelopes, source=source)
-        return
-    grids = _grids(stream, kind=kind)
-    if not any(grid.is_known for grid in grids):
-        nearest = next((grid.header for grid in grids if grid.header), None)
-        raise BadFileError(nearest.complaint() if nearest else _UNKNOWN)
-    for grid in grids:
-        name = f"{source.name}[{shown(grid.sheet)[1:-1]}]" if len(grids) > 1 else source.name
-        yield from _read_grid(grid, envelopes=envelopes, source=source._replace(name=name))
+        yield from teller.told(outcomes, remarks=remarks, name=source.name)
+    else:
+        yield from _read_grids(_grids(stream, kind=kind), teller=teller, source=source)
+    teller.check_it_gave_something()
 
 
 def is_table(stream: IO[bytes], *, kind: Kind) -> bool:
@@ -107,7 +130,16 @@ def _count_lines(stream: IO[bytes]) -> int:
     return sum(max(block.count(b"\n"), block.count(b"\r")) for block in iter(partial(stream.read, limits.MB), b""))
 
 
-def _read_grid(grid: _Grid, *, envelopes: Envelopes, source: InputFile) -> Iterator[Message]:
+def _read_grids(grids: list[_Grid], *, teller: _Teller, source: InputFile) -> Iterator[Message]:
+    if not any(grid.is_known for grid in grids):
+        nearest = next((grid.header for grid in grids if grid.header), None)
+        raise BadFileError(nearest.complaint() if nearest else _UNKNOWN)
+    for grid in grids:
+        name = f"{source.name}[{shown(grid.sheet)[1:-1]}]" if len(grids) > 1 else source.name
+        yield from _read_grid(grid, teller=teller, source=source._replace(name=name))
+
+
+def _read_grid(grid: _Grid, *, teller: _Teller, source: InputFile) -> Iterator[Message]:
     if grid.header is None:
         source.remark(f"{source.name}: skipped, as {grid.note or 'it has no known headings'}.")
         return
@@ -115,22 +147,9 @@ def _read_grid(grid: _Grid, *, envelopes: Envelopes, source: InputFile) -> Itera
         table = grid.table(source.default_point)
         if grid.note:
             table.remarks.note(grid.note)
-        yield from _told(grid.header.layout.read(table), remarks=table.remarks, envelopes=envelopes, source=source)
+        yield from teller.told(grid.header.layout.read(table), remarks=table.remarks, name=source.name)
     except BadFileError as error:
         yield Message(source.name.encode(), source.name, source.position, problem=f"{source.name}: {error}.")
-
-
-def _told(
-    outcomes: Iterable[Outcome], *, remarks: Remarks, envelopes: Envelopes, source: InputFile
-) -> Iterator[Message]:
-    """The messages, and after them the remarks."""
-    message = None
-    for message in envelopes.messages(outcomes, name=source.name):
-        yield message
-    if message is None:
-        remarks.note("it holds nothing to send")
-    for remark in remarks:
-        source.remark(f"{source.name}: {remark}.")
 
 
 def _grids(stream: IO[bytes], *, kind: Kind) -> list[_Grid]:

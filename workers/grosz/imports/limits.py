@@ -20,8 +20,15 @@ SAMPLE_ROWS = 5_000
 WORKBOOK_UNPACKED_BYTES = 250 * MB
 WORKBOOK_PACKING_RATIO = 200
 WORKBOOK_PARTS = 1_000
+WORKBOOK_ELEMENTS = 1_000_000
+WORKBOOK_ELEMENTS_A_BYTE = 5
+"""Of its packed size, where that allows more. What spreadsheets save has about one."""
+WORKBOOK_SETTINGS_ELEMENTS = 500_000
+"""Outside rows and texts: styles, merged cells, names. They are all held at once."""
+WORKSHEET_ROWS = 1 << 20
 
 XML_DEPTH = 40
 XML_RECORD_ELEMENTS = 100_000
+"""In a CSIRE record, and in a workbook's row or text."""
 XML_TEXT_CHARACTERS = 1 * MB
 """From one tag to the next."""

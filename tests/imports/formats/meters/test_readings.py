@@ -1,8 +1,10 @@
 """A table of register readings."""
 
+from datetime import date, datetime
+
 import pytest
 
-from tests.imports.reading import HOME, TEMPLATES, read
+from tests.imports.reading import HOME, TEMPLATES, read, workbook
 
 
 def test_a_reading_counts_from_the_end_of_its_day():
@@ -32,3 +34,42 @@ def test_estimated_readings_are_left_out_with_a_remark(load):
     result = load("point;date;meter;by;total", "P;2026-03-31;L;OSD;1", "P;2026-04-30;L;szacowany;2")
     assert [data["date"] for data in result.data] == ["2026-03-31"]
     assert result.remarks == ["in.csv: left out estimated readings: 1."]
+
+
+def days_of(result):
+    return [data["date"] for data in result.data]
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    ["2026-05-01 00:00", "1.05.2026 0:00:00", "2026-04-30 24:00", "2026-04-30T22:00Z", "2026-05-01T00:00+01:00"],
+)
+def test_a_reading_at_midnight_is_the_end_of_the_day_before(load, stamp):
+    result = load("point;date;meter;by;total", f"P;{stamp};L;OSD;1")
+    assert result.events == load("point;date;meter;by;total", "P;2026-04-30;L;OSD;1").events
+    assert "taken as the end of the day before" in result.remarks[0]
+
+
+def test_a_reading_during_the_day_is_its_end_and_a_plain_date_needs_no_remark(load):
+    during, plain = (load("point;date;meter;by;total", f"P;2026-05-01{time};L;OSD;1") for time in (" 08:30", ""))
+    assert days_of(during) == days_of(plain) == ["2026-05-01"]
+    assert ("taken as the end of that day" in during.remarks[0], plain.remarks) == (True, [])
+
+
+@pytest.mark.parametrize(("cell", "day"), [(date, "2026-05-01"), (datetime, "2026-04-30")])
+def test_a_workbooks_date_has_a_time_only_if_it_shows_one(load, cell, day):
+    assert days_of(load(workbook(["date", "meter", "total"], [cell.fromisoformat("2026-05-01"), "L", 1]))) == [day]
+
+
+@pytest.mark.parametrize(
+    ("stamped", "days"),
+    [
+        (["03-31", "04-15", "04-30"], ["03-31", "04-15", "04-30"]),
+        (["04-01", "04-30"], ["03-31", "04-30"]),
+        (["04-01", "04-16"], ["03-31", "04-15"]),
+        (["04-29", "04-30", "05-01"], ["04-28", "04-29", "04-30"]),
+    ],
+)
+def test_midnights_on_a_months_last_day_are_a_databases_plain_dates(load, stamped, days):
+    result = load("date;meter;total", *(f"2026-{day} 00:00:00;L;1" for day in stamped))
+    assert days_of(result) == [f"2026-{day}" for day in days]

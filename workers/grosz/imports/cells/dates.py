@@ -51,6 +51,12 @@ _month_named = Keywords(
 )
 
 
+class StoredDate(str):
+    """A workbook's cell that shows a date alone. It is spelled as that day's 00:00, which is what it holds."""
+
+    __slots__ = ()
+
+
 def order_in(cells: Iterable[str]) -> Order:
     """What a column's days over the 12th show about dates like 01/02/2026."""
     found = [match for cell in cells if (match := _YEAR_LAST.match(cell))]
@@ -65,6 +71,14 @@ def day(cell: str, *, order: Order) -> date:
     """A date. With a time and an offset, it is the date in Warsaw."""
     moment = stamp(cell, order=order, needs_time=False)
     return (moment.astimezone(WARSAW) if moment.tzinfo else moment).date()
+
+
+def is_plain_date(cell: str) -> bool:
+    """Whether it is a date with no time of day."""
+    typed = _tidy(cell)
+    if isinstance(cell, StoredDate) or re.fullmatch(r"\d{5}(?:[.,]0+)?", typed):
+        return True
+    return any(pattern.fullmatch(typed) for pattern in (_YEAR_FIRST, _COMPACT, _YEAR_LAST, _NAMED, _NAME_FIRST))
 
 
 def month(cell: str, *, order: Order) -> Month:

@@ -1,22 +1,27 @@
 """The rows of an xlsx workbook."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
+from operator import attrgetter
 from typing import IO, Any, NamedTuple
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
 from grosz.imports import limits
+from grosz.imports.cells.dates import StoredDate
 from grosz.imports.cells.numbers import StoredNumber, written
 from grosz.imports.containers.rows import RawRow, bare
-from grosz.imports.containers.safe_xml import SafeParser
-from grosz.imports.message import BadFileError, shown
+from grosz.imports.containers.workbook_checks import inspect
+from grosz.imports.message import BadFileError
 
-_SHEET_ROWS = 1 << 20
+_value = attrgetter("value")
 
 
 class Worksheet(NamedTuple):
@@ -27,9 +32,13 @@ class Worksheet(NamedTuple):
 
 def read_sheets(stream: IO[bytes]) -> list[Worksheet]:
     with _as_bad_file():
-        _inspect(zipfile.ZipFile(stream))
+        last_column = inspect(zipfile.ZipFile(stream))
+        # Rows are padded up to their last cell, though it be only formatted and thousands of columns away.
+        width = column_index_from_string(last_column) if last_column else None
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-        return [Worksheet(sheet.title, sheet.sheet_state != "visible", _rows(sheet)) for sheet in book.worksheets]
+        return [
+            Worksheet(sheet.title, sheet.sheet_state != "visible", _rows(sheet, width)) for sheet in book.worksheets
+        ]
 
 
 @contextmanager
@@ -38,75 +47,16 @@ def _as_bad_file() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except BadFileError:
+    except (BadFileError, MemoryError):
         raise
     except Exception as error:
         raise BadFileError("it is a damaged workbook. Open it and save it again, as .xlsx or CSV") from error
 
 
-def _inspect(archive: zipfile.ZipFile) -> None:
-    """zipfile never unpacks more than a part declares, so the declared sizes can be trusted."""
-    parts = archive.infolist()
-    unpacked, packed = sum(part.file_size for part in parts), sum(part.compress_size for part in parts)
-    if len(parts) > limits.WORKBOOK_PARTS:
-        raise BadFileError(f"it has over {limits.WORKBOOK_PARTS:,} parts. Save the table as CSV")
-    if unpacked > min(limits.WORKBOOK_UNPACKED_BYTES, max(limits.MB, packed * limits.WORKBOOK_PACKING_RATIO)):
-        raise BadFileError(
-            f"it unpacks to {unpacked:,} bytes, and the limit is {limits.WORKBOOK_UNPACKED_BYTES // limits.MB} MB "
-            f"or {limits.WORKBOOK_PACKING_RATIO} times its size. Save the table as CSV"
-        )
-    if "[Content_Types].xml" not in archive.namelist():
-        raise BadFileError("it is an archive, but not an xlsx workbook. Unpack it, or save it as .xlsx or CSV")
-    for part in parts:
-        with archive.open(part) as content:
-            _check_xml(content)
-
-
-def _check_xml(content: IO[bytes]) -> None:
-    """A part is XML by its first character, whatever its name."""
-    piece = content.read(limits.MB)
-    if not piece.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<") and len(piece.strip()) > 3:
-        return
-    parser = _Formulas().parser
-    while piece:
-        parser.feed(piece)
-        piece = content.read(limits.MB)
-
-
-class _Formulas:
-    """Refuses a formula saved without its result, as scripts save them. It would be read as an empty cell."""
-
-    def __init__(self) -> None:
-        self.parser = SafeParser(start=self._start, end=self._end, text=self._text)
-        self._cell: dict[str, str] | None = None
-        self._element = ""
-        self._awaits_result = False
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        self._element = name
-        if name == "c":
-            self._cell = attributes
-        elif name == "f" and self._cell is not None:
-            # A result that is text may well be empty.
-            self._awaits_result = self._cell.get("t") not in ("str", "inlineStr")
-
-    def _text(self, _text: str) -> None:
-        if self._element == "v":
-            self._awaits_result = False
-
-    def _end(self, name: str) -> None:
-        self._element = ""
-        if name == "c" and self._cell is not None:
-            if self._awaits_result:
-                where = shown(self._cell.get("r", "?"))
-                raise BadFileError(f"the formula in cell {where} has no saved result. Open the file and save it again")
-            self._cell = None
-
-
-def _rows(sheet: Any) -> Iterator[RawRow]:
+def _rows(sheet: Any, width: int | None) -> Iterator[RawRow]:
     # Some programs state a sheet's size wrongly, and rows beyond it would be dropped.
     sheet.reset_dimensions()
-    rows = _filled_rows(sheet.iter_rows(values_only=True))
+    rows = _filled_rows(sheet.iter_rows(max_col=width))
     while True:
         with _as_bad_file():
             row = next(rows, None)
@@ -115,20 +65,33 @@ def _rows(sheet: Any) -> Iterator[RawRow]:
         yield row
 
 
-def _filled_rows(rows: Iterator[Sequence[object]]) -> Iterator[RawRow]:
+def _filled_rows(rows: Iterator[Sequence[Any]]) -> Iterator[RawRow]:
     """A cell that is only formatted counts for nothing, however far down or to the right."""
-    for line, values in enumerate(rows, start=1):
-        if line > _SHEET_ROWS:
+    for line, stored in enumerate(rows, start=1):
+        if line > limits.WORKSHEET_ROWS:
             raise BadFileError("it has more rows than a worksheet can. Save it again")
-        if not values:
+        if not stored:
             continue
-        if (beyond := values[limits.COLUMNS :]).count(None) < len(beyond):
+        if (beyond := list(map(_value, stored[limits.COLUMNS :]))).count(None) < len(beyond):
             raise BadFileError(f"row {line} has over {limits.COLUMNS} columns. Delete those that are not needed")
-        if any(cells := list(map(_cell, values[: limits.COLUMNS]))):
-            yield RawRow(line, cells, ";".join(cells))
+        if any(cells := list(map(_cell, stored[: limits.COLUMNS]))):
+            yield RawRow(line, cells, ";".join(cells).rstrip(";"))
 
 
-def _cell(value: object) -> str:
+def _cell(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime) and value.time() == time() and _shows_no_time(cell.number_format):
+        return StoredDate(_text(value))
+    return _text(value)
+
+
+@lru_cache(maxsize=256)
+def _shows_no_time(number_format: str) -> bool:
+    """Only an hour counts: quoted text and a locale in brackets may hold any letter."""
+    return "h" not in re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", number_format).lower()
+
+
+def _text(value: object) -> str:
     match value:
         case None:
             return ""

@@ -10,7 +10,7 @@ What always holds:
 from grosz.imports.formats.contracts import signed
 from grosz.imports.formats.market import heat_values, quotes, tge_export
 from grosz.imports.formats.meters import psg, readings
-from grosz.imports.formats.meters.intervals import csire, pge, plain
+from grosz.imports.formats.meters.intervals import csire, enea, pge, plain, tauron
 from grosz.imports.formats.money import payments
 
 LAYOUTS = (
@@ -19,7 +19,9 @@ LAYOUTS = (
     payments.LAYOUT,
     quotes.LAYOUT,
     heat_values.LAYOUT,
-    *plain.LAYOUTS,
+    plain.LAYOUT,
+    *tauron.LAYOUTS,
+    enea.LAYOUT,
     pge.LAYOUT,
     psg.LAYOUT,
     tge_export.LAYOUT,

@@ -51,6 +51,10 @@ class InputTable:
             return self._header.row.cells[self.indexes[field]]
         return self.layout.columns[field].headings.split("|")[0]
 
+    def sample(self, field: str) -> list[str]:
+        """The filled cells of a column's first rows."""
+        return list(filter(None, self._column(field)))
+
     def each(self, read: Callable[["TableRow"], Draft | None]) -> Iterator[Outcome]:
         """What `read` makes of every row. A bad row becomes a problem, and the others go on."""
         for raw in chain(self._sample, self._rows):
@@ -70,7 +74,7 @@ class InputTable:
         for row in rows:
             first = next(filter(None, row.cells), None)
             if first and _TOTAL.fullmatch(first) and not self._takes_any_word(row.cells.index(first)):
-                self.remarks.leave_out("rows of totals")
+                self.remarks.leave_out("rows of totals", is_routine=True)
             elif row.fault or (first and first != "```" and row.cells != self._header.row.cells):
                 yield row
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from grosz.dates import DAY
 from grosz.imports.drafts import Draft, Outcome, Place
+from grosz.imports.formats.meters.reading_days import ReadingDays
 from grosz.imports.formats.meters.readings import ReadingKey, reading_of
 from grosz.imports.tables.headings import Column
 from grosz.imports.tables.layout import TableLayout
@@ -17,8 +18,10 @@ def _read(table: InputTable) -> Iterator[Outcome]:
     closings: set[tuple[str, str, date, Decimal]] = set()
     openings: list[tuple[Place, ReadingKey, date, Decimal]] = []
 
+    days = ReadingDays(table, "date")
+
     def read_row(row: TableRow) -> Draft | None:
-        closing, value = reading_of(row), row.number("closing")
+        closing, value = reading_of(row, days), row.number("closing")
         if row.filled(["from", "opening"]):
             first_day = _first_day(row, last_day=closing.day)
             opening = closing._replace(day=_opening_day(first_day, last_day=closing.day), by="operator")

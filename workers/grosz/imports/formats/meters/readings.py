@@ -9,6 +9,7 @@ from grosz.imports.cells import words
 from grosz.imports.cells.numbers import whole_number, written
 from grosz.imports.drafts import Draft, Outcome, Place, Problem
 from grosz.imports.formats import common
+from grosz.imports.formats.meters.reading_days import ReadingDays
 from grosz.imports.message import BadRowError
 from grosz.imports.tables.headings import Column
 from grosz.imports.tables.layout import TableLayout
@@ -44,33 +45,34 @@ class ReadingKey(NamedTuple):
         )
 
 
-def reading_of(row: TableRow) -> ReadingKey:
+def reading_of(row: TableRow, days: ReadingDays) -> ReadingKey:
     """Its `by` may also be `estimate`."""
     if not row.table.has("by"):
         row.table.remarks.note("it has no column 'by', so the readings are taken as the operator's")
     by = row.get("by", _reader) if row.table.has("by") else "operator"
     if by == "estimate":
         row.table.remarks.leave_out("estimated readings")
-    return ReadingKey(row.point(), row.day("date"), row.get("meter", words.identifier), by)
+    return ReadingKey(row.point(), days.of(row), row.get("meter", words.identifier), by)
 
 
 def _read(table: InputTable) -> Iterator[Outcome]:
-    return _read_zone_rows(table) if table.has("zone") else table.each(_read_row)
+    days = ReadingDays(table, "date")
+    return _read_zone_rows(table, days) if table.has("zone") else table.each(lambda row: _read_row(row, days))
 
 
-def _read_row(row: TableRow) -> Draft | None:
-    reading = reading_of(row)
+def _read_row(row: TableRow, days: ReadingDays) -> Draft | None:
+    reading = reading_of(row, days)
     if reading.by == "estimate":
         return None
     registers = _complete({zone: row.number(zone) for zone in row.filled(common.ZONES)})
     return reading.draft(row.place, registers=registers, extras=_extras(row))
 
 
-def _read_zone_rows(table: InputTable) -> Iterator[Outcome]:
+def _read_zone_rows(table: InputTable, days: ReadingDays) -> Iterator[Outcome]:
     found: dict[ReadingKey, tuple[Place, dict[str, Decimal], dict[str, object]]] = {}
 
     def add(row: TableRow) -> None:
-        reading, zone, value = reading_of(row), row.get("zone", _zone), row.number("total")
+        reading, zone, value = reading_of(row, days), row.get("zone", _zone), row.number("total")
         _, registers, extras = found.setdefault(reading, (row.place, {}, _extras(row)))
         if extras != _extras(row) or registers.setdefault(zone, value) != value:
             raise BadRowError("it disagrees with an earlier row of the same reading. That one was sent; keep one")

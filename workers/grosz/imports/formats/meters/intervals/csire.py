@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, time
-from decimal import Decimal
 from functools import partial
 from typing import TypeVar
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
@@ -14,7 +13,8 @@ from grosz.imports.cells.numbers import number, whole_number
 from grosz.imports.containers.safe_xml import SafeParser
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
 from grosz.imports.formats.document import DocumentFormat
-from grosz.imports.formats.meters.intervals.profile import GAP, day_draft, milliwatt_hours
+from grosz.imports.formats.meters.intervals.energy import GAP, milliwatt_hours
+from grosz.imports.formats.meters.intervals.runs import MeterDay, Stretch
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
 from grosz.imports.remarks import Remarks
 
@@ -65,8 +65,7 @@ def _read(pieces: Iterable[str], remarks: Remarks) -> Iterator[Outcome]:
     count = 0
     for count, (line, record) in enumerate(_records(pieces), start=1):
         try:
-            if draft := _read_record(record, Place(line, f"record {count}"), remarks):
-                yield draft
+            yield from _read_record(record, Place(line, f"record {count}"), remarks)
         except BadRowError as error:
             yield Problem(Place(line, tostring(record, encoding="unicode")), f"record {count}, {error}")
     if not count:
@@ -86,21 +85,23 @@ def _records(pieces: Iterable[str]) -> Iterator[tuple[int, Element]]:
     yield from records.ready
 
 
-def _read_record(record: Element, place: Place, remarks: Remarks) -> Draft | None:
+def _read_record(record: Element, place: Place, remarks: Remarks) -> list[Draft]:
     if record.find(".//FacilityIdentifier") is not None and record.find(".//MeteringPointCode") is None:
         remarks.leave_out("records about a facility, not a point")
-        return None
-    if (exported := _product(record, _EXPORTED)) is not None:
-        volumes = (_get(value, "Volume", number) for value in exported.iter("EnergyProductMeasurement"))
-        remarks.leave_out_export(sum(volumes, Decimal(0)))
-    if (taken := _product(record, _TAKEN)) is None:
-        remarks.leave_out("records without active energy taken")
-        return None
-    day, minutes = _get(record, "PeriodStart", _whole_day), _get(taken, "ResolutionDuration", _minutes)
-    values = _values(taken, count=dates.hours_in(day) * 60 // minutes, remarks=remarks)
+        return []
+    taken, exported = _product(record, _TAKEN), _product(record, _EXPORTED)
+    if taken is None and exported is None:
+        remarks.leave_out("records without active energy taken or given")
+        return []
+    day = _get(record, "PeriodStart", _whole_day)
+    use, export = ([] if product is None else [_stretch(product, day, remarks)] for product in (taken, exported))
     point = _get(record, "MeteringPointCode", words.point_id)
-    at = _get(record, "DataVersionNumber", _time_of_version)
-    return day_draft(place, point=point, day=day, minutes=minutes, values=values, at=at)
+    return list(MeterDay(point, day, use, export).drafts(place, at=_get(record, "DataVersionNumber", _time_of_version)))
+
+
+def _stretch(product: Element, day: date, remarks: Remarks) -> Stretch:
+    minutes = _get(product, "ResolutionDuration", _minutes)
+    return Stretch(minutes, 0, _values(product, count=dates.hours_in(day) * 60 // minutes, remarks=remarks))
 
 
 def _product(record: Element, types: tuple[str, ...]) -> Element | None:

@@ -1,38 +1,38 @@
 """PGE's eBOK export: a row for each day and direction, and a column for each hour."""
 
+from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 
 from grosz.imports.cells import dates
-from grosz.imports.cells.words import fold
-from grosz.imports.drafts import Draft
+from grosz.imports.drafts import Outcome
 from grosz.imports.formats import common
-from grosz.imports.formats.meters.intervals.energy import NETTED_ROWS, direction, interval_use
-from grosz.imports.formats.meters.intervals.profile import day_draft
+from grosz.imports.formats.meters.intervals.energy import energy_in, energy_kind
+from grosz.imports.formats.meters.intervals.profile import Profile
+from grosz.imports.formats.stamps import Locator
 from grosz.imports.message import BadRowError
 from grosz.imports.tables.headings import Column
 from grosz.imports.tables.layout import TableLayout
-from grosz.imports.tables.table import TableRow
+from grosz.imports.tables.table import InputTable, TableRow
 
 _HOURS = [f"H{hour:02}" for hour in range(1, 25)]
 _REPEATED = "H02A"
 _LAST = "H25"
 
 
-def _read_row(row: TableRow) -> Draft | None:
-    kind = "reactive" if "bierna" in fold(row.cell("kind")) else row.get("kind", direction)
-    if kind == "export":
-        fields = [*_HOURS, _REPEATED, _LAST]
-        row.table.remarks.leave_out_export(
-            sum((common.number_or_gap(row, f) or Decimal(0) for f in fields), Decimal(0))
-        )
-    elif kind != "use":
-        row.table.remarks.leave_out(NETTED_ROWS if kind == "netted" else "rows of reactive energy")
-    else:
+def _read(table: InputTable) -> Iterator[Outcome]:
+    profile = Profile(locator=Locator(stamps_are_ends=False), usual_minutes=60, remarks=table.remarks)
+
+    def add(row: TableRow) -> None:
+        kind, point = row.get("kind", energy_kind), row.point()
+        if kind != "use" and kind != "export":
+            profile.leave_out(point, kind, row.place)
+            return
         day = row.day("date")
-        values = [interval_use(row, field) for field in _fields_of(row, day)]
-        return day_draft(row.place, point=row.point(), day=day, minutes=60, values=values)
-    return None
+        for hour, value in enumerate([energy_in(row, field) for field in _fields_of(row, day)]):
+            profile.add(point, kind, (day, hour * 4), value=value, minutes=60, line=row.place.line)
+
+    yield from table.each(add)
+    yield from profile.outcomes()
 
 
 def _fields_of(row: TableRow, day: date) -> list[str]:
@@ -74,7 +74,7 @@ LAYOUT = TableLayout(
         },
     },
     needs=("date", "kind", *_HOURS),
-    read=lambda table: table.each(_read_row),
+    read=_read,
     is_export=True,
     by_position=("point", "date", "kind"),
 )

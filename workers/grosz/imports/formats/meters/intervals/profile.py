@@ -1,133 +1,104 @@
-"""Gathers intervals, which come in any order, into one event for each point and day."""
+"""Gathers intervals, which come in any order, into events for each point and day."""
 
-from array import array
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time, timedelta
-from decimal import Decimal
-from functools import lru_cache
+from datetime import date
 
-from grosz.dates import WARSAW
-from grosz.imports.cells.dates import day_start
-from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
-from grosz.imports.message import BadRowError, BadValueError
+from grosz.imports.drafts import Outcome, Place, Problem
+from grosz.imports.formats.meters.intervals.energy import GAP, LEFT_OUT, Direction, EnergyKind
+from grosz.imports.formats.meters.intervals.lengths import DailyTotalError, DayRows, Lengths
+from grosz.imports.formats.meters.intervals.runs import MeterDay, Stretch
+from grosz.imports.formats.stamps import Location, Locator
+from grosz.imports.message import BadRowError
+from grosz.imports.remarks import Remarks
 
-_QUARTER = timedelta(minutes=15)
-_MOST_KWH = 10**7
-GAP = -1
-
-
-def milliwatt_hours(kwh: Decimal) -> int:
-    if kwh > _MOST_KWH:
-        raise BadValueError("it is too large for one interval. Check the unit")
-    return round(kwh * 1_000_000)
-
-
-def day_draft(
-    place: Place, *, point: str, day: date, minutes: int, values: Sequence[int], skip: int = 0, at: time = LATE
-) -> Draft:
-    """A day's milliwatt-hours, starting `skip` intervals after midnight."""
-    start = (day_start(day) + timedelta(minutes=minutes * skip)).astimezone(WARSAW)
-    data = {"start": start.isoformat(), "minutes": minutes, "wh": list(_watt_hours(values))}
-    version = f", version {at.microsecond + 1}" if at.microsecond else ""
-    return Draft(place, "meter.intervals", point, day, data, about=f"use on {day}{version}", at=at)
-
-
-def _watt_hours(values: Sequence[int]) -> Iterator[int | None]:
-    """Rounds the running total, not each value, so that the day's sum is kept."""
-    total = given = 0
-    for value in values:
-        total += max(value, 0)
-        rounded = (total + 500) // 1000
-        yield None if value == GAP else rounded - given
-        given = rounded
-
-
-@dataclass(slots=True)
-class _Day:
-    """Packed, as a file may hold millions of intervals."""
-
-    line: int
-    minutes: int | None
-    quarters: bytearray = field(default_factory=bytearray)
-    values: "array[int]" = field(default_factory=lambda: array("q"))
+TAKE_THE_HOURS = (
+    "Daily totals cannot be billed by zone or by the hour. "
+    "Download the data by the hour or quarter-hour (dane godzinowe, not dobowe)"
+)
+_ONLY_NETTED = (
+    "its use is given only after netting, and billing needs it as it was metered. "
+    "Download the data again with the energy before netting (pobór and oddanie, przed bilansowaniem)"
+)
 
 
 class Profile:
-    """An interval is placed by the quarter-hour next to its stamp. Its length is settled once the day is whole."""
+    """An interval is placed by the quarter-hour next to its stamp. Its length is settled once the file is read."""
 
-    def __init__(self, *, stamps_are_ends: bool, usual_minutes: int | None) -> None:
-        self._ends = stamps_are_ends
+    def __init__(self, *, locator: Locator, usual_minutes: int | None, remarks: Remarks) -> None:
+        self.locator = locator
         self._usual_minutes = usual_minutes
-        self._days: dict[tuple[str, date], _Day] = {}
-        self._repeats: Counter[tuple[str, datetime]] = Counter()
+        self._remarks = remarks
+        self._series: dict[tuple[str, Direction], dict[date, DayRows]] = {}
+        self._netted: dict[str, Place] = {}
 
-    def locate(self, point: str, stamp: datetime) -> tuple[date, int]:
-        """The day and its quarter-hour. In the hour that autumn repeats, the first row is summer time."""
-        first, second = _locations(stamp, stamp.tzinfo is None, self._ends)
-        if first == second:
-            return first
-        self._repeats[point, stamp] += 1
-        return first if self._repeats[point, stamp] % 2 else second
-
-    def add(self, point: str, location: tuple[date, int], *, value: int, minutes: int | None, line: int) -> None:
-        date_, quarter = location
-        if minutes == 60 and not self._is_on_the_hour(quarter):
+    def add(
+        self, point: str, direction: Direction, location: Location, *, value: int, minutes: int | None, line: int
+    ) -> None:
+        day, quarter = location
+        if minutes == 60 and not self.locator.is_on_the_hour(quarter):
             raise BadRowError("an hour's interval must start on the hour. Mend the time or the length")
-        day = self._days.get((point, date_)) or self._days.setdefault((point, date_), _Day(line, minutes))
-        if minutes != day.minutes:
-            raise BadRowError(f"its length differs from that of row {day.line}, on the same day. Use one length a day")
-        if quarter not in day.quarters:
-            day.quarters.append(quarter)
-            day.values.append(value)
-        elif day.values[day.quarters.index(quarter)] != value:
+        days = self.days_of(point, direction)
+        rows = days.get(day) or days.setdefault(day, DayRows(line))
+        if minutes and rows.stated.count(minutes) < len(rows.stated):
+            _check_no_overlap(rows, quarter=quarter, minutes=minutes)
+        if value == GAP and direction == "use":
+            self._remarks.leave_out("intervals with no value")
+        if quarter not in rows.quarters:
+            rows.quarters.append(quarter)
+            rows.values.append(value)
+            rows.stated.extend([minutes] if minutes else [])
+        elif rows.values[rows.quarters.index(quarter)] != value:
             raise BadRowError("an earlier row gives another value for this interval. That one was sent; keep one")
 
+    def days_of(self, point: str, direction: Direction) -> dict[date, DayRows]:
+        return self._series.setdefault((point, direction), {})
+
+    def leave_out(self, point: str, kind: EnergyKind, place: Place) -> None:
+        self._remarks.leave_out(LEFT_OUT[kind])
+        if kind == "netted":
+            self._netted.setdefault(point, place)
+
     def outcomes(self) -> Iterator[Outcome]:
-        lengths: dict[str, set[int]] = {}
-        for (point, _), day in self._days.items():
-            if minutes := self._evident_minutes(day):
-                lengths.setdefault(point, set()).add(minutes)
-        for (point, date_), day in sorted(self._days.items(), key=lambda item: item[0]):
-            yield self._outcome(point, date_, day, other_days=lengths.get(point, set()))
+        for point, place in self._netted.items():
+            if not self.days_of(point, "use"):
+                yield Problem(place, f"nothing of {point} can be billed: {_ONLY_NETTED}")
+        for point in sorted({point for point, _ in self._series}):
+            yield from self._outcomes_of(point)
 
-    def _outcome(self, point: str, date_: date, day: _Day, *, other_days: set[int]) -> Outcome:
-        place = Place(day.line, f"{point} {date_}")
-        minutes = self._evident_minutes(day) or (min(other_days) if len(other_days) == 1 else self._usual_minutes)
-        if minutes is None:
-            return Problem(place, f"the only row for {date_} does not show its length. Add a column 'minutes'")
-        if day.minutes is None and minutes == 15 and len(day.quarters) > 2 and len({q % 2 for q in day.quarters}) == 1:
-            return Problem(place, f"the rows for {date_} are half an hour apart. Give 15 or 60 minutes a row")
-        slots = {quarter * 15 // minutes: value for quarter, value in zip(day.quarters, day.values, strict=True)}
-        values = [slots.get(slot, GAP) for slot in range(min(slots), max(slots) + 1)]
-        return day_draft(place, point=point, day=date_, minutes=minutes, values=values, skip=min(slots))
+    def _outcomes_of(self, point: str) -> Iterator[Outcome]:
+        use, export = self.days_of(point, "use"), self.days_of(point, "export")
+        of_use, of_export = self._lengths(use), self._lengths(export)
+        totals: dict[date, Place] = {}
+        for day in sorted(use.keys() | export.keys()):
+            place = Place((use.get(day) or export[day]).line, f"{point} {day}")
+            try:
+                lengths = of_use.of(day) if day in use else ()
+                taken = use[day].stretches(lengths) if day in use else []
+                given: Sequence[Stretch] = []
+                if day in export:
+                    given = export[day].stretches(_shared(export[day], use.get(day), lengths) or of_export.of(day))
+                yield from MeterDay(point, day, taken, given).drafts(place)
+            except DailyTotalError:
+                totals[day] = place
+            except BadRowError as error:
+                yield Problem(place, str(error))
+        if totals:
+            days = f"each of {len(totals)} days from {min(totals)}" if len(totals) > 1 else min(totals)
+            yield Problem(totals[min(totals)], f"{point} has only one row for {days}. {TAKE_THE_HOURS}")
 
-    def _evident_minutes(self, day: _Day) -> int | None:
-        if day.minutes:
-            return day.minutes
-        if not all(map(self._is_on_the_hour, day.quarters)):
-            return 15
-        return 60 if len(day.quarters) > 1 else None
-
-    def _is_on_the_hour(self, quarter: int) -> bool:
-        return quarter % 4 == (3 if self._ends else 0)
-
-
-@lru_cache(maxsize=1 << 16)
-def _locations(stamp: datetime, is_local: bool, is_end: bool) -> tuple[tuple[date, int], tuple[date, int]]:
-    start = stamp - _QUARTER if is_end else stamp
-    if not is_local:
-        return _location(start), _location(start)
-    first, second = (start.replace(tzinfo=WARSAW, fold=fold).astimezone(UTC) for fold in (0, 1))
-    if first > second:
-        raise BadValueError("clocks skipped that hour in spring. If the meter keeps winter time, add +01:00 to times")
-    return _location(first), _location(second)
+    def _lengths(self, days: dict[date, DayRows]) -> Lengths:
+        return Lengths(days, locator=self.locator, usual=self._usual_minutes, remarks=self._remarks)
 
 
-def _location(start: datetime) -> tuple[date, int]:
-    day = start.astimezone(WARSAW).date()
-    quarter, rest = divmod(start - day_start(day), _QUARTER)
-    if rest:
-        raise BadValueError("it is not on a quarter of an hour. Give 15 or 60 minutes a row")
-    return day, quarter
+def _check_no_overlap(rows: DayRows, *, quarter: int, minutes: int) -> None:
+    others = zip(rows.quarters, rows.stated, strict=True)
+    if any(other // 4 == quarter // 4 and length != minutes for other, length in others):
+        raise BadRowError("an earlier row gives this hour in another length. That one was sent; keep one")
+
+
+def _shared(export: DayRows, use: DayRows | None, lengths: Sequence[int]) -> Sequence[int] | None:
+    """The lengths of the use with the same stamps, which show more where a file leaves out export's zeros."""
+    if use is None or export.stated or not set(export.quarters) <= set(use.quarters):
+        return None
+    by_quarter = dict(zip(use.quarters, lengths, strict=True))
+    return [by_quarter[quarter] for quarter in export.quarters]

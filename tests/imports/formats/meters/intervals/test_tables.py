@@ -11,7 +11,8 @@ DAY_WH = [120, 110, 105, 100, 115, 160, 310, 420, 280, 190, 170, 185]
 DAY_WH += [230, 210, 195, 240, 360, 520, 1250, 610, 480, 350, 220, 140]
 DAY = {"start": "2026-04-15T00:00:00+02:00", "minutes": 60, "wh": DAY_WH}
 SPRING, AUTUMN = "2026-03-29", "2026-10-25"
-EXPORTS = ["tauron-2021.csv", "tauron-2022.csv", "tauron-2025.csv", "enea.csv", "pge.csv"]
+EXPORTS = ["tauron-2021.csv", "tauron-2022.csv", "tauron-2025.csv", "enea.csv", "pge.csv", "tauron-report.csv"]
+EXPORTS += ["tauron-hours.xlsx"]
 TAURON = "Data; Wartość kWh;Rodzaj;"
 PGE = "Kod PP;Data;Kierunek;" + ";".join(f"H{hour:02}" for hour in range(1, 26))
 
@@ -21,34 +22,18 @@ def counted(stamps, row):
     return [row.format(stamp=stamp, kwh=f"0,{wh:03}") for wh, stamp in enumerate(stamps, start=1)]
 
 
+def use_in(result):
+    return [{field: data[field] for field in DAY} for data in result.data]
+
+
 def one_to(last):
     return list(range(1, last + 1))
 
 
 @pytest.mark.parametrize("name", EXPORTS)
-def test_every_export_of_a_day_gives_the_plain_tables_event(name):
+def test_every_export_of_a_day_gives_the_plain_tables_use(name):
     result = read(TEMPLATES / "exports" / name)
-    assert result.data == [DAY]
-    assert result.events == read(TEMPLATES / "en/intervals.csv").events
-
-
-@pytest.mark.parametrize("name", EXPORTS)
-def test_exported_energy_is_left_out_with_a_remark(name):
-    remarks = read(TEMPLATES / "exports" / name).remarks
-    assert f"{name}: left out 3.1 kWh of exported energy, which is not billed." in remarks
-
-
-@pytest.mark.parametrize(
-    "table",
-    [
-        ["start;minutes;kWh;export kWh", "2026-04-15 12:00;60;0,2;1,5"],
-        ["start;minutes;Wh;direction", "2026-04-15 12:00;60;1500;export", "2026-04-15 12:00;60;200;import"],
-    ],
-)
-def test_a_plain_tables_exported_energy_is_left_out_too(load, table):
-    result = load(*table)
-    assert result.data[0]["wh"] == [200]
-    assert "in.csv: left out 1.5 kWh of exported energy, which is not billed." in result.remarks
+    assert use_in(result) == [DAY] == read(TEMPLATES / "en/intervals.csv").data
 
 
 def test_energy_of_an_unknown_kind_is_never_taken_for_use(load):
@@ -68,7 +53,8 @@ def test_taurons_hours_follow_the_clock_change(load, day, hours):
 
 @pytest.mark.parametrize("midnight", ["2026-04-16 00:00", "2026-04-15 0:00"])
 def test_taurons_last_hour_survives_a_spreadsheet(load, midnight):
-    assert load(template("exports/tauron-2022.csv").replace("2026-04-15 24:00", midnight)).data == [DAY]
+    saved = load(template("exports/tauron-2022.csv").replace("2026-04-15 24:00", midnight))
+    assert saved.data == read(TEMPLATES / "exports/tauron-2022.csv").data
 
 
 @pytest.mark.parametrize(
@@ -115,7 +101,7 @@ def test_fractions_of_a_watt_hour_keep_the_days_sum(load):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (["0:00;1"], "in.csv:2: the only row for 2026-04-15 does not show its length"),
+        (["5:00;1"], "in.csv:2: the only row for 2026-04-15 does not show its length"),
         (["0:00;1", "0:30;1", "1:00;1"], "in.csv:2: the rows for 2026-04-15 are half an hour apart"),
         (["0:00;1", "1:00;1", "1:00;2"], "in.csv:4: an earlier row gives another value for this interval"),
         (["0:00;1", "1:00;1", "1:10;1"], "in.csv:4: column 'start', value '2026-04-15 1:10': it is not on a quarter"),
@@ -148,31 +134,11 @@ def test_a_pge_row_with_the_wrong_number_of_hours_is_a_problem(load, day, values
     assert f" {hours} hours" in load(PGE, f"{PROFILED};{day};En.Czynna Pobrana" + ";1" * values).problem
 
 
-def test_psg_periods_give_each_reading_once():
-    readings = read(TEMPLATES / "exports/psg.csv").data
-    assert sorted((data["date"], data["registers"]["total"], data["by"]) for data in readings) == [
-        ("2026-03-31", "20400", "operator"),
-        ("2026-04-30", "20780", "operator"),
-        ("2026-05-31", "20990", "operator"),
-    ]
-
-
-def test_a_psg_estimate_is_not_a_reading_even_where_it_opens_the_next_period(load):
-    result = load(template("exports/psg.csv").replace("Rzeczywisty", "Szacowany", 1))
-    assert sorted(data["date"] for data in result.data) == ["2026-03-31", "2026-05-31"]
-
-
 def test_a_csire_message_gives_quarter_hours():
     result = read(TEMPLATES / "exports/csire.xml", point=None)
     (data,) = result.data
     assert (result.events[0]["subject"], data["start"], data["minutes"]) == (PROFILED, DAY["start"], 15)
     assert [sum(data["wh"][first : first + 4]) for first in range(0, 96, 4)] == DAY_WH
-
-
-def test_csire_exported_energy_is_left_out_with_a_remark(load):
-    result = load(template("exports/csire.xml").replace("CK1125", "CK1126"))
-    assert result.data == []
-    assert "in.csv: left out 7.07 kWh of exported energy, which is not billed." in result.remarks
 
 
 def test_a_csire_gap_is_not_zero_and_an_estimate_gets_a_remark(load):
@@ -206,3 +172,41 @@ def test_a_bad_csire_record_names_its_line_and_cause(load, old, new, cause):
     problem = load(template("exports/csire.xml").replace(old, new), name="in.xml").problem
     assert problem.startswith("in.xml:5: record 1, ")
     assert cause in problem
+
+
+def test_reactive_energy_is_a_remark(load):
+    kinds = ["pobrana [kWh]", "bierna indukcyjna [kVArh]", "bierna pojemnościowa [kVArh]"]
+    result = load(TAURON, *(f"2026-04-15 {hour}:00;0,5;{kind};" for kind in kinds for hour in (1, 2)))
+    assert result.data == [DAY | {"wh": [500, 500]}]
+    assert "in.csv: left out rows of reactive energy: 4." in result.remarks
+
+
+def test_a_point_with_only_netted_rows_is_a_problem_beside_one_that_is_read(load):
+    rows = [f"{point};2026-04-15 5:00;60;1;{kind}" for point, kind in (("A", "use"), ("B", "pobór po zbilansowaniu"))]
+    result = load("point;start;minutes;kWh;kind", *rows)
+    assert [event["subject"] for event in result.events] == ["A"]
+    assert result.problem.startswith("in.csv:3: nothing of B can be billed: its use is given only after netting")
+
+
+def test_taurons_report_names_its_point_and_an_incomplete_hour_is_a_gap(load):
+    result = load(template("exports/tauron-report.csv").replace(";100", ";75", 1), point=None)
+    assert (result.events[0]["subject"], result.data[0]["wh"]) == (PROFILED, [None, *DAY_WH[1:]])
+
+
+def test_taurons_workbook_marks_the_repeated_hour_whatever_the_order(load):
+    rows = [[f"{AUTUMN} 03:00", "1", 0.003], [f"{AUTUMN} 03:00", "0", 0.002], [f"{AUTUMN} 02:00", "0", 0.001]]
+    assert load(workbook(["Godz.", "Godz dodat", "Ilość energii - ECP kWh"], *rows)).data[0]["wh"] == [1, 2, 3]
+
+
+def test_a_mark_on_an_hour_that_was_not_repeated_is_a_problem(load):
+    assert "clocks did not repeat the hour" in load("Godz.;Godz dodat;ECP", "2026-04-15 03:00;1;5").problem
+
+
+def test_eneas_stamps_on_the_hour_are_starts(load):
+    result = load(template("exports/enea.csv").replace(":59", ":00"))
+    assert result.data == read(TEMPLATES / "exports/enea.csv").data
+    assert "taken as each interval's start" in result.remarks[1]
+
+
+def test_eneas_two_kinds_of_stamp_are_not_mixed(load):
+    assert "an interval's last minute" in load(template("exports/enea.csv").replace(":59", ":00", 1)).problem
