@@ -1,12 +1,7 @@
 """The XML for KSeF."""
 
-import os
-import shutil
-import subprocess
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
-from xml.etree.ElementTree import fromstring
 
 import pytest
 
@@ -22,20 +17,9 @@ from tests.documents.portfolio import (
     document,
     issued,
 )
+from tests.documents.schema import assert_valid, descriptions, needs_schema, tree
 
-SCHEMA = Path(os.environ.get("FA3_SCHEMA") or Path(__file__).parents[3] / "shared/real/fa3/FA3.xsd")
 KSEF_NUMBER = "9999999999-20260504-000000000000-00"
-
-
-def tree(doc, **options):
-    root = fromstring(render_fa3(doc, **options))
-    for element in root.iter():
-        element.tag = element.tag.partition("}")[2]
-    return root
-
-
-def descriptions(root):
-    return [(entry.findtext("Klucz"), entry.findtext("Wartosc")) for entry in root.iter("DodatkowyOpis")]
 
 
 def at_every_rate():
@@ -44,7 +28,7 @@ def at_every_rate():
     return document(GAS, vat_summary=tuple(totals), lines=tuple(lines))
 
 
-@pytest.mark.skipif(not (SCHEMA.exists() and shutil.which("xmllint")), reason="needs FA3_SCHEMA and xmllint")
+@needs_schema
 def test_the_ministrys_schema_accepts_every_kind_of_document(tmp_path):
     long = {"name": "Żółć " * 200, "address": "ul. Długa\n" * 200}
     largest = Decimal("99999999999999.99")
@@ -58,11 +42,7 @@ def test_the_ministrys_schema_accepts_every_kind_of_document(tmp_path):
         document(gross=largest, lines=(changed(document().lines[0], quantity=largest, unit_price=largest),)),
     ]
     files = [*map(render_fa3, documents), render_fa3(document(CORRECTION), corrects_ksef_number=KSEF_NUMBER)]
-    for number, content in enumerate(files):
-        (tmp_path / f"{number}.xml").write_bytes(content)
-    command = ["xmllint", "--nonet", "--noout", "--schema", SCHEMA, *tmp_path.iterdir()]
-    report = subprocess.run(command, capture_output=True, text=True).stderr
-    assert report.count(" validates") == len(files), report
+    assert_valid(files, tmp_path)
 
 
 def test_totals_and_rows_are_the_documents_own():
@@ -117,6 +97,7 @@ def test_a_name_too_long_for_its_field_is_given_in_full_among_the_descriptions()
         ({"customer": {"nip": "0123456789"}}, "customer's NIP"),
         ({"seller": {"account": "123"}}, "seller's account"),
         ({"issue_date": date(1, 1, 1)}, "takes dates from 2006-01-01"),
+        ({"due_date": date(2016, 6, 30)}, "takes dates from 2016-07-01"),
         ({"gross": Decimal("1.005")}, "fraction of a grosz"),
         ({"gross": Decimal("1e14")}, "over 14 digits"),
         ({"vat_summary": (VatTotal(vat_rate=19, net=1, vat=0, gross=1),)}, "VAT at 19%"),
@@ -125,3 +106,21 @@ def test_a_name_too_long_for_its_field_is_given_in_full_among_the_descriptions()
 def test_what_the_format_cannot_hold_is_refused_with_the_cause(changes, cause):
     with pytest.raises(DocumentError, match=cause):
         render_fa3(document(**changes))
+
+
+def test_a_corrections_rows_are_numbered_apart_before_and_after():
+    rows = tree(document(CORRECTION)).findall("Fa/FaWiersz")
+    before, after = ([int(row[0].text) for row in rows if row.findtext("StanPrzed") == mark] for mark in ("1", None))
+    assert before == after == list(range(1, len(document().lines) + 1))
+
+
+def test_a_file_too_large_for_ksef_is_refused_with_its_size():
+    line = changed(document().lines[0], description="ż" * 400)
+    assert 900_000 < len(render_fa3(document(lines=(line,) * 900))) <= 1_000_000
+    with pytest.raises(DocumentError, match=r"FV/2026/000001 would have 1,0\d\d,\d{3} bytes.* 1,000 rows"):
+        render_fa3(document(lines=(line,) * 1000))
+
+
+def test_a_mistyped_ksef_number_is_refused():
+    with pytest.raises(DocumentError, match="KSeF number"):
+        render_fa3(document(CORRECTION), corrects_ksef_number=REGISTER)

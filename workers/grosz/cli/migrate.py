@@ -7,6 +7,7 @@ import click
 
 from grosz.cli import options
 from grosz.cli.screen import count, show
+from grosz.dates import today
 from grosz.fleet import provision
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Services
@@ -36,5 +37,5 @@ def migrate(config: Path | None, partitions: int) -> None:
         show(f"The rulebook {rules.fingerprint} replaces {done.replaced_rulebook}. Restart the workers with its files.")
     else:
         show(f"The rulebook is {rules.fingerprint}.")
-    if rules.seller.is_sample:
-        show("The seller is a sample. Give your own with --config DIR.")
+    if advice := rules.seller.advice(today()):
+        show(advice)

@@ -72,9 +72,13 @@ def finish(results: Results, rules: Rulebook, out: Path | None, *, printing: boo
         show(f"The events are in {out}" + (f", and the PDF and XML files in {out / 'documents'}." if printing else "."))
     else:
         show("Add --out DIR to keep the events.")
-    if rules.seller.is_sample and issued:
-        show("The seller is a sample. Give your own with --config DIR.")
+    if issued and (advice := rules.seller.advice(_last_billing_day(results))):
+        show(advice)
     click.get_current_context().exit(1 if results.rejected_now else 0)
+
+
+def _last_billing_day(results: Results) -> date:
+    return date.fromisoformat(json.loads(results.events[topics.INVOICES][-1])["time"][:10])
 
 
 def _document_row(body: bytes) -> tuple[Any, ...] | None:

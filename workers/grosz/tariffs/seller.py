@@ -123,12 +123,21 @@ class SellerProfile(Table):
             self._disclosed[key] = self._disclose(*key)
         return self._disclosed[key]
 
-    def undisclosed(self, day: date) -> Iterator[str]:
-        """The keys that an electricity invoice of this day needs, and the seller has not given."""
-        facts = self._own_facts
-        yield from (key for key in (*_OF_ALL_ENERGY, *_OF_ELECTRICITY) if getattr(facts, key) is None)
-        if day.year - 1 not in facts.fuel_mix:
-            yield f"fuel_mix.{day.year - 1}"
+    def advice(self, today: date) -> str | None:
+        """For whoever runs Grosz, where invoices lack something of the seller's."""
+        if self.is_sample:
+            return "The seller is a sample. Give your own with --config DIR."
+        if self.disclosures.is_sample:
+            return "Invoices leave out [seller.disclosures], which is the sample's. Give your own, without is_sample."
+        if missing := ", ".join(self._undisclosed(today)):
+            return f"Invoices lack facts that the law asks for. Give them under [seller.disclosures]: {missing}."
+        return None
+
+    def _undisclosed(self, today: date) -> Iterator[str]:
+        needed = (*_OF_ALL_ENERGY, *(_OF_ELECTRICITY if self.operators else ()))
+        yield from (key for key in needed if getattr(self.disclosures, key) is None)
+        if self.operators and today.year - 1 not in self.disclosures.fuel_mix:
+            yield f"fuel_mix.{today.year - 1}"
 
     @cached_property
     def _disclosed(self) -> dict[tuple[str, int], Disclosures]:
