@@ -81,6 +81,7 @@ _group = words.Keywords({name: name for name in ("G11", "G12", "G12w", "G12n", "
 _metering = words.Keywords(
     {"register": "register|rejestrowy|odczyty|wskazania", "interval": "interval|interwałowy|profilowy|profil|godzinowy"}
 )
+_unit_kind = words.Keywords({"local_government": "local_government|JST", "vat_group": "vat_group|grupa VAT|GV"})
 _clock = words.Keywords({"local": "local|lokalny|urzędowy", "winter": "winter|zimowy"})
 
 _TERMS = {
@@ -102,9 +103,20 @@ _CUSTOMER = {
     "address": _cells("address|adres|customer address|adres klienta", words.text),
     "email": _cells("email|customer email|adres e-mail|mail", words.text),
     "nip": _cells("nip|customer nip|tax id", _nip),
+    "eu_vat": _cells("eu_vat|VAT UE|NIP UE|numer VAT UE", words.identifier),
+    "foreign_tax_id": _cells("foreign_tax_id|zagraniczny numer podatkowy", words.identifier),
+    "country": _cells("country|kod kraju|country code", words.text),
+}
+_UNIT = {
+    "unit_kind": _cells("unit_kind|rodzaj jednostki", _unit_kind),
+    "unit_name": _cells("unit_name|nazwa jednostki", words.text),
+    "unit_address": _cells("unit_address|adres jednostki", words.text),
+    "unit_nip": _cells("unit_nip|NIP jednostki", _nip),
+    "unit_internal_id": _cells("unit_internal_id|identyfikator wewnętrzny|IDWew", words.identifier),
 }
 _PRICES = {f"price_{zone}": _price(zone) for zone in common.ZONES}
-_CONTRACT = _TERMS | _CUSTOMER | _PRICES | {"signed": _day("signed|data zawarcia|signed on|data podpisania|podpisana")}
+_SIGNED = {"signed": _day("signed|data zawarcia|signed on|data podpisania|podpisana")}
+_CONTRACT = _TERMS | _CUSTOMER | _UNIT | _PRICES | _SIGNED
 _ELECTRICITY = {
     "operator": _name("operator|OSD|dystrybutor", _operator, spell=str.lower),
     "group": _name("group|grupa|tariff group|tariff|grupa taryfowa|taryfa", _group),
@@ -164,9 +176,14 @@ class _Contract:
         return {
             **self._part(_TERMS),
             **({"prices": prices} if prices else {}),
-            "customer": self._part(_CUSTOMER, prefix="customer_"),
+            "customer": self._customer(),
             "points": [{"id": point_id, **point} for point_id, point in self.points.items()],
         }
+
+    def _customer(self) -> dict[str, object]:
+        customer, unit = self._part(_CUSTOMER, prefix="customer_"), self._part(_UNIT, prefix="unit_")
+        customer = {name.removeprefix("foreign_"): value for name, value in customer.items()}
+        return customer | {"unit": unit} if unit else customer
 
     def _part(self, fields: dict[str, _Field], *, prefix: str = "") -> dict[str, object]:
         return {name.removeprefix(prefix): self.values[name] for name in fields if name in self.values}
