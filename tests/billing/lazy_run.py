@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from grosz.billing.contracts.contract import ALL_DAYS
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import HistoryNeeded
 from grosz.billing.messages import changes_bills_from
-from grosz.billing.pricing.table import shared_values
+from grosz.billing.price_table import shared_values
 from grosz.billing.reconcile import reconcile_point
 from grosz.dates import ALWAYS, DAY, NEVER, Month, first_quarter, local_day
 from grosz.events import topics
@@ -70,5 +71,6 @@ class LazyRun(Billing):
 
 
 def _is_within(reach, contract, point):
-    site = contract and contract.points.get(point)
-    return site and (reach.offer == contract.terms.offer or (reach.area and reach.area == getattr(site, "area", None)))
+    held = [terms for _, terms in contract.timeline.during(ALL_DAYS) if point in terms.points] if contract else []
+    areas = {getattr(terms.points[point], "area", "") for terms in held}
+    return any(reach.offer == terms.offer_id for terms in held) or reach.area in areas

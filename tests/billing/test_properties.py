@@ -11,7 +11,7 @@ from random import Random
 import pytest
 
 from grosz.billing.day import BillingDay
-from grosz.billing.invoicing.lines import totals, vat_summary
+from grosz.billing.invoicing.totals import totals, vat_summary
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.reconcile import reconcile_point
 from grosz.billing.review import review_contract
@@ -146,7 +146,9 @@ def test_every_day_of_supply_is_billed_exactly_once(run):
         for day in past.supplied.each_day()
     )
     contracts = [contract for contract in supplies(run).values() if contract.supply]
-    assert billed == Counter((c.id, point, day) for c in contracts for point in c.points for day in c.supply.each_day())
+    assert billed == Counter(
+        (c.id, point, day) for c in contracts for point in c.point_ids for day in c.supply.each_day()
+    )
 
 
 def test_every_months_fee_is_billed_exactly_once(run):
@@ -159,9 +161,9 @@ def test_every_months_fee_is_billed_exactly_once(run):
     assert all(len(months) == len(set(months)) for months in charged.values())
     for contract in (contract for contract in supplies(run).values() if contract.supply):
         always = {"indexed": [(None, "trade_fee"), (None, "origin_fee")], "fixed": [(None, "trade_fee")]}
-        fees = always.get(contract.terms.offer, [])
-        fees += [(point, "subscription") for point in contract.points if contract.offer.model == "gas"]
-        fees += [(point, "distribution.fixed") for point in contract.points if contract.terms.comprehensive]
+        fees = always.get(contract.signing.offer, [])
+        fees += [(point, "subscription") for point in contract.point_ids if contract.commodity == "gas"]
+        fees += [(point, "distribution.fixed") for point in contract.point_ids if contract.signing.comprehensive]
         for fee in fees:
             assert sorted(charged[contract.id, *fee]) == list(contract.supply.months())
 

@@ -2,7 +2,7 @@ from datetime import date
 from decimal import Decimal
 
 from grosz.billing.day import BillingDay
-from grosz.billing.invoicing.lines import totals, vat_summary
+from grosz.billing.invoicing.totals import totals, vat_summary
 from grosz.dates import Period
 from grosz.reports.origin import Origin
 from grosz.reports.sales import Sales

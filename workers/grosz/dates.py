@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic_core import core_schema
@@ -17,6 +17,7 @@ DAY = timedelta(days=1)
 ALWAYS = date(1990, 1, 1)
 NEVER = date(2200, 1, 1)
 QUARTER_SECONDS = 900
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -100,6 +101,27 @@ class Period(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
+
+
+def cut(period: Period, days: Iterable[date]) -> tuple[Period, ...]:
+    """A new piece starts on each of these days."""
+    starts = sorted({period.first, *filter(period.holds, days)})
+    return tuple(Period(a, b - DAY) for a, b in zip(starts, [*starts[1:], period.last + DAY], strict=True))
+
+
+def stretches(
+    pieces: Iterable[Period], of: Callable[[Period], T | None], same: Callable[[T], object] = lambda value: value
+) -> list[tuple[Period, T]]:
+    """Joins neighbouring pieces for as long as their values are the same. A piece with no value is left out."""
+    joined: list[tuple[Period, T]] = []
+    for piece in pieces:
+        if (value := of(piece)) is None:
+            continue
+        if joined and same(joined[-1][1]) == same(value) and joined[-1][0].last + DAY == piece.first:
+            joined[-1] = Period(joined[-1][0].first, piece.last), joined[-1][1]
+        else:
+            joined.append((piece, value))
+    return joined
 
 
 @cache

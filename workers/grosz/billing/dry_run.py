@@ -12,7 +12,7 @@ from grosz.billing.holds import Hold
 from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of
 from grosz.billing.messages import Delivery, conflict, is_repeat, read_fact, rejection
 from grosz.billing.metering.series import Run
-from grosz.billing.pricing.table import Publication, prices_owed
+from grosz.billing.price_table import Publication, prices_owed
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import needs_other_contracts, readable, review_contract
 from grosz.events import topics
@@ -138,7 +138,7 @@ class DryRun:
 
     def _review(self, file: ContractFile, today: BillingDay) -> None:
         contract, _ = readable(file, today)
-        related = self._customers[contract.terms.customer.id] if contract and needs_other_contracts(file) else set()
+        related = self._customers[contract.signing.customer.id] if contract and needs_other_contracts(file) else set()
         review = review_contract(self.books(file.id), [self.books(id) for id in sorted(related - {file.id})], today)
         self.waiting[file.id] = review.waiting
         for event, record in review.notices:

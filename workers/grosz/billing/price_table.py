@@ -8,14 +8,15 @@ from typing import NamedTuple
 from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, delivery_starts
 from grosz.billing.holds import Held
-from grosz.billing.pricing.market import indexed_parts, market_parts, total
+from grosz.billing.pricing.electricity import total
+from grosz.billing.pricing.model import PricingModel
 from grosz.dates import Month
 from grosz.events.output import Outgoing, outgoing, stable_id
 from grosz.events.prices import Index, PriceListChanged, PriceSet
 from grosz.money import with_vat
 
 
-class Row(NamedTuple):
+class PriceRow(NamedTuple):
     offer: str
     when: Month | int
     source: Index | Missing
@@ -37,41 +38,37 @@ class Reach(NamedTuple):
     since: date
 
 
-def price_rows(today: BillingDay) -> Iterator[Row]:
+def price_rows(today: BillingDay) -> Iterator[PriceRow]:
     """Each month and year that has been quoted, for each offer on sale by then."""
-    starts = sorted((delivery_starts(name), name.startswith("BASE_Y")) for name in today.quotes)
-    for first, is_yearly in starts:
-        for name, offer in today.rules.offers.items():
-            if offer.model == "indexed" and is_yearly and first.year >= offer.start.year:
-                yield price_row(name, first.year, today)
-            elif offer.model == "market" and not is_yearly and Month.of(first).last >= offer.start:
-                yield price_row(name, Month.of(first), today)
+    quoted = [(id, when) for id, model in today.pricing.models.items() for when in model.quoted_periods()]
+    return (price_row(offer, when, today) for offer, when in sorted(quoted, key=lambda row: _in_order(row[1])))
 
 
-def price_row(offer: str, when: Month | int, today: BillingDay) -> Row:
-    index = today.index_of_month(offer, when) if isinstance(when, Month) else today.index_of_year(offer, when)
+def _in_order(when: Month | int) -> tuple[date, bool]:
+    return (when.first, False) if isinstance(when, Month) else (date(when, 1, 1), True)
+
+
+def price_row(offer: str, when: Month | int, today: BillingDay) -> PriceRow:
+    model = today.pricing.models[offer]
+    index = model.index_of(when)
     if isinstance(index, Missing):
-        return Row(offer, when, index, None)
+        return PriceRow(offer, when, index, None)
     try:
-        return Row(offer, when, index, _price(offer, index, today))
+        return PriceRow(offer, when, index, _price(model, index))
     except Held as held:
-        return Row(offer, when, Missing(index.name, held.hold.reason), None)
+        return PriceRow(offer, when, Missing(index.name, held.hold.reason), None)
 
 
-def _price(offer: str, index: Index, today: BillingDay) -> PriceSet:
-    day = max(delivery_starts(index.name), today.rules.offers[offer].start)
-    prices = today.price_list(offer, day, today.changes_of(offer))
-    if index.month:
-        net = total(market_parts(index, prices, has_discount=today.rules.offers[offer].has_package))
-    else:
-        net = total(indexed_parts(index, prices, today.excise("household", day)))
+def _price(model: PricingModel, index: Index) -> PriceSet:
+    offer, day = model.offer_id, max(delivery_starts(index.name), model.offer.start)
+    net = total(model.published_parts(index, model.lists.on(offer, day, model.lists.changes_of(offer)), day))
     return PriceSet(
         offer=offer,
         month=index.month,
         year=index.year,
         index=index.value,
         net=net,
-        gross=with_vat(net, today.vat("electricity", day)),
+        gross=with_vat(net, model.taxes.vat(model.offer.commodity, day)),
         quotes=index.quotes,
         derivation=index,
     )
@@ -89,9 +86,11 @@ def _price_events(today: BillingDay) -> Iterator[tuple[str, str, PriceSet | Pric
     for offer, when, _, price in price_rows(today):
         if price:
             yield f"{offer}/{when}", f"{price.index} {price.net} {price.gross}", price
-    for (offer, day), reason in {(c.subject, c.data.effective): c.data.reason for c in today.changes}.items():
+    for (offer, day), reason in {
+        (c.subject, c.data.effective): c.data.reason for c in today.price_lists.changes
+    }.items():
         with suppress(Held, KeyError):  # The rulebook no longer has the offer, or has no prices for that day.
-            prices = today.price_list(offer, day, today.changes_of(offer))
+            prices = today.price_lists.on(offer, day, today.price_lists.changes_of(offer))
             data = PriceListChanged(offer=offer, effective=day, reason=reason, prices=prices)
             yield f"{offer}/list/{day}", stable_id(*prices.items()), data
 
@@ -105,8 +104,8 @@ def shared_values(today: BillingDay) -> dict[str, tuple[str, Reach]]:
             values[f"{offer}/{when}"] = f"{index.value} {index.known_on}", reach
         elif reach.since <= today.date:
             values[f"{offer}/{when}"] = index.reason, reach
-    for (area, month), kwh in today.heat_values.items():
+    for (area, month), kwh in today.heat_values.kwh_per_m3.items():
         values[f"heat/{area}/{month}"] = str(kwh), Reach(None, area, month.first)
-    for change in today.changes:
+    for change in today.price_lists.changes:
         values[f"change/{change.key}"] = change.subject, Reach(change.subject, None, change.data.effective)
     return values

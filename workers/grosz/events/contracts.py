@@ -68,6 +68,8 @@ class Customer(Data):
 
 
 class PowerPoint(Data):
+    commodity: ClassVar[str] = "electricity"
+
     id: Ppe
     operator: Id
     group: Id
@@ -83,8 +85,22 @@ class PowerPoint(Data):
     def is_read_remotely(self) -> bool:
         return self.metering == "interval" if self.remote_read is None else self.remote_read
 
+    @property
+    def measurement(self) -> tuple[str, ...]:
+        """While this stays the same, its use is measured and split into zones in one way."""
+        return (self.metering, self.group, *((self.operator, self.clock) if self.metering == "interval" else ()))
+
+    @property
+    def cycle(self) -> tuple[str, int]:
+        return self.metering, self.billing_months
+
 
 class GasPoint(Data):
+    commodity: ClassVar[str] = "gas"
+    metering: ClassVar[str] = "register"
+    measurement: ClassVar[tuple[str, ...]] = ("register",)
+    cycle: ClassVar[None] = None
+
     id: PointId
     area: Id
     capacity: Positive = Field(description="kWh/h")

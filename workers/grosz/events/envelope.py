@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from grosz.dates import local_day
+from grosz.dates import NEVER, local_day
 from grosz.events.values import Id, Instant
 
 FILE_SOURCE = "grosz/file"
@@ -62,3 +62,14 @@ def standing(events: Iterable[E], about: Callable[[E], K]) -> dict[K, E]:
     for event in events:
         statements.setdefault(about(event), []).append(event)
     return {thing: latest(said) for thing, said in statements.items()}
+
+
+def known_by(facts: Iterable[Event], day: date) -> tuple[list[Event], date]:
+    """The facts that count on a day, and the next day on which another starts to."""
+    known, next_day = [], NEVER
+    for fact in facts:
+        if (counts_from := fact.day) <= day:
+            known.append(fact)
+        else:
+            next_day = min(next_day, counts_from)
+    return known, next_day

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from grosz.billing.invoicing.lines import totals, vat_difference, vat_summary
+from grosz.billing.invoicing.totals import totals, vat_difference, vat_summary
 from grosz.events.invoices import Correction, Invoice, Line
 from grosz.money import to_grosz
 

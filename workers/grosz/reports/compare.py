@@ -1,19 +1,18 @@
 """What a point's measured use would have cost under each offer and tariff group, rated by the billing core."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from grosz.billing.commodities.network import distribution_lines
-from grosz.billing.contracts.contract import Contract
-from grosz.billing.contracts.history import contract_from
+from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.contracts.terms import Terms
+from grosz.billing.contracts.validity import bar_to_supply
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
-from grosz.billing.invoicing.lines import Energy
-from grosz.billing.invoicing.rating import rate
 from grosz.billing.reconcile import PointFile
-from grosz.dates import ALWAYS, Month, Period, midnight
-from grosz.events.contracts import CapacityChanged, ContractSigned, ExciseDeclared, GasPoint, Point
+from grosz.dates import Period, midnight
+from grosz.events.contracts import PowerPoint
 from grosz.events.invoices import Invoice
 from grosz.money import ZERO
 from grosz.reports.explain.words import counted
@@ -35,15 +34,15 @@ class Choice(NamedTuple):
 def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -> Report:
     """Over the billing periods that end in these days, or in the last twelve months that were measured."""
     use = Measured(file, today, days)
-    is_standard = use.contract.model_in(Month.of(use.span.last)) == "standard"
-    own = Choice(use.contract.terms.offer, is_standard, None if isinstance(use.point, GasPoint) else use.point.group)
-    unknown_network = _network_fault(use, today)
+    terms, point = use.contract.on(use.span.last), use.point.on(use.span.last)
+    own = Choice(terms.offer_id, terms.is_on_standard_list, point.group if isinstance(point, PowerPoint) else None)
+    unknown_network = _network_fault(use, own, today)
     costs: dict[Choice, list[Invoice]] = {}
     refused: dict[str, list[Choice]] = {}
-    choices = list(_choices(use.point, today))
+    choices = list(_choices(own, today))
     for choice in choices:
         try:
-            costs[choice] = _invoices(use, choice, today, with_network=unknown_network is None)
+            costs[choice] = _invoices(use, choice, own, today, with_network=unknown_network is None)
         except (Held, NotComparable) as reason:
             refused.setdefault(str(reason), []).append(choice)
     columns = ("offer", "group", "energy", "fees", "network", "vat", "gross", "against_current")
@@ -55,65 +54,81 @@ def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -
     return Report(tables, list(_notes(use, own, costs, unknown_network)))
 
 
-def _choices(point: Point, today: BillingDay) -> Iterator[Choice]:
-    is_gas = isinstance(point, GasPoint)
+def _choices(own: Choice, today: BillingDay) -> Iterator[Choice]:
     for name, offer in today.rules.offers.items():
-        if (offer.commodity == "gas") == is_gas:
-            has_standard = any(component.startswith("standard.") for component in offer.components)
-            for is_standard in (False, True) if has_standard else (False,):
-                yield from (Choice(name, is_standard, group) for group in ([None] if is_gas else today.rules.groups))
+        if offer.commodity == today.rules.offers[own.offer].commodity:
+            for is_standard in (False, True) if offer.standard_groups else (False,):
+                yield from (Choice(name, is_standard, group) for group in (today.rules.groups if own.group else [None]))
 
 
-def _network_fault(use: Measured, today: BillingDay) -> str | None:
+def _network_fault(use: Measured, own: Choice, today: BillingDay) -> str | None:
     """Network charges depend on the group, so they count wherever they are known, whoever bills them."""
-    if isinstance(use.point, GasPoint):
-        return None if use.contract.is_comprehensive(use.point) else "The contract does not bill them."
+    commodity = today.commodities[use.contract.commodity]
+    if own.group is None:
+        return None if commodity.bills_network(use.point, use.span.last) else "The contract does not bill them."
+    point = _on_other_terms(use, own, today, with_network=True)
     try:
-        for usage, earlier in use.periods:
-            list(distribution_lines(use.contract, use.point, Energy(usage), earlier, today))
+        for usage, earlier in use.usages(point):
+            list(commodity.network_lines(point, commodity.energy(point, usage), earlier))
     except Held as held:
         return held.hold.reason
     return None
 
 
-def _invoices(use: Measured, choice: Choice, today: BillingDay, *, with_network: bool) -> list[Invoice]:
-    offer, is_own_offer = today.rules.offers[choice.offer], choice.offer == use.contract.terms.offer
-    point = use.point_in(choice.group)
-    if offer.model == "fixed" and not (is_own_offer and point == use.point):
-        raise NotComparable("Fixed prices are agreed for one contract and group, and there are none for these.")
+def _invoices(use: Measured, choice: Choice, own: Choice, today: BillingDay, *, with_network: bool) -> list[Invoice]:
+    if why := _obstacle(use, choice, own, today):
+        raise NotComparable(why)
+    point = _on_other_terms(use, choice, today, with_network=with_network)
+    terms = point.contract.on(use.span.last)
+    if bar := bar_to_supply(terms.power_points, terms.offer, today.rules):
+        raise NotComparable(bar.en)
+    rate = today.rater.invoice
+    return [rate(point, usage.period, usage, charges=(), earlier=earlier) for usage, earlier in use.usages(point)]
+
+
+def _obstacle(use: Measured, choice: Choice, own: Choice, today: BillingDay) -> str | None:
+    offer, has_registers = today.rules.offers[choice.offer], any(usage.readings for usage, _ in use.periods)
+    # Registers keep no record of hours, so they can only be added together.
+    if has_registers and choice.group and choice.group != own.group and len(today.rules.groups[choice.group]) > 1:
+        return f"The meter's {own.group} registers do not show the use in these groups' hours."
+    if offer.traits.takes_own_prices and choice != own:
+        return "Fixed prices are agreed for one contract and group, and there are none for these."
     if offer.groups and choice.group and choice.group not in offer.groups:
-        raise NotComparable("The offer is not sold in these groups.")
-    if choice.is_standard and not any(name.startswith(f"standard.{choice.group}.") for name in offer.components):
-        raise NotComparable("The Standard list has no prices for these groups.")
-    if offer.start > use.span.first:
-        raise NotComparable(f"The offer began on {offer.start}. Compare later months.")
-    own_terms = {} if is_own_offer else {"prices": None, "trade_fee": None, "package": None}
-    contract = _signed(use, point, today, offer=choice.offer, comprehensive=with_network, **own_terms)
-    if contract.refusal:
-        raise NotComparable(contract.refusal.en)
-    if is_own_offer:
-        contract.changes = use.contract.changes
-    if choice.is_standard:
-        contract.switches.append((Month.of(ALWAYS), "standard"))
-    return _rated(use, contract, point, today)
+        return "The offer is not sold in these groups."
+    if choice.is_standard and choice.group not in offer.standard_groups:
+        return "The Standard list has no prices for these groups."
+    return f"The offer began on {offer.start}. Compare later months." if offer.start > use.span.first else None
 
 
-def _signed(use: Measured, point: Point, today: BillingDay, **terms: object) -> Contract:
-    """The same customer and days on other terms. It is signed today, so that no price notice counts as missed."""
-    real = use.contract
-    data = real.terms.model_copy(update={"points": [point], **terms})
-    signing = real.each(ContractSigned)[0].model_copy(update={"data": data, "time": midnight(today.date)})
-    contract = contract_from(real.id, [signing, *real.each(ExciseDeclared), *real.each(CapacityChanged)], {}, today)
-    assert contract
-    contract.last_day = real.last_day
-    return contract
+def _on_other_terms(use: Measured, choice: Choice, today: BillingDay, *, with_network: bool) -> SuppliedPoint:
+    """The same customer, point and days. The offer is taken today, so that no price notice counts as missed."""
+    real, offer, id = use.contract, today.rules.offers[choice.offer], use.point.id
+    last = real.on(use.span.last)
+    is_own = choice.offer == last.offer_id
+    has_package = real.first_terms_of(choice.offer).has_package if is_own else offer.has_package
+    e_invoice = real.signing.e_invoice
 
+    def chosen(terms: Terms) -> Terms:
+        point = terms.points.get(id) or use.point.on(use.span.last)
+        return terms._replace(
+            offer_id=choice.offer,
+            offer=offer,
+            agreed_at=midnight(today.date),
+            points={id: point.model_copy(update={"group": choice.group}) if choice.group else point},
+            prices=last.prices if is_own else None,
+            trade_fee=last.trade_fee if is_own else None,
+            comprehensive=with_network,
+            has_e_invoice_discount=e_invoice,
+            has_package=has_package,
+            has_package_discount=has_package,
+            is_on_standard_list=choice.is_standard,
+        )
 
-def _rated(use: Measured, contract: Contract, point: Point, today: BillingDay) -> list[Invoice]:
-    return [
-        rate(contract, point, usage.period, usage, charges=(), earlier=earlier, today=today)
-        for usage, earlier in use.usages(point)
-    ]
+    first, last_day = use.point.supply[-1]
+    changes = real.list_changes if is_own else today.price_lists.changes_of(choice.offer)
+    signing = real.signing.model_copy(update={"start": first})
+    timeline = real.timeline.with_each(chosen)
+    return SuppliedPoint(replace(real, signing=signing, timeline=timeline, last_day=last_day, list_changes=changes), id)
 
 
 def _gross(invoices: Sequence[Invoice]) -> Decimal:
@@ -150,6 +165,6 @@ def _notes(
     )
     if unknown_network:
         yield f"Network charges are left out of every row. {unknown_network}"
-    if isinstance(use.point, GasPoint):
+    if own.group is None:
         yield "A gas point's group follows from its capacity and readings, so it cannot be chosen."
     yield from use.notes

@@ -6,9 +6,10 @@ from datetime import date
 from grosz.billing.accounts.account import Account, account, extensions_in, payments_in
 from grosz.billing.accounts.payment_holidays import Books
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import BillingDay, known_by
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, Hold
 from grosz.dates import NEVER, Period
+from grosz.events.envelope import known_by
 from grosz.events.notices import RequestRefused
 from grosz.events.output import Published
 from grosz.money import ZERO
@@ -54,10 +55,10 @@ _DOCUMENT = ("number", "point", "from", "to", "due", "gross", "unpaid", "note")
 
 
 def _heading(contract: Contract, day: date) -> Row:
-    terms, last = contract.terms, None if contract.last_day == NEVER else contract.last_day
-    state = "ended" if contract.last_day < day else "signed" if day < terms.start else "in supply"
+    terms, last = contract.on(day), None if contract.last_day == NEVER else contract.last_day
+    state = "ended" if contract.last_day < day else "signed" if day < contract.start else "in supply"
     who = terms.customer.id, terms.customer.name
-    return *who, terms.offer, len(terms.points), terms.start, last, "refused" if contract.refusal else state
+    return *who, terms.offer_id, len(terms.points), contract.start, last, "refused" if contract.refusal else state
 
 
 def _documents(books: Books, periods: Mapping[str, Period], state: Account, day: date) -> Iterator[Row]:

@@ -1,22 +1,19 @@
 """A point's use as its meter measured it, period by period, whether or not it could be billed."""
 
 from collections.abc import Iterator
-from functools import cache
 
-from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import BillingDay, known_by
+from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, NotYet
-from grosz.billing.invoicing.lines import Energy
 from grosz.billing.ledger import BilledPeriod
-from grosz.billing.metering.intervals import IntervalMeter
-from grosz.billing.metering.positions import Dial
-from grosz.billing.metering.registers import RegisterMeter
-from grosz.billing.metering.series import Series, end_of_day_us
-from grosz.billing.metering.usage import Meter, Usage
-from grosz.billing.reconcile import PointFile
+from grosz.billing.metering.data import MeterData
+from grosz.billing.metering.energy import Energy
+from grosz.billing.metering.series import runs_known_by
+from grosz.billing.metering.usage import Usage
+from grosz.billing.reconcile import PointFile, meter_of
 from grosz.dates import ALWAYS, DAY, Period, add_months
 from grosz.errors import GroszError
-from grosz.events.contracts import GasPoint, Point
+from grosz.events.envelope import known_by
 from grosz.reports.explain.words import counted
 
 _MINUTES_IN_DAY = 24 * 60
@@ -32,41 +29,24 @@ class Measured:
 
     def __init__(self, file: PointFile, today: BillingDay, days: Period | None) -> None:
         self._today = today
-        contracts = _contracts(file, today)
-        supplied = [each for each in contracts if each.supply_in(days or Period(ALWAYS, today.date))]
+        tenants = _tenants(file, today)
+        supplied = [each for each in tenants if each.supply_in(days or Period(ALWAYS, today.date))]
         if not supplied:
             raise GroszError(f"No contract supplies point {file.id}{' in these months' * bool(days)}.")
-        self.contract = supplied[-1]
-        self.point = self.contract.points[file.id]
-        self._dial = Dial(known_by(file.events, today.date)[0], [each.terms.start for each in contracts])
-        tomorrow_us = end_of_day_us(today.date)
-        self._series = Series.of([run for run in file.runs if run.time_us < tomorrow_us])
+        self.point, self.contract = supplied[-1], supplied[-1].contract
+        self._data = MeterData(known_by(file.events, today.date)[0], runs_known_by(file.runs, today.date)[0], tenants)
         self.notes: list[str] = []
         self.periods = self._choose(list(self._walk()), days)
         self.span = Period(self.periods[0][0].period.first, self.periods[-1][0].period.last)
-        self.usages = cache(self._usages)
 
-    def point_in(self, group: str | None) -> Point:
-        """Registers keep no record of hours, so they can only be added together."""
-        point = self.point
-        if isinstance(point, GasPoint) or group is None or group == point.group:
-            return point
-        if point.metering == "register" and len(self._today.rules.groups[group]) > 1:
-            raise NotComparable(f"The meter's {point.group} registers do not show the use in these groups' hours.")
-        return point.model_copy(update={"group": group})
-
-    def _usages(self, point: Point) -> list[WithHistory]:
-        meter = self._meter(point)
-        return [(meter.next_usage(usage.period, earlier), earlier) for usage, earlier in self.periods]
-
-    def _meter(self, point: Point) -> Meter:
-        if not isinstance(point, GasPoint) and point.metering == "interval":
-            return IntervalMeter(self._series, ALWAYS, self.contract, point, self._today)
-        return RegisterMeter(self._dial, self.contract, point, self._today)
+    def usages(self, point: SuppliedPoint) -> list[WithHistory]:
+        """The same periods, had the point been on these terms."""
+        meter = meter_of(point, self._data, self._today)
+        return [(meter.usage(usage.period, None, earlier), earlier) for usage, earlier in self.periods]
 
     def _walk(self) -> Iterator[WithHistory]:
-        first, last, earlier = self.contract.terms.start, self.contract.last_day, list[BilledPeriod]()
-        meter = self._meter(self.point)
+        (first, last), earlier = self.point.supply[-1], list[BilledPeriod]()
+        meter = meter_of(self.point, self._data, self._today)
         while first <= last:
             try:
                 usage = meter.next_usage(Period(first, last), earlier)
@@ -97,13 +77,13 @@ class Measured:
         return chosen
 
 
-def _contracts(file: PointFile, today: BillingDay) -> list[Contract]:
+def _tenants(file: PointFile, today: BillingDay) -> list[SuppliedPoint]:
     try:
         read = [each.read(today)[0] for each in file.contracts]
     except Held as held:
         raise GroszError(held.hold.reason) from None
-    supplying = (contract for contract in read if contract and contract.supply and file.id in contract.points)
-    return sorted(supplying, key=lambda contract: contract.terms.start)
+    points = (SuppliedPoint(contract, file.id) for contract in read if contract)
+    return sorted((point for point in points if point.supply), key=lambda point: point.first_day)
 
 
 def _is_real(usage: Usage) -> bool:

@@ -7,7 +7,9 @@ from datetime import date
 from fractions import Fraction
 from math import ceil
 
+from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.history import ContractFile
+from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
 from grosz.billing.ledger import BilledPeriod
@@ -46,10 +48,15 @@ class Origin:
                 contract, _ = file.read(today)
             except Held:
                 continue  # The rulebook no longer has its offer.
-            if contract and "origin_fee" in contract.offer.components and (supply := contract.supply_in(self._span)):
-                for point in contract.terms.points:
-                    own = (past for past in ledgers.get(point.id, ()) if past.contract == contract.id)
-                    self._add_point(point, supply, [(past.supplied, past.kwh) for past in own if past.supplied])
+            if contract:
+                self._add_contract(contract, ledgers)
+
+    def _add_contract(self, contract: Contract, ledgers: Mapping[str, Sequence[BilledPeriod]]) -> None:
+        for days, _ in contract.stretches(lambda terms: "origin_fee" in terms.offer.components or None, self._span):
+            for point in (SuppliedPoint(contract, id) for id in contract.point_ids):
+                own = (past for past in ledgers.get(point.id, ()) if past.contract == contract.id)
+                if supply := point.supply_in(days):
+                    self._add_point(point.on(supply.last), supply, [(b.supplied, b.kwh) for b in own if b.supplied])
 
     def _add_point(self, point: Point, supply: Period, billed: Sequence[tuple[Period, int]]) -> None:
         daily = _daily_average(billed)
@@ -57,7 +64,10 @@ class Origin:
             calendar, year = Period(date(number, 1, 1), date(number, 12, 31)), self._years[number]
             days = _days_shared(supply, calendar)
             year.points += 1
-            shares = (Fraction(kwh * _days_shared(period, calendar), period.days) for period, kwh in billed)
+            shares = (
+                Fraction(kwh * _days_shared(period, supply.overlap(calendar) or calendar), period.days)
+                for period, kwh in billed
+            )
             year.billed += whole(sum(shares, Fraction()))
             if point.annual_kwh is not None:
                 year.declared += whole(Fraction(point.annual_kwh) * days / calendar.days)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
+from grosz.billing import price_table
 from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, delivery_starts, notice_deadline
-from grosz.billing.pricing import table
 from grosz.dates import Month, Period
 from grosz.events.prices import Index
 from grosz.reports.explain.indexes import how_set
@@ -35,24 +35,18 @@ def _span(when: Month | int) -> Period:
     return when.period if isinstance(when, Month) else Period(date(when, 1, 1), date(when, 12, 31))
 
 
-def _rows(today: BillingDay) -> list[table.Row]:
+def _rows(today: BillingDay) -> list[price_table.PriceRow]:
     """Besides what was quoted, every period since then that should have been, up to the one being set now."""
-    rows = {(row.offer, row.when): row for row in table.price_rows(today)}
-    now = Month.of(today.date)
-    first = min([today.date, *(delivery_starts(name) for name in today.quotes if name.startswith("BASE_M"))])
-    for name, offer in today.rules.offers.items():
-        start, expected = max(first, offer.start), list[Month | int]()
-        if offer.formula and start <= (last := (now + offer.formula.lead_months).last):
-            expected += Period(start, last).months()
-        elif offer.model == "indexed":
-            expected += range(start.year, today.date.year + 1)
-        for when in expected:
+    rows = {(row.offer, row.when): row for row in price_table.price_rows(today)}
+    first = min([today.date, *(delivery_starts(name) for name in today.quotes.names if name.startswith("BASE_M"))])
+    for name, model in today.pricing.models.items():
+        for when in model.expected_periods(first):
             if (name, when) not in rows:
-                rows[name, when] = table.price_row(name, when, today)
+                rows[name, when] = price_table.price_row(name, when, today)
     return sorted(rows.values(), key=lambda row: (str(row.when), row.offer))
 
 
-def _missing(rows: list[table.Row], today: BillingDay) -> Iterator[Row]:
+def _missing(rows: list[price_table.PriceRow], today: BillingDay) -> Iterator[Row]:
     offers: dict[tuple[str, date | None, str], list[str]] = {}
     for offer, when, source, _ in rows:
         if isinstance(source, Missing):

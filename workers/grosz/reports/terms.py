@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from grosz.billing.commodities.gas import declarations, gas_group, gas_price
-from grosz.billing.contracts.contract import Contract
+from grosz.billing.commodities.commodity import Commodity
+from grosz.billing.contracts.contract import ALL_DAYS, Contract
+from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
-from grosz.billing.invoicing.lines import stretches
-from grosz.billing.invoicing.sales import fees_on
-from grosz.billing.pricing.market import Price, power_price
-from grosz.dates import Month, Period
-from grosz.events.contracts import GasPoint, Point
+from grosz.billing.pricing.model import Price, PricingModel
+from grosz.dates import Month, Period, stretches
 from grosz.reports.tables import Row, Table
 
 _FEES = ("trade_fee", "package_fee", "origin_fee", "subscription")
@@ -26,44 +24,51 @@ def terms_by_month(contract: Contract | None, today: BillingDay) -> Table:
 
 
 def _rows(contract: Contract, today: BillingDay) -> Iterator[Row]:
-    """As far ahead as a request made today can reach."""
-    ahead = Month.of(max(today.date, contract.terms.start)) + contract.offer.deadlines.k_rises_months
-    shown = contract.supply_in(Period(contract.terms.start, ahead.last))
-    # Electricity points of one group have the same prices, and the first point carries the fees.
-    points: dict[str, Point] = {}
-    for point in contract.terms.points:
-        points.setdefault(point.id if isinstance(point, GasPoint) else point.group, point)
+    """As far ahead as a request made today can reach, or an amendment has."""
+    now = max(today.date, contract.start, *contract.timeline.turning_days(ALL_DAYS)[-1:])
+    ahead = max(
+        Month.of(max(today.date, contract.start)) + contract.on(now).offer.deadlines.k_rises_months, Month.of(now)
+    )
+    shown = contract.supply_in(Period(contract.start, ahead.last))
+    points = [SuppliedPoint(contract, id) for id in contract.point_ids]
     for month in shown.months() if shown else ():
-        for point in points.values():
-            yield from _month(contract, point, contract.supply_in(month.period) or month.period, today)
+        seen: set[Row] = set()
+        for point in points:
+            days = point.supply_in(month.period)
+            for row in _month(point, days, today) if days else ():
+                # Electricity points of one group have the same prices, and the first point carries the fees.
+                if (said := row[: _COLUMNS.index("zl_per_kwh")]) not in seen:
+                    seen.add(said)
+                    yield row
 
 
-def _month(contract: Contract, point: Point, days: Period, today: BillingDay) -> Iterator[Row]:
-    is_gas, fees = isinstance(point, GasPoint), _fees(contract, point, days.first, today)
-    pieces = today.pieces(days, tuple(declarations(contract, point)) if isinstance(point, GasPoint) else ())
-    for piece, prices in stretches(pieces, lambda day: _prices(contract, point, day, today), tuple):
-        day = piece.first
-        group = gas_group(contract, point, day) if isinstance(point, GasPoint) else point.group
+def _month(point: SuppliedPoint, days: Period, today: BillingDay) -> Iterator[Row]:
+    contract, commodity = point.contract, today.commodities[point.contract.commodity]
+    fees = _fees(point, today.pricing.on(contract, days.first), days.first)
+
+    def priced(piece: Period) -> tuple[str, str, list[Priced]]:
+        model, terms = today.pricing.on(contract, piece.first), contract.on(piece.first)
+        name = "standard" if terms.is_on_standard_list else terms.offer.model
+        return commodity.group(point, piece.first), name, _prices(point, piece, model, commodity)
+
+    for (day, _), (group, name, prices) in stretches(today.pricing.pieces(contract, days), priced):
         for zone, price, note in prices:
-            what = point.id if is_gas else None, group, zone, contract.model_in(Month.of(day))
+            what = None if commodity.shows_zones else point.id, group, zone, name
             yield day, *what, price, *map(fees.get, _FEES), contract.delivery_on(day), note
             fees = {}
 
 
-def _fees(contract: Contract, point: Point, day: date, today: BillingDay) -> dict[str, Decimal]:
+def _fees(point: SuppliedPoint, model: PricingModel, day: date) -> dict[str, Decimal]:
     try:
-        return {code: rate.price for code, rate in fees_on(contract, point, day, today).items()}
+        return {code: rate.price for code, rate in model.fees(point, day).items()}
     except Held:
         return {}  # The price's note says why.
 
 
-def _prices(contract: Contract, point: Point, day: date, today: BillingDay) -> list[Priced]:
+def _prices(point: SuppliedPoint, days: Period, model: PricingModel, commodity: Commodity) -> list[Priced]:
     """One for each zone, unless all are the same."""
     try:
-        if isinstance(point, GasPoint):
-            return [(None, gas_price(contract, point, day, today).billed, "")]
-        zones = today.rules.groups.get(point.group, ("total",))
-        prices = {zone: power_price(contract, point.group, zone, day, today) for zone in zones}
+        prices = {zone: model.price(point, zone, days, None) for zone in commodity.zones(point, days.first)}
     except Held as held:
         return [(None, None, "no price yet" if held.hold.code == "price_missing" else held.hold.reason)]
     priced: list[Priced] = [(zone, price.billed, _note(price)) for zone, price in prices.items()]

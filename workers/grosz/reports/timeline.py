@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from grosz.billing.accounts.payment_holidays import Books
-from grosz.billing.contracts.contract import Contract, Reason
+from grosz.billing.contracts.contract import Contract
 from grosz.billing.ledger import IssuedNotice
+from grosz.billing.reasons import Reason
 from grosz.events import contracts as events
 from grosz.events.envelope import Event, precedence
 from grosz.events.invoices import DueDateExtended

@@ -8,20 +8,9 @@ from pydantic import Field, model_validator
 
 from grosz.events.contracts import GasPoint
 from grosz.tariffs.dated import Date, Dated, Figure, Schedule, Table
+from grosz.tariffs.models import MODELS, ModelName, ModelTraits
 
 Count = Annotated[int, Field(ge=0, le=366)]
-_REQUIRED = {
-    "market": set[str](),
-    "indexed": {"cost_component"},
-    "fixed": set[str](),
-    "gas": {"price"},
-}
-_OPTIONAL = {
-    "market": ("k_with_package", "k_without_package", "trade_fee", "package_fee", "standard."),
-    "indexed": ("trade_fee", "origin_fee"),
-    "fixed": (),
-    "gas": ("subscription.",),
-}
 
 
 class Deadlines(Table):
@@ -68,7 +57,7 @@ class PriceList(Dated):
 
 
 class Offer(Table):
-    model: Literal["market", "indexed", "fixed", "gas"]
+    model: ModelName
     name: str
     start: Date = Field(alias="from")
     groups: tuple[str, ...] | None = None
@@ -81,8 +70,12 @@ class Offer(Table):
     mean_heat_up_to: Figure = Decimal(0)
 
     @property
+    def traits(self) -> ModelTraits:
+        return MODELS[self.model]
+
+    @property
     def commodity(self) -> Literal["electricity", "gas"]:
-        return "gas" if self.model == "gas" else "electricity"
+        return self.traits.commodity
 
     @property
     def components(self) -> dict[str, Decimal]:
@@ -92,6 +85,11 @@ class Offer(Table):
     @property
     def has_package(self) -> bool:
         return "package_fee" in self.components
+
+    @property
+    def standard_groups(self) -> set[str]:
+        """The tariff groups that its Standard list has prices for."""
+        return {name.split(".")[1] for name in self.components if name.startswith("standard.")}
 
     def gas_group(self, point: GasPoint, capacity: Decimal) -> str | None:
         """The first group that fits."""
@@ -110,19 +108,19 @@ class Offer(Table):
         return self
 
     def _faults(self) -> Iterator[str]:
-        if (self.model == "market") != (self.formula is not None):
+        if self.traits.has_formula != (self.formula is not None):
             yield "formula: a market offer needs one, and no other offer has one"
-        if self.model == "gas" and not self.gas_groups:
+        if self.traits.has_gas_groups and not self.gas_groups:
             yield "gas_groups: missing"
         if self.prices and self.prices[0].start > self.start:
             yield "prices: the first list must hold from the offer's first day"
-        required = _REQUIRED[self.model] | {f"subscription.{group.name}" for group in self.gas_groups}
+        required = set(self.traits.required) | {f"subscription.{group.name}" for group in self.gas_groups}
         if "k_with_package" in self.components or (self.has_package and "k_without_package" in self.components):
             required |= {"k_with_package", "k_without_package", "package_fee"}
         for name in sorted(required - self.components.keys()):
             yield f"prices: {name} is missing from the first list"
         for name in sorted(self.components.keys() - required):
-            if not name.startswith(_OPTIONAL[self.model]) or ("." not in name and name not in _OPTIONAL[self.model]):
+            if not self.traits.allows(name):
                 yield f"prices: a {self.model} offer has no component {name}"
         for name, value in (item for prices in self.prices for item in prices.set.items()):
             if fault := self.price_fault(name, value):
@@ -131,7 +129,7 @@ class Offer(Table):
     def price_fault(self, component: str, value: Decimal) -> str | None:
         if component not in self.components:
             return f"not a price of this offer, which has {', '.join(self.components) or 'none of its own'}"
-        places = 2 if is_monthly(component) else 5 if self.model == "gas" else 4
+        places = 2 if is_monthly(component) else self.traits.price_places
         if value != round(value, places):
             return f"may have at most {places} decimals"
         return "too high for a price in zł/kWh" if value >= 10 and not is_monthly(component) else None

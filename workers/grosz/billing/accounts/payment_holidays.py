@@ -5,14 +5,16 @@ from datetime import date
 from typing import NamedTuple
 
 from grosz.billing.accounts.account import account, extensions_in, payments_in
-from grosz.billing.contracts.contract import Contract, Reason, polish
+from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.contracts.requests import NO_PACKAGE
-from grosz.billing.day import BillingDay, known_by
 from grosz.billing.ledger import Entry
+from grosz.billing.reasons import Reason, polish
 from grosz.dates import due_date
 from grosz.events.contracts import HolidayRequested
+from grosz.events.envelope import known_by
 from grosz.events.invoices import DueDateExtended
+from grosz.tariffs.rulebook import Settings
 
 
 class Books(NamedTuple):
@@ -29,10 +31,11 @@ def decide_holiday(
     own: Books,
     others: Sequence[Books],
     granted: Mapping[str, date],
-    today: BillingDay,
+    today: date,
+    settings: Settings,
 ) -> DueDateExtended | Reason:
     """`granted` are this contract's extensions so far; `others` are the same customer's other contracts."""
-    if not contract.has_package_on(request.day):
+    if not contract.on(request.day).has_package:
         return NO_PACKAGE
     invoice = _current_invoice(request, own.entries)
     if isinstance(invoice, Reason):
@@ -47,11 +50,11 @@ def decide_holiday(
             f"The request came after the due date of invoice {invoice.number}, {invoice.due_date}.",
             f"Wniosek wpłynął po terminie płatności faktury {invoice.number} ({polish(invoice.due_date)}).",
         )
-    return _arrears(request, own, others, granted, today) or DueDateExtended(
+    return _arrears(request, own, others, granted, today, settings) or DueDateExtended(
         number=invoice.number,
         contract=contract.id,
         point=invoice.point,
-        due_date=due_date(invoice.due_date, contract.offer.deadlines.holiday_days),
+        due_date=due_date(invoice.due_date, contract.on(request.day).offer.deadlines.holiday_days),
         previous_due_date=invoice.due_date,
     )
 
@@ -72,11 +75,16 @@ def _current_invoice(request: HolidayRequested, entries: Sequence[Entry]) -> Ent
 
 
 def _arrears(
-    request: HolidayRequested, own: Books, others: Sequence[Books], granted: Mapping[str, date], today: BillingDay
+    request: HolidayRequested,
+    own: Books,
+    others: Sequence[Books],
+    granted: Mapping[str, date],
+    today: date,
+    settings: Settings,
 ) -> Reason | None:
     """Tested only where payments are known to reach the fleet. Otherwise every invoice would look unpaid."""
-    known = [known_by(books.file.events, today.date)[0] for books in (own, *others)]
-    if not today.rules.settings.payments_are_fed and not any(map(payments_in, known)):
+    known = [known_by(books.file.events, today)[0] for books in (own, *others)]
+    if not settings.payments_are_fed and not any(map(payments_in, known)):
         return None
     for books, events in zip((own, *others), known, strict=True):
         payments = payments_in(event for event in events if event.time <= request.time)

@@ -1,66 +1,102 @@
-"""Gas: from m³ to kWh, the tariff group, and the price with its excise."""
+"""Gas: one register in m³, turned into kWh by the area's heat of combustion."""
 
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from math import ceil
 
-from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import BillingDay, ExciseClass
-from grosz.billing.holds import Held
-from grosz.billing.pricing.market import Price
-from grosz.dates import Month, Period
-from grosz.events.contracts import ExciseDeclared, GasPoint
-from grosz.events.invoices import HeatUsed
-from grosz.money import rounded
+from grosz.billing.commodities.gas_network import GasNetwork, is_comprehensive
+from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.exchange.heat import Conversion, HeatValues
+from grosz.billing.ledger import BilledPeriod
+from grosz.billing.metering.data import MeterData
+from grosz.billing.metering.energy import Energy
+from grosz.billing.metering.positions import Position
+from grosz.billing.metering.registers import RegisterMeter
+from grosz.billing.metering.usage import Meter, Usage
+from grosz.billing.pricing.gas import gas_group
+from grosz.billing.taxes import TaxRates
+from grosz.dates import DAY, Month, Period
+from grosz.events.invoices import Line, Supply
+from grosz.tariffs.rulebook import Rulebook
 
-FIVE_PLACES = Decimal("0.00000")
-
-
-class Conversion(NamedTuple):
-    wk: Decimal
-    heat_values: tuple[HeatUsed, ...]
-
-
-def conversion(contract: Contract, point: GasPoint, period: Period, today: BillingDay) -> Conversion:
-    """A small point takes the plain mean of the months that end in the period; a large one weighs months by days."""
-    weights: dict[Month, int | None]
-    if contract.capacity_on(point, period.last) <= contract.offer.mean_heat_up_to:
-        ended = [month for month in period.months() if month.last <= period.last]
-        weights = dict.fromkeys(ended or [Month.of(period.first) - 1])
-    else:
-        weights = {month: (month.period.overlap(period) or period).days for month in period.months()}
-    if missing := [str(month) for month in weights if (point.area, month) not in today.heat_values]:
-        raise Held("heat_value_missing", f"Area {point.area} has no heat value for {', '.join(missing)}.")
-    values = {month: today.heat_values[point.area, month] for month in weights}
-    weighted = sum(values[month] * (days or 1) for month, days in weights.items())
-    return Conversion(
-        rounded(Fraction(weighted, sum(days or 1 for days in weights.values())), 3),
-        tuple(
-            HeatUsed(month=month, kwh_per_m3=rounded(values[month], 6), days=days) for month, days in weights.items()
-        ),
-    )
+ZONES = ("total",)
 
 
-def gas_group(contract: Contract, point: GasPoint, day: date) -> str:
-    capacity = contract.capacity_on(point, day)
-    group = contract.offer.gas_group(point, capacity)
-    if group is None:
-        raise Held("tariff_missing", f"No group has {point.readings_per_year} readings a year at {capacity} kWh/h.")
-    return group
+class Gas:
+    line_code, shows_zones = "gas", False
+
+    def __init__(self, today: date, rules: Rulebook, taxes: TaxRates, heat_values: HeatValues) -> None:
+        self._today = today
+        self._rules = rules
+        self._taxes = taxes
+        self._heat_values = heat_values
+
+    def group(self, point: SuppliedPoint, day: date) -> str:
+        return gas_group(point, day)
+
+    def zones(self, point: SuppliedPoint, day: date) -> tuple[str, ...]:
+        return ZONES
+
+    def meter(self, point: SuppliedPoint, data: MeterData, day: date) -> Meter:
+        plan = _GasReadings(point, partial(self._conversion, point))
+        return RegisterMeter(data.positions, plan, self._today, self._rules.settings)
+
+    def energy(self, point: SuppliedPoint, usage: Usage) -> Energy:
+        return Energy(usage, self._conversion(point, usage.period))
+
+    def _conversion(self, point: SuppliedPoint, period: Period) -> Conversion:
+        """A small point takes the plain mean of the months that end in the period; a large one weighs them by days."""
+        said = point.gas(period.last)
+        if said.capacity <= point.contract.on(period.last).offer.mean_heat_up_to:
+            ended = [month for month in period.months() if month.last <= period.last]
+            return self._heat_values.mean(said.area, dict.fromkeys(ended or [Month.of(period.first) - 1]))
+        days = {month: (month.period.overlap(period) or period).days for month in period.months()}
+        return self._heat_values.mean(said.area, days)
+
+    def bills_network(self, point: SuppliedPoint, day: date) -> bool:
+        return is_comprehensive(point, day)
+
+    def network_lines(self, point: SuppliedPoint, energy: Energy, earlier: Sequence[BilledPeriod]) -> Iterable[Line]:
+        return GasNetwork(self._rules.distribution, self._taxes, point, energy.usage.period).lines(energy)
+
+    def supply(self, point: SuppliedPoint, days: Period) -> Supply:
+        said = point.gas(days.last)
+        return Supply(
+            commodity="gas",
+            metering="register",
+            group=gas_group(point, days.last),
+            operator=said.operator,
+            area=said.area,
+            capacity=said.capacity,
+        )
+
+    def basis(self, point: SuppliedPoint, energy: Energy) -> dict[str, str]:
+        assert energy.conversion
+        area = point.gas(energy.usage.period.last).area
+        return {f"{area}/{value.month}": str(value.kwh_per_m3) for value in energy.conversion.heat_values}
 
 
-def declarations(contract: Contract, point: GasPoint) -> dict[date, ExciseClass]:
-    """Of two from the same day, the later stands."""
-    declared = (event.data for event in contract.each(ExciseDeclared))
-    return {declaration.start: declaration.use for declaration in declared if declaration.point == point.id}
+class _GasReadings:
+    zones: tuple[str, ...] = ZONES
 
+    def __init__(self, point: SuppliedPoint, conversion: Callable[[Period], Conversion]) -> None:
+        self._point = point
+        self._conversion = conversion
 
-def gas_price(contract: Contract, point: GasPoint, day: date, today: BillingDay) -> Price:
-    """Without a declaration, gas counts as used for heating."""
-    declared = declarations(contract, point)
-    use = declared[max(starts)] if (starts := [start for start in declared if start <= day]) else "heating"
-    parts = {"list": today.price_list(contract.terms.offer, day, contract.changes)["price"]}
-    parts["excise"] = today.excise(use, day)
-    price = sum(parts.values(), FIVE_PLACES)
-    return Price(price, price, "gas", parts)
+    def is_closed_by_customer(self, reading: Position) -> bool:
+        return self._point.gas(reading.day).customer_readings and reading.day == Month.of(reading.day).last
+
+    def month_due(self, first_day: date) -> Month:
+        said = self._point.gas(first_day)
+        if said.customer_readings:
+            return Month.of(first_day)
+        return Month.of(first_day - DAY) + ceil(Fraction(12, said.readings_per_year))
+
+    def yearly_use(self, period: Period) -> Fraction | None:
+        kwh = self._point.on(period.first).annual_kwh
+        return None if kwh is None else Fraction(kwh) / Fraction(self._conversion(period).wk)
+
+    def zone_hours(self, period: Period) -> None:
+        return None

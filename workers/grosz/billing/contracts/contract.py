@@ -1,31 +1,20 @@
-"""A contract's state on any day, as its events have left it."""
+"""A contract, as its events have left it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
-from decimal import Decimal
+from datetime import date
 from typing import Literal, NamedTuple, TypeVar
 
-from grosz.dates import NEVER, Month, Period
-from grosz.events.contracts import (
-    Capacity,
-    ConsentChanged,
-    ContractTerminated,
-    GasPoint,
-    Point,
-    Signing,
-)
+from grosz.billing.contracts.terms import Terms, Timeline
+from grosz.billing.exchange.price_lists import ListChange
+from grosz.billing.reasons import Reason
+from grosz.dates import ALWAYS, NEVER, Month, Period, stretches
+from grosz.events.contracts import ConsentChanged, ContractTerminated, Signing
 from grosz.events.envelope import Event
-from grosz.tariffs.offers import Offer
 
 E = TypeVar("E", bound=Event)
-PricingModel = Literal["market", "standard", "indexed", "fixed", "gas"]
-
-
-class Reason(NamedTuple):
-    """Said to staff in English, and to customers in Polish."""
-
-    en: str
-    pl: str
+T = TypeVar("T")
+ALL_DAYS = Period(ALWAYS, NEVER)
 
 
 class Answer(NamedTuple):
@@ -37,109 +26,74 @@ class Answer(NamedTuple):
 
 @dataclass(slots=True)
 class Contract:
-    """Built by `life.contract_from`, and not changed afterwards."""
+    """Built by `history.contract_from`, and not changed afterwards."""
 
     id: str
-    terms: Signing
-    offer: Offer
-    signed_at: datetime
+    signing: Signing
+    """The one that stands. For what may change from a day, ask `on`."""
     signed_on: date
     events: list[Event]
     """In the order of their `time`."""
-    points: dict[str, Point]
+    timeline: Timeline
     refusal: Reason | None = None
     found_ineligible: Reason | None = None
     last_day: date = NEVER
     termination: ContractTerminated | None = None
-    switches: list[tuple[Month, PricingModel]] = field(default_factory=list)
-    package_resigned_in: Month | None = None
-    e_invoice_resigned_in: Month | None = None
-    capacities: list[Capacity] = field(default_factory=list)
+    left_for_standard_in: Month | None = None
+    package_last_day: date = NEVER
+    """By the last resignation."""
     answers: list[Answer] = field(default_factory=list)
-    changes: tuple[int, ...] = ()
-    """The offer's changes that bind it, as positions in `Market.changes`."""
+    list_changes: tuple[ListChange, ...] = ()
+    """The changes of its offers' prices that bind it."""
     digest: str | None = None
     """Tells one state of a contract with several points from the next."""
+
+    def on(self, day: date) -> Terms:
+        return self.timeline.on(day)
 
     def each(self, kind: type[E]) -> list[E]:
         return [event for event in self.events if type(event) is kind]
 
     @property
+    def start(self) -> date:
+        return self.signing.start
+
+    @property
+    def commodity(self) -> Literal["electricity", "gas"]:
+        return self.on(ALWAYS).offer.commodity
+
+    @property
     def supply(self) -> Period | None:
-        return None if self.refusal or self.last_day < self.terms.start else Period(self.terms.start, self.last_day)
+        return None if self.refusal or self.last_day < self.start else Period(self.start, self.last_day)
 
     def supply_in(self, period: Period) -> Period | None:
         supply = self.supply
         return supply and supply.overlap(period)
 
-    @property
-    def is_household(self) -> bool:
-        return self.terms.customer.nip is None
+    def stretches(self, of: Callable[[Terms], T | None], period: Period = ALL_DAYS) -> list[tuple[Period, T]]:
+        """The days of supply, in runs over which this part of the terms stays the same. None is left out."""
+        supply = self.supply_in(period)
+        terms = dict(self.timeline.during(supply)) if supply else {}
+        return stretches(terms, lambda days: of(terms[days]))
 
     @property
-    def is_cap_eligible(self) -> bool:
-        return self.is_household if self.terms.cap_eligible is None else self.terms.cap_eligible
+    def offer_ids(self) -> list[str]:
+        """Each that it has had or will have."""
+        return list(dict.fromkeys(terms.offer_id for _, terms in self.timeline.during(ALL_DAYS)))
+
+    def first_terms_of(self, offer_id: str) -> Terms:
+        return next(terms for _, terms in self.timeline.during(ALL_DAYS) if terms.offer_id == offer_id)
 
     @property
-    def signed_with_package(self) -> bool:
-        return self.offer.has_package if self.terms.package is None else self.terms.package
+    def point_ids(self) -> list[str]:
+        return list({id: None for _, terms in self.timeline.during(ALL_DAYS) for id in terms.points})
 
-    def is_comprehensive(self, point: Point) -> bool:
-        if isinstance(point, GasPoint):
-            return point.distribution_group is not None and self.terms.comprehensive is not False
-        return self.offer.comprehensive if self.terms.comprehensive is None else self.terms.comprehensive
-
-    def model_in(self, month: Month) -> PricingModel:
-        for start, model in reversed(self.switches):
-            if start <= month:
-                return model
-        return self.offer.model
-
-    @property
-    def package_last_day(self) -> date:
-        resigned = self.package_resigned_in
-        return (resigned + self.offer.deadlines.package_ends_months).last if resigned else NEVER
-
-    def has_package_on(self, day: date) -> bool:
-        return self.signed_with_package and day <= self.package_last_day
-
-    def has_k_discount_in(self, month: Month) -> bool:
-        """K rises in the third month after the customer resigns from the package."""
-        resigned = self.package_resigned_in
-        return self.signed_with_package and (not resigned or month < resigned + self.offer.deadlines.k_rises_months)
-
-    def is_spared_trade_fee_in(self, month: Month) -> bool:
-        """On Market Price and its Standard list, e-invoices waive the trade fee until the month after resigning."""
-        return self.offer.model == "market" and self._has_e_invoice(month, self.offer.deadlines.trade_fee_months)
+    def names(self, point: str) -> bool:
+        return any(point in terms.points for _, terms in self.timeline.during(ALL_DAYS))
 
     def delivery_on(self, day: date) -> Literal["email", "paper"]:
-        by_email = self._has_e_invoice(Month.of(day), self.offer.deadlines.paper_months) and self.takes_email_on(day)
-        return "email" if by_email else "paper"
-
-    def _has_e_invoice(self, month: Month, months_of_grace: int) -> bool:
-        resigned = self.e_invoice_resigned_in
-        return self.terms.e_invoice and (not resigned or month < resigned + months_of_grace)
+        return "email" if self.on(day).e_invoice and self.takes_email_on(day) else "paper"
 
     def takes_email_on(self, day: date) -> bool:
         said = [event.type for event in self.events if type(event) is ConsentChanged and event.day <= day]
-        return self.terms.customer.email is not None and said[-1:] != ["email_consent.withdrawn"]
-
-    def capacity_on(self, point: GasPoint, day: date) -> Decimal:
-        changes = self._capacity_changes(point, day)
-        return changes[-1].capacity if changes else point.capacity
-
-    def network_group_on(self, point: GasPoint, day: date) -> str | None:
-        groups = [change.distribution_group for change in self._capacity_changes(point, day)]
-        return next(filter(None, reversed(groups)), point.distribution_group)
-
-    def _capacity_changes(self, point: GasPoint, day: date) -> list[Capacity]:
-        in_effect = (change for change in self.capacities if change.point == point.id and change.start <= day)
-        return sorted(in_effect, key=lambda change: change.start)
-
-    def last_day_to_object(self, *, effective: date, told_on: date) -> date:
-        days = self.offer.deadlines.objection_days
-        return effective - timedelta(days=1) if days == "until_effective" else told_on + timedelta(days=days)
-
-
-def polish(day: date) -> str:
-    return f"{day:%d.%m.%Y}"
+        return self.on(day).customer.email is not None and said[-1:] != ["email_consent.withdrawn"]

@@ -1,20 +1,31 @@
-"""From a contract's events, in whatever order they came, to its state."""
+"""From a contract's events, in whatever order they came, to the contract."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Protocol
 
 from grosz.billing.contracts import requests
-from grosz.billing.contracts.contract import Contract, Reason
-from grosz.billing.day import BillingDay, known_by
+from grosz.billing.contracts.contract import Contract
+from grosz.billing.contracts.offer_changes import binding_changes
+from grosz.billing.contracts.terms import Terms, Timeline
+from grosz.billing.contracts.validity import bar_to_supply
+from grosz.billing.exchange.price_lists import PriceLists
 from grosz.billing.holds import Held
 from grosz.billing.ledger import IssuedNotice
-from grosz.dates import NEVER
+from grosz.billing.reasons import Reason
 from grosz.events.contracts import ContractSigned, HolidayRequested, PaymentReceived, PowerPoint, Signing
-from grosz.events.envelope import Event, latest, precedence
+from grosz.events.envelope import Event, known_by, latest, precedence
 from grosz.events.output import stable_id
-from grosz.events.quotes import OfferChanged
 from grosz.tariffs.rulebook import Rulebook
+
+
+class OffersToday(Protocol):
+    """As much of a billing day as a contract is read by."""
+
+    date: date
+    rules: Rulebook
+    price_lists: PriceLists
 
 
 @dataclass(slots=True)
@@ -24,95 +35,52 @@ class ContractFile:
     id: str
     events: list[Event] = field(default_factory=list)
     notices: dict[str, IssuedNotice] = field(default_factory=dict)
-    _read: tuple[BillingDay, Contract | None, date] | None = None
+    _read: tuple[OffersToday, Contract | None, date] | None = None
 
-    def read(self, today: BillingDay) -> tuple[Contract | None, date]:
+    def read(self, today: OffersToday) -> tuple[Contract | None, date]:
         """The contract, if it is signed yet, and the next day on which one of its facts starts to count."""
         if self._read is None or self._read[0] is not today:
-            known, next_day = known_by(self.events, today.date) if self.events else ([], NEVER)
+            known, next_day = known_by(self.events, today.date)
             self._read = today, contract_from(self.id, known, self.notices, today), next_day
         return self._read[1:]
 
 
 def contract_from(
-    id: str, events: list[Event], notices: Mapping[str, IssuedNotice], today: BillingDay
+    id: str, events: list[Event], notices: Mapping[str, IssuedNotice], today: OffersToday
 ) -> Contract | None:
     events = sorted(events, key=precedence)
     signings = [event for event in events if type(event) is ContractSigned]
     if not signings:
         return None
-    terms = latest(signings).data
-    if terms.offer not in today.rules.offers:
-        raise Held("tariff_missing", f"Contract {id} is on the offer {terms.offer}, which the rulebook no longer has.")
-    offer, points = today.rules.offers[terms.offer], {point.id: point for point in terms.points}
-    # Restating a contract does not move the day on which it was made.
-    contract = Contract(id, terms, offer, signings[0].time, signings[0].day, events, points)
-    _test_eligibility(contract, signings, today.rules)
+    contract = _as_signed(id, signings, events, today.rules)
     if len(events) > len(signings):
         contract.answers = [answer for event in events if (answer := requests.apply(contract, event))]
-    contract.changes = _binding_changes(contract, notices, today)
-    if len(points) > 1:
+    contract.list_changes = binding_changes(contract, notices, today.price_lists, today.date)
+    if len(contract.signing.points) > 1:
         priced = (event for event in events if not isinstance(event, PaymentReceived | HolidayRequested))
         contract.digest = stable_id(latest(signings).key, *(event.key for event in priced))[:8]
     return contract
 
 
-def _test_eligibility(contract: Contract, signings: list[ContractSigned], rules: Rulebook) -> None:
-    """A bar that shows before supply refuses the contract. One found later is for staff, and billing goes on."""
-    bar = _bar(contract.terms, rules)
-    if bar is None:
-        return
-    before_supply = [signing for signing in signings if signing.day < contract.terms.start] or signings[:1]
-    if _bar(before_supply[-1].data, rules):
-        contract.refusal = bar
-    else:
-        contract.found_ineligible = bar
-
-
-def _bar(terms: Signing, rules: Rulebook) -> Reason | None:
-    for point in terms.points:
-        if not isinstance(point, PowerPoint):
-            continue
-        if point.prepaid and terms.offer in rules.offers and rules.offers[terms.offer].model == "market":
-            return Reason(
-                f"Point {point.id} has a prepaid meter, which Market Price excludes.",
-                f"Punkt {point.id} ma licznik przedpłatowy, którego oferta Market Price nie obejmuje.",
-            )
-        if point.operator not in rules.seller.operators:
-            return Reason(
-                f"The seller has no agreement with {point.operator}, the operator of point {point.id}.",
-                f"Nie mamy umowy z operatorem sieci ({point.operator}), do której przyłączony jest punkt {point.id}.",
-            )
-    return None
-
-
-def change_notice_id(contract: str, change: OfferChanged) -> str:
-    return stable_id(contract, "offer_change", change.key)
-
-
-def affects(change: OfferChanged, contract: Contract) -> bool:
-    """Whether the customer must be told of a change, and may leave over it."""
-    is_supplied_after = contract.supply is not None and contract.last_day >= change.data.effective
-    return contract.offer.model != "gas" and contract.signed_on < change.data.effective and is_supplied_after
-
-
-def _binding_changes(contract: Contract, notices: Mapping[str, IssuedNotice], today: BillingDay) -> tuple[int, ...]:
-    """A gas list binds those who sign after it. Whoever leaves over a change in time keeps the old prices."""
-    changes = {position: today.changes[position] for position in today.changes_of(contract.terms.offer)}
-    if contract.offer.model == "gas":
-        return tuple(position for position, change in changes.items() if change.time < contract.signed_at)
-    leaving = contract.termination
-    if leaving is None or leaving.data.reason != "price_change":
-        return tuple(changes)
-
-    def is_objected_to(change: OfferChanged) -> bool:
-        notice = notices.get(change_notice_id(contract.id, change))
-        # A notice still to be issued will bear today's date or a later one, so the verdict holds either way.
-        limit = contract.last_day_to_object(
-            effective=change.data.effective, told_on=notice.day if notice else today.date
+def _as_signed(id: str, signings: list[ContractSigned], events: list[Event], rules: Rulebook) -> Contract:
+    """Restating a contract does not move the day on which it was made."""
+    signing, first = latest(signings).data, signings[0]
+    if signing.offer not in rules.offers:
+        raise Held(
+            "tariff_missing", f"Contract {id} is on the offer {signing.offer}, which the rulebook no longer has."
         )
-        return contract.signed_on < change.data.effective and change.time <= leaving.time and leaving.day <= limit
+    timeline = Timeline(Terms.signed(signing, rules.offers[signing.offer], first.time))
+    contract = Contract(id, signing, first.day, events, timeline)
+    if bar := _bar(signing, rules):
+        # A bar that shows before supply refuses the contract. One found later is for staff, and billing goes on.
+        before_supply = [each for each in signings if each.day < signing.start] or [first]
+        if _bar(before_supply[-1].data, rules):
+            contract.refusal = bar
+        else:
+            contract.found_ineligible = bar
+    return contract
 
-    if not any(map(is_objected_to, changes.values())):
-        return tuple(changes)
-    return tuple(n for n, change in changes.items() if change.time <= leaving.time and not is_objected_to(change))
+
+def _bar(signing: Signing, rules: Rulebook) -> Reason | None:
+    points = [point for point in signing.points if isinstance(point, PowerPoint)]
+    return bar_to_supply(points, rules.offers.get(signing.offer), rules)

@@ -1,16 +1,16 @@
 """Documents that wait for a person: implausible bills, old charges, and changes that correct many invoices."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from grosz.billing.day import BillingDay
 from grosz.billing.holds import Hold
-from grosz.billing.invoicing.lines import totals
-from grosz.billing.ledger import BilledPeriod, supplied_in
+from grosz.billing.invoicing.plausibility import doubt_about, is_checked_already
+from grosz.billing.ledger import BilledPeriod
 from grosz.dates import ALWAYS, add_months
-from grosz.events.invoices import Correction, Invoice, Released
+from grosz.events.envelope import Event, precedence
+from grosz.events.invoices import Invoice, Released
 from grosz.events.readings import HoldReleased
 from grosz.tariffs.rulebook import Settings
 
@@ -29,45 +29,62 @@ class Withheld(NamedTuple):
     gross: Decimal
 
 
-@dataclass(slots=True)
-class Screening:
-    passed: list[Proposal] = field(default_factory=list)
-    hold: Hold | None = None
-    stopped: Invoice | None = None
-    withheld: list[Withheld] = field(default_factory=list)
+class Screening(NamedTuple):
+    passed: list[Proposal]
+    hold: Hold | None
+    stopped: Invoice | None
+    withheld: list[Withheld]
 
 
-def screen(
-    proposals: Sequence[Proposal],
-    *,
-    ledger: Sequence[BilledPeriod],
-    releases: Sequence[HoldReleased],
-    cleared: Collection[str],
-    today: BillingDay,
-) -> Screening:
-    """Passes documents up to the first that needs a person. Those behind it are still counted for their change."""
-    result = Screening()
-    if releases:
-        # A release is for what is held when it is given, not for whatever comes months later.
-        last_issue = max((billed.documented_on for billed in ledger), default=ALWAYS)
-        releases = [release for release in releases if release.day >= last_issue]
-    own = sum(1 for proposal in proposals if proposal.billed and not changes_behind(proposal))
-    for proposal in proposals:
-        waiting = [
-            change for change in changes_behind(proposal) if change not in cleared and change not in today.approved
-        ]
-        used = []
-        for hold in _holds(proposal, waiting, own, today):
-            if release := _release(hold, proposal, releases):
-                used.append(release)
-                continue
-            if hold.code == "approval_needed":
-                result.withheld += (Withheld(change, proposal.document.gross) for change in waiting)
-            if result.hold is None:
-                result.hold, result.stopped = hold, proposal.document
-        if result.hold is None:
-            result.passed.append(_with_releases(proposal, used) if used else proposal)
-    return result
+class Approvals(NamedTuple):
+    today: date
+    settings: Settings
+    approved: Collection[str]
+    """The changes that a person has approved."""
+    cleared: Collection[str]
+    """Those that have proved small."""
+
+    def screen(
+        self, proposals: Sequence[Proposal], ledger: Sequence[BilledPeriod], events: Iterable[Event]
+    ) -> Screening:
+        """Passes documents up to the first that needs a person. Those behind it are still counted for their change."""
+        passed, withheld = list[Proposal](), list[Withheld]()
+        stops: list[tuple[Hold, Invoice]] = []
+        releases = _open_releases(events, ledger) if proposals else []
+        own = sum(1 for proposal in proposals if proposal.billed and not changes_behind(proposal))
+        for proposal in proposals:
+            waiting, used = self._waiting(proposal), []
+            for hold in self._holds(proposal, waiting, own):
+                if release := _release(hold, proposal, releases):
+                    used.append(release)
+                    continue
+                if hold.code == "approval_needed":
+                    withheld += (Withheld(change, proposal.document.gross) for change in waiting)
+                stops.append((hold, proposal.document))
+            if not stops:
+                passed.append(_with_releases(proposal, used) if used else proposal)
+        return Screening(passed, *stops[0], withheld) if stops else Screening(passed, None, None, withheld)
+
+    def _waiting(self, proposal: Proposal) -> list[str]:
+        return [each for each in changes_behind(proposal) if each not in self.cleared and each not in self.approved]
+
+    def _holds(self, proposal: Proposal, waiting: list[str], own_corrections: int) -> Iterator[Hold]:
+        document, billed, history = proposal
+        if billed and (why := self._needs_approval(document, waiting, own_corrections)):
+            yield Hold("approval_needed", f"The correction of {billed.number} by {document.gross} zł {why}.")
+        if not is_checked_already(document, billed) and (doubt := doubt_about(document, history, self.settings)):
+            yield Hold("implausible", doubt)
+
+    def _needs_approval(self, correction: Invoice, waiting: list[str], own_corrections: int) -> str | None:
+        limit, months = self.settings.correction_limit, self.settings.old_charge_months
+        if waiting:
+            changes = " and ".join(waiting)
+            return f"comes from the change {changes}, which waits for approval if it corrects over {limit:,} invoices"
+        if own_corrections > limit:
+            return f"is one of {own_corrections} that this point's new facts call for"
+        if correction.gross > 0 and correction.last < add_months(self.today, -months):
+            return f"raises a charge over {months} months old"
+        return None
 
 
 def changes_behind(proposal: Proposal) -> list[str]:
@@ -78,48 +95,11 @@ def changes_behind(proposal: Proposal) -> list[str]:
     return [f"{name}={value}" for name, value in proposal.document.basis.items() if before.get(name, value) != value]
 
 
-def _holds(proposal: Proposal, waiting: list[str], own_corrections: int, today: BillingDay) -> Iterator[Hold]:
-    document, settings = proposal.document, today.rules.settings
-    if proposal.billed:
-        what = f"The correction of {proposal.billed.number} by {document.gross} zł"
-        if waiting:
-            limit = f"which waits for approval if it corrects over {settings.correction_limit:,} invoices"
-            yield Hold("approval_needed", f"{what} comes from the change {' and '.join(waiting)}, {limit}.")
-        elif own_corrections > settings.correction_limit:
-            yield Hold("approval_needed", f"{what} is one of {own_corrections} that this point's new facts call for.")
-        elif document.gross > 0 and document.last < add_months(today.date, -settings.old_charge_months):
-            yield Hold("approval_needed", f"{what} raises a charge over {settings.old_charge_months} months old.")
-    if not _is_checked_already(proposal) and (doubt := _doubt(document, proposal.history, settings)):
-        yield Hold("implausible", doubt)
-
-
-def _period_gross(document: Invoice) -> Decimal:
-    return totals(document.vat_summary_after)[2] if isinstance(document, Correction) else document.gross
-
-
-def _is_checked_already(proposal: Proposal) -> bool:
-    """A correction is tested only where it adds over a tenth to the period."""
-    return proposal.billed is not None and proposal.document.gross * 10 <= _period_gross(proposal.billed.latest)
-
-
-def _doubt(document: Invoice, history: Sequence[BilledPeriod], settings: Settings) -> str | None:
-    gross, kwh, is_gas = _period_gross(document), document.use.kwh, document.supply.commodity == "gas"
-    if gross > settings.implausible_gross and document.customer.nip is None:
-        return f"A household's bill for {document.period} comes to {gross} zł, over {settings.implausible_gross} zł."
-    if kwh <= settings.implausible_kwh or not (supplied := supplied_in(document)):
-        return None
-    year_ago = add_months(supplied.first, -12)
-    recent = [(past.kwh, past.supplied) for past in history if past.supplied and past.supplied.last >= year_ago]
-    # Gas follows the seasons, so it is judged only against a whole year.
-    if not recent or (is_gas and min(days.first for _, days in recent) > year_ago):
-        return None
-    if all(kwh * days.days > settings.implausible_factor * used * supplied.days for used, days in recent):
-        highest = max(used // days.days for used, days in recent)
-        return (
-            f"{kwh} kWh in {supplied} is {kwh // supplied.days} a day: over {settings.implausible_factor} times "
-            f"the point's highest daily average of the year before, about {highest}."
-        )
-    return None
+def _open_releases(events: Iterable[Event], ledger: Sequence[BilledPeriod]) -> list[HoldReleased]:
+    """A release is for what is held when it is given, not for whatever comes months later."""
+    releases = sorted((event for event in events if type(event) is HoldReleased), key=precedence)
+    last_issue = max((billed.documented_on for billed in ledger), default=ALWAYS) if releases else ALWAYS
+    return [release for release in releases if release.day >= last_issue]
 
 
 def _release(hold: Hold, proposal: Proposal, releases: Sequence[HoldReleased]) -> Released | None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from grosz.billing.contracts.contract import Reason
-from grosz.billing.invoicing.lines import totals, vat_difference, vat_summary
+from grosz.billing.invoicing.totals import totals, vat_difference, vat_summary
 from grosz.billing.ledger import BilledPeriod, supplied_in
+from grosz.billing.reasons import Reason
 from grosz.events.invoices import Correction, Invoice, Line
 
 SUPPLY = Reason("the days of supply changed", "zmiana okresu sprzedaży")

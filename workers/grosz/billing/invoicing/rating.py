@@ -1,132 +1,121 @@
 """A period's use to its invoice, complete but for the number."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from grosz.billing.commodities.gas import Conversion, conversion, gas_group
-from grosz.billing.commodities.network import distribution_lines
+from grosz.billing.commodities.commodity import Commodity
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import BillingDay
-from grosz.billing.invoicing.lines import Energy, totals, vat_summary
-from grosz.billing.invoicing.sales import charge_line, energy_lines, excise_included, fee_lines
+from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.invoicing.sales import Sales, charge_line
+from grosz.billing.invoicing.totals import totals, vat_summary
 from grosz.billing.ledger import BilledPeriod, use_in
+from grosz.billing.metering.energy import Energy
 from grosz.billing.metering.usage import Usage
-from grosz.billing.pricing.market import applied_index, months_carried
+from grosz.billing.pricing.offers import Pricing
 from grosz.dates import Period, due_date
-from grosz.events.contracts import ChargePassedThrough, GasPoint, Point
-from grosz.events.invoices import Invoice, Line, PastUse, Supply, Use
+from grosz.events.contracts import ChargePassedThrough
+from grosz.events.invoices import Invoice, Line, PastUse, Use
 from grosz.events.output import Buyer, stable_id
-from grosz.events.prices import Index
 from grosz.money import divide
+from grosz.tariffs.rulebook import Rulebook
 
 PERIODS_SHOWN = 12
 
 
-def rate(
-    contract: Contract,
-    point: Point,
-    period: Period,
-    usage: Usage,
-    *,
-    charges: Iterable[ChargePassedThrough],
-    earlier: Sequence[BilledPeriod],
-    today: BillingDay,
-) -> Invoice:
-    """`usage` covers the period's days of supply: all of them, unless the contract has since turned out shorter."""
-    supplied = usage.period
-    heat = conversion(contract, point, supplied, today) if isinstance(point, GasPoint) else None
-    energy = Energy(usage, heat.wk if heat else None)
-    lines = [*energy_lines(contract, point, energy, today), *fee_lines(contract, point, supplied, today)]
-    if contract.is_comprehensive(point):
-        lines += distribution_lines(contract, point, energy, earlier, today)
-    lines += (charge_line(charge, contract, today) for charge in charges)
-    indexes, year_before = tuple(_indexes(contract, supplied, today)), supplied.a_year_before()
-    recent = [past for past in earlier if past.period.last >= year_before.first]
-    return Invoice(
-        **_heading(contract, point.id, period, lines, today),
-        estimated=usage.estimated,
-        supply=_supply(contract, point, period, supplied, today),
-        readings=usage.readings,
-        use=_use(energy, heat, use_in(year_before, recent) if recent else None),
-        history=_history(recent),
-        indexes=indexes,
-        excise=excise_included(contract, point, energy, today),
-        basis=_basis(contract, period, today) | _priced_by(contract, point, indexes, heat, today),
-    )
+class Rater:
+    def __init__(self, today: date, rules: Rulebook, pricing: Pricing, commodities: Mapping[str, Commodity]) -> None:
+        self._today = today
+        self._rules = rules
+        self._pricing = pricing
+        self._commodities = commodities
 
-
-def rate_unsupplied(
-    contract: Contract, issued: Invoice, charges: Iterable[ChargePassedThrough], today: BillingDay
-) -> Invoice:
-    """A period that turns out to lie outside the contract costs nothing but the charges that it carries."""
-    lines = [charge_line(charge, contract, today) for charge in charges]
-    return Invoice(
-        **_heading(contract, issued.point, issued.period, lines, today),
-        estimated=False,
-        supply=issued.supply.model_copy(update={"first": None, "last": None}),
-        readings=(),
-        use=Use(kwh=0, zones={}),
-        history=(),
-        indexes=(),
-        excise=(),
-        basis=_basis(contract, issued.period, today),
-    )
-
-
-def _heading(contract: Contract, point: str, period: Period, lines: list[Line], today: BillingDay) -> dict[str, Any]:
-    summary, customer = vat_summary(lines), contract.terms.customer
-    net, vat, gross = totals(summary)
-    return {
-        "number": "",
-        "issue_date": today.date,
-        "due_date": due_date(today.date, contract.terms.payment_days),
-        "contract": contract.id,
-        "point": point,
-        "first": period.first,
-        "last": period.last,
-        "offer": contract.terms.offer,
-        "delivery": contract.delivery_on(today.date),
-        "seller": today.rules.seller.public,
-        "customer": Buyer(**vars(customer)),
-        "lines": lines,
-        "vat_summary": summary,
-        "net": net,
-        "vat": vat,
-        "gross": gross,
-    }
-
-
-def _supply(contract: Contract, point: Point, period: Period, supplied: Period, today: BillingDay) -> Supply:
-    first, last = (None, None) if supplied == period else supplied
-    if isinstance(point, GasPoint):
-        return Supply(
-            commodity="gas",
-            metering="register",
-            group=gas_group(contract, point, supplied.last),
-            operator=point.operator,
-            area=point.area,
-            capacity=contract.capacity_on(point, supplied.last),
-            first=first,
-            last=last,
+    def invoice(
+        self,
+        point: SuppliedPoint,
+        period: Period,
+        usage: Usage,
+        *,
+        charges: Iterable[ChargePassedThrough],
+        earlier: Sequence[BilledPeriod],
+    ) -> Invoice:
+        """`usage` covers the period's days of supply: all of them, unless the contract has since turned out shorter."""
+        contract, supplied = point.contract, usage.period
+        commodity = self._commodities[contract.commodity]
+        energy = commodity.energy(point, usage)
+        sales = Sales(point, energy, commodity, self._pricing)
+        lines = [*sales.energy_lines(), *sales.fee_lines(), *commodity.network_lines(point, energy, earlier)]
+        lines += self._charge_lines(contract, charges)
+        models, year_before = self._pricing.during(contract, supplied), supplied.a_year_before()
+        recent = [past for past in earlier if past.period.last >= year_before.first]
+        supply = commodity.supply(point, supplied)
+        priced_by = {name: value for days, model in models for name, value in model.basis(contract, days).items()}
+        return Invoice(
+            **self._heading(point, period, lines),
+            estimated=usage.estimated,
+            supply=supply if supplied == period else supply.model_copy(update=supplied._asdict()),
+            readings=usage.readings,
+            use=_use(energy, use_in(year_before, recent) if recent else None),
+            history=_history(recent),
+            indexes=tuple(index for days, model in models for index in model.indexes(contract, days)),
+            excise=sales.excise_included(),
+            basis=self._basis(contract, period) | priced_by | commodity.basis(point, energy),
         )
-    calendar = today.calendar(point.operator, point.group, point.clock) if point.metering == "interval" else None
-    return Supply(
-        commodity="electricity",
-        metering=point.metering,
-        group=point.group,
-        operator=point.operator,
-        clock=point.clock if calendar else None,
-        remote_read=point.is_read_remotely,
-        zone_hours=calendar.in_words(supplied.last) if calendar else None,
-        first=first,
-        last=last,
-    )
+
+    def unsupplied(self, point: SuppliedPoint, issued: Invoice, charges: Iterable[ChargePassedThrough]) -> Invoice:
+        """A period that turns out to lie outside the contract costs nothing but the charges that it carries."""
+        return Invoice(
+            **self._heading(point, issued.period, self._charge_lines(point.contract, charges)),
+            estimated=False,
+            supply=issued.supply.model_copy(update={"first": None, "last": None}),
+            readings=(),
+            use=Use(kwh=0, zones={}),
+            history=(),
+            indexes=(),
+            excise=(),
+            basis=self._basis(point.contract, issued.period),
+        )
+
+    def _charge_lines(self, contract: Contract, charges: Iterable[ChargePassedThrough]) -> list[Line]:
+        vat = self._pricing.taxes.vat
+        return [charge_line(charge, vat(contract.commodity, charge.data.date)) for charge in charges]
+
+    def _heading(self, point: SuppliedPoint, period: Period, lines: list[Line]) -> dict[str, Any]:
+        """The customer and the way to pay are those of the issue date."""
+        contract, summary = point.contract, vat_summary(lines)
+        now, (net, vat, gross) = contract.on(self._today), totals(summary)
+        return {
+            "number": "",
+            "issue_date": self._today,
+            "due_date": due_date(self._today, now.payment_days),
+            "contract": contract.id,
+            "point": point.id,
+            "first": period.first,
+            "last": period.last,
+            "offer": contract.on(period.last).offer_id,
+            "delivery": contract.delivery_on(self._today),
+            "seller": self._rules.seller.public,
+            "customer": Buyer(**vars(now.customer)),
+            "lines": lines,
+            "vat_summary": summary,
+            "net": net,
+            "vat": vat,
+            "gross": gross,
+        }
+
+    def _basis(self, contract: Contract, period: Period) -> dict[str, str]:
+        """What else, besides its own facts, could change many invoices at once."""
+        basis = {"rulebook": self._rules.fingerprint}
+        made = [self._pricing.lists.changes[each.position] for each in contract.list_changes]
+        for _, terms in contract.timeline.during(period):
+            keys = [each.key for each in made if each.subject == terms.offer_id and each.data.effective <= period.last]
+            basis[terms.offer_id] = stable_id(*keys)[:8] if keys else "listed"
+        return basis | {f"contract/{contract.id}": contract.digest} if contract.digest else basis
 
 
-def _use(energy: Energy, heat: Conversion | None, last_year_kwh: int | None) -> Use:
-    usage = energy.usage
+def _use(energy: Energy, last_year_kwh: int | None) -> Use:
+    usage, heat = energy.usage, energy.conversion
     return Use(
         kwh=energy.total,
         zones=energy.zones,
@@ -146,33 +135,3 @@ def _history(recent: Sequence[BilledPeriod]) -> tuple[PastUse, ...]:
 @lru_cache(2**16)
 def _past_use(first: date, last: date, kwh: int) -> PastUse:
     return PastUse(first=first, last=last, kwh=kwh)
-
-
-def _indexes(contract: Contract, supplied: Period, today: BillingDay) -> Iterator[Index]:
-    if contract.offer.model == "market":
-        months = (month for month in supplied.months() if contract.model_in(month) == "market")
-        yield from (applied_index(contract, month, today) for month in months)
-    elif contract.offer.model == "indexed":
-        years = range(supplied.first.year, supplied.last.year + 1)
-        indexes = (today.index_of_year(contract.terms.offer, year) for year in years)
-        yield from (index for index in indexes if isinstance(index, Index))
-
-
-def _basis(contract: Contract, period: Period, today: BillingDay) -> dict[str, str]:
-    """What else, besides its own facts, could change many invoices at once."""
-    changes = [today.changes[n].key for n in contract.changes if today.changes[n].data.effective <= period.last]
-    basis = {
-        "rulebook": today.rules.fingerprint,
-        contract.terms.offer: stable_id(*changes)[:8] if changes else "listed",
-    }
-    return basis | {f"contract/{contract.id}": contract.digest} if contract.digest else basis
-
-
-def _priced_by(
-    contract: Contract, point: Point, indexes: Sequence[Index], heat: Conversion | None, today: BillingDay
-) -> dict[str, str]:
-    if heat and isinstance(point, GasPoint):
-        return {f"{point.area}/{value.month}": str(value.kwh_per_m3) for value in heat.heat_values}
-    carried = [month for index in indexes if index.month for month in months_carried(contract, index.month, today)]
-    earlier = (today.index_of_month(contract.terms.offer, month) for month in carried)
-    return {index.name: str(index.value) for index in (*indexes, *earlier) if isinstance(index, Index)}

@@ -1,54 +1,84 @@
-"""The seller's own lines: energy, monthly fees and passed-through charges."""
+"""The seller's own lines: energy, monthly fees and single charges."""
 
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from grosz.billing.commodities.gas import declarations, gas_group, gas_price
-from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import BillingDay
-from grosz.billing.invoicing.lines import ONE, Energy, MonthlyRate, monthly_lines, months_charged, stretches
-from grosz.billing.pricing.market import Price, power_excise, power_price
-from grosz.dates import Month, Period
-from grosz.events.contracts import ChargePassedThrough, GasPoint, Point
+from grosz.billing.commodities.commodity import Commodity
+from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.metering.energy import Energy
+from grosz.billing.pricing.model import Price
+from grosz.billing.pricing.monthly import ONE, MonthlyRate, monthly_lines
+from grosz.billing.pricing.offers import Pricing
+from grosz.dates import Period, stretches
+from grosz.events.contracts import ChargePassedThrough
 from grosz.events.invoices import Excise, Line
 from grosz.money import ZERO, to_grosz
 
 
-def energy_lines(contract: Contract, point: Point, energy: Energy, today: BillingDay) -> Iterator[Line]:
-    """A line is one zone and a stretch of days with one list price, billed price and VAT rate."""
-    usage, commodity = energy.usage, contract.offer.commodity
+class Sales:
+    """For one point's period."""
 
-    def rates(zone: str, day: date) -> tuple[Price, Decimal]:
-        if isinstance(point, GasPoint):
-            return gas_price(contract, point, day, today), today.vat(commodity, day)
-        return power_price(contract, point.group, zone, day, today), today.vat(commodity, day)
+    def __init__(self, point: SuppliedPoint, energy: Energy, commodity: Commodity, pricing: Pricing) -> None:
+        self._point = point
+        self._energy = energy
+        self._commodity = commodity
+        self._model_on = partial(pricing.on, point.contract)
+        self._vat_on = partial(pricing.taxes.vat, point.contract.commodity)
+        pieces = pricing.pieces(point.contract, energy.usage.period)
+        self._pieces = [days for days in pieces if point.is_supplied_on(days.first)]
 
-    pieces = _pieces(contract, point, usage.period, today)
-    for zone, used in usage.used_before.items():
-        for days, (price, vat) in stretches(pieces, partial(rates, zone), lambda rate: (*rate[0][:2], rate[1])):
-            if kwh := energy.kwh(zone, days):
-                start, end = usage.bounds(days)
-                yield Line(
-                    code="gas" if energy.wk else "energy",
-                    first=days.first,
-                    last=days.last,
-                    zone=None if energy.wk else zone,
-                    quantity=Decimal(kwh),
-                    unit="kWh",
-                    unit_price=price.billed,
-                    list_price=price.listed if price.listed != price.billed else None,
-                    net=to_grosz(kwh * price.billed),
-                    vat_rate=vat,
-                    rule=price.rule,
-                    parts=price.parts,
-                    used_before=_shown(used[start], usage.denominator),
-                    used_through=_shown(used[end], usage.denominator),
-                    hours=usage.hours_before[zone][end] - usage.hours_before[zone][start]
-                    if usage.hours_before
-                    else None,
-                )
+    def energy_lines(self) -> Iterator[Line]:
+        """A line is one zone and a stretch of days with one list price, billed price and VAT rate."""
+        for zone in self._energy.zones:
+            steady = stretches(self._pieces, partial(self._rate, zone), lambda rate: (*rate[0][:2], rate[1]))
+            for days, (price, vat) in steady:
+                if kwh := self._energy.kwh(zone, days):
+                    yield self._energy_line(zone, days, kwh, price, vat)
+
+    def _rate(self, zone: str, days: Period) -> tuple[Price, Decimal] | None:
+        day = days.first
+        if zone not in self._commodity.zones(self._point, day):
+            return None
+        return self._model_on(day).price(self._point, zone, days, self._energy.usage), self._vat_on(day)
+
+    def _energy_line(self, zone: str, days: Period, kwh: int, price: Price, vat: Decimal) -> Line:
+        usage = self._energy.usage
+        (start, end), used, hours = usage.bounds(days), usage.used_before[zone], usage.hours_before
+        return Line(
+            code=self._commodity.line_code,
+            first=days.first,
+            last=days.last,
+            zone=zone if self._commodity.shows_zones else None,
+            quantity=Decimal(kwh),
+            unit="kWh",
+            unit_price=price.billed,
+            list_price=price.listed if price.listed != price.billed else None,
+            net=to_grosz(kwh * price.billed),
+            vat_rate=vat,
+            rule=price.rule,
+            parts=price.parts,
+            used_before=_shown(used[start], usage.denominator),
+            used_through=_shown(used[end], usage.denominator),
+            hours=hours[zone][end] - hours[zone][start] if hours else None,
+        )
+
+    def fee_lines(self) -> Iterator[Line]:
+        months = list(self._point.months_charged(self._energy.usage.period))
+        fees = {days.first: self._model_on(days.first).fees(self._point, days.first) for days in months}
+
+        def fee(code: str, day: date) -> MonthlyRate:
+            return fees[day].get(code) or MonthlyRate(ZERO)
+
+        for code in {code: None for month in fees.values() for code in month}:
+            yield from monthly_lines(code, "monthly_fee", months, partial(fee, code), self._vat_on)
+
+    def excise_included(self) -> tuple[Excise, ...]:
+        kwh: dict[Decimal, int] = {}
+        for days, rate in stretches(self._pieces, lambda days: self._model_on(days[0]).excise(self._point, days[0])):
+            kwh[rate] = kwh.get(rate, 0) + self._energy.all_kwh(days)
+        return tuple(Excise(kwh=used, rate=rate, amount=to_grosz(used * rate)) for rate, used in kwh.items() if used)
 
 
 def _shown(numerator: int, denominator: int) -> Decimal:
@@ -56,52 +86,7 @@ def _shown(numerator: int, denominator: int) -> Decimal:
     return Decimal(numerator * 1000 // denominator).scaleb(-3)
 
 
-def _pieces(contract: Contract, point: Point, period: Period, today: BillingDay) -> tuple[Period, ...]:
-    return today.pieces(period, tuple(declarations(contract, point)) if isinstance(point, GasPoint) else ())
-
-
-def excise_included(contract: Contract, point: Point, energy: Energy, today: BillingDay) -> tuple[Excise, ...]:
-    def rate_on(day: date) -> Decimal:
-        if isinstance(point, GasPoint):
-            return gas_price(contract, point, day, today).parts["excise"]
-        return power_excise(contract, day, today)
-
-    kwh: dict[Decimal, int] = {}
-    for days, rate in stretches(_pieces(contract, point, energy.usage.period, today), rate_on, lambda rate: rate):
-        kwh[rate] = kwh.get(rate, 0) + energy.all_kwh(days)
-    return tuple(Excise(kwh=used, rate=rate, amount=to_grosz(used * rate)) for rate, used in kwh.items() if used)
-
-
-def fees_on(contract: Contract, point: Point, day: date, today: BillingDay) -> dict[str, MonthlyRate]:
-    """The gas subscription is charged for each point; the other fees once for a contract, on its first point."""
-    prices = today.price_list(contract.terms.offer, day, contract.changes)
-    if isinstance(point, GasPoint):
-        group = gas_group(contract, point, day)
-        return {"subscription": MonthlyRate(prices[f"subscription.{group}"], {"group": group})}
-    if point is not contract.terms.points[0]:
-        return {}
-    is_spared = contract.is_spared_trade_fee_in(Month.of(day))
-    fees = {
-        "trade_fee": None if is_spared else contract.terms.trade_fee or prices.get("trade_fee"),
-        "package_fee": prices.get("package_fee") if contract.has_package_on(day) else None,
-        "origin_fee": prices.get("origin_fee"),
-    }
-    return {code: MonthlyRate(to_grosz(fee)) for code, fee in fees.items() if fee}
-
-
-def fee_lines(contract: Contract, point: Point, supplied: Period, today: BillingDay) -> Iterator[Line]:
-    months = list(months_charged(contract, supplied))
-    fees = {days.first: fees_on(contract, point, days.first, today) for days in months}
-
-    def fee(code: str, day: date) -> MonthlyRate:
-        return fees[day].get(code) or MonthlyRate(ZERO)
-
-    for code in {code: None for month in fees.values() for code in month}:
-        vat_on = partial(today.vat, contract.offer.commodity)
-        yield from monthly_lines(code, "monthly_fee", months, partial(fee, code), vat_on)
-
-
-def charge_line(charge: ChargePassedThrough, contract: Contract, today: BillingDay) -> Line:
+def charge_line(charge: ChargePassedThrough, vat: Decimal) -> Line:
     day, net = charge.data.date, to_grosz(charge.data.net)
     return Line(
         code="passed_through",
@@ -111,7 +96,7 @@ def charge_line(charge: ChargePassedThrough, contract: Contract, today: BillingD
         unit="item",
         unit_price=net,
         net=net,
-        vat_rate=today.vat(contract.offer.commodity, day),
+        vat_rate=vat,
         rule="passed_through",
         facts={"kind": charge.data.kind},
         description=charge.data.description,

@@ -17,7 +17,7 @@ Integers = NDArray[np.int64]
 WINTER_TIME = timezone(timedelta(hours=1))
 
 
-class Layout(NamedTuple):
+class ZoneMasks(NamedTuple):
     masks: Integers
     """A row for each zone, with 1 for each of its intervals."""
     day_starts: Integers
@@ -39,13 +39,13 @@ class ZoneCalendar:
         self.in_words = lru_cache(128)(self._in_words)
         self._zones_of_day = lru_cache(4096)(self._find_zones_of_day)
 
-    def _layout(self, period: Period, quarters_in_interval: int) -> Layout:
+    def _layout(self, period: Period, quarters_in_interval: int) -> ZoneMasks:
         days = [self._zones_of_day(day) for day in period.each_day()]
         hourly = (np.concatenate(days) == np.arange(len(self.zones))[:, None]).astype(np.int64)
         starts = np.cumsum([0, *map(len, days[:-1])], dtype=np.int64)
         hours = np.add.reduceat(hourly, starts, axis=1).cumsum(axis=1).tolist()
         per_hour = 4 // quarters_in_interval
-        return Layout(np.repeat(hourly, per_hour, axis=1), starts * per_hour, [[0, *zone] for zone in hours])
+        return ZoneMasks(np.repeat(hourly, per_hour, axis=1), starts * per_hour, [[0, *zone] for zone in hours])
 
     def _find_zones_of_day(self, day: date) -> list[int]:
         quarters = range(first_quarter(day), first_quarter(day + DAY), 4)

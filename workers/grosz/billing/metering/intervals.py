@@ -6,62 +6,61 @@ from itertools import accumulate
 
 import numpy as np
 
-from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import BillingDay
+from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.holds import Held, HistoryNeeded, NotYet
 from grosz.billing.ledger import BilledPeriod
-from grosz.billing.metering.calendars import Integers
+from grosz.billing.metering.calendars import Integers, ZoneCalendar
+from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.gaps import estimate_gaps
-from grosz.billing.metering.series import Series
-from grosz.billing.metering.usage import Usage, overdue_from
+from grosz.billing.metering.usage import Closing, Usage, overdue_from
 from grosz.dates import DAY, Month, Period
-from grosz.events.contracts import PowerPoint
 from grosz.events.invoices import Gap, Invoice
+from grosz.tariffs.rulebook import Settings
 
 LOOK_BACK, LOOK_AHEAD = timedelta(days=366), timedelta(days=62)
 
 
 class IntervalMeter:
     def __init__(
-        self, series: Series, loaded_from: date, contract: Contract, point: PowerPoint, today: BillingDay
+        self, data: MeterData, point: SuppliedPoint, calendar: ZoneCalendar, today: date, settings: Settings
     ) -> None:
-        self._series = series
-        self._loaded_from = loaded_from
-        self._contract = contract
-        self._months = point.billing_months
+        self._series = data.series
+        self._loaded_from = data.loaded_from
+        self._point = point
+        self._calendar = calendar
         self._today = today
-        self._calendar = today.calendar(point.operator, point.group, point.clock)
+        self._settings = settings
+        self._cycles = point.stretches(lambda said: said.cycle)
 
     def affected_from(self, changed_from: date) -> date:
         return changed_from
 
-    def next_usage(self, unbilled: Period, earlier: Sequence[BilledPeriod]) -> Usage:
-        month = Month.of(unbilled.first)
-        months_left = self._months - 1 - month.since(Month.of(self._contract.terms.start)) % self._months
+    def next_period(self, unbilled: Period, earlier: Sequence[BilledPeriod]) -> Closing:
+        """Periods are counted from the month in which the point's cycle began."""
+        month, months = Month.of(unbilled.first), self._point.power(unbilled.first).billing_months
+        began = next(days.first for days, _ in self._cycles if days.holds(unbilled.first))
+        months_left = months - 1 - month.since(Month.of(began)) % months
         period = Period(unbilled.first, min(unbilled.last, (month + months_left).last))
-        if self._today.date <= period.last:
+        if self._today <= period.last:
             raise NotYet(period.last + DAY, quiet_from=period.first)
-        return self._usage(period, None, earlier)
-
-    def usage_again(self, supplied: Period, issued: Invoice, earlier: Sequence[BilledPeriod]) -> Usage:
-        return self._usage(supplied, issued, earlier)
+        return Closing(period)
 
     def _values(self, period: Period) -> Integers:
         if period.first < self._loaded_from:
             raise HistoryNeeded
         return self._series.during(period)
 
-    def _usage(self, period: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
-        values, zones, units = self._values(period), self._calendar.zones, self._series.units_in_wh
-        gaps = self._gaps(period, issued, earlier) if values.min() < 0 else None
-        layout = self._calendar.layout(period, self._series.step)
+    def usage(self, days: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
+        values, zones, units = self._values(days), self._calendar.zones, self._series.units_in_wh
+        gaps = self._gaps(days, issued, earlier) if values.min() < 0 else None
+        layout = self._calendar.layout(days, self._series.step)
         daily = layout.by_zone_and_day(np.maximum(values, 0) if gaps else values)
         for gap in gaps or ():
-            daily[:, (gap.date - period.first).days] += [gap.wh[zone] * units for zone in zones]
+            daily[:, (gap.date - days.first).days] += [gap.wh[zone] * units for zone in zones]
         by_zone = daily.tolist()
         return Usage(
-            period,
-            {zone: list(accumulate(days, initial=0)) for zone, days in zip(zones, by_zone, strict=True)},
+            days,
+            {zone: list(accumulate(used, initial=0)) for zone, used in zip(zones, by_zone, strict=True)},
             denominator=1000 * units,
             estimated=bool(gaps),
             hours_before=dict(zip(zones, layout.hours_before, strict=True)),
@@ -70,20 +69,20 @@ class IntervalMeter:
         )
 
     def _gaps(self, period: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> tuple[Gap, ...]:
-        if self._today.date < (overdue := overdue_from(period.last, self._today.rules.settings)):
+        if self._today < (overdue := overdue_from(period.last, self._settings)):
             raise NotYet(overdue)
         supplied = [past.supplied for past in earlier if past.supplied]
         if issued is None:
             self._stop_after_too_many_estimates(period, supplied)
         # Only this customer's own days are comparable.
         first = max(period.first - LOOK_BACK, supplied[0].first if supplied else period.first)
-        around = Period(first, min(period.last + LOOK_AHEAD, self._contract.last_day))
+        around = Period(first, min(period.last + LOOK_AHEAD, self._point.last_day))
         if around.first < self._loaded_from:
             raise HistoryNeeded
         return estimate_gaps(self._series, self._calendar, period, around, issued.use.gaps or () if issued else ())
 
     def _stop_after_too_many_estimates(self, period: Period, supplied: list[Period]) -> None:
-        limit = self._today.rules.settings.max_estimates
+        limit = self._settings.max_estimates
         row = [*supplied, period][-limit - 1 :]
         if len(row) > limit and all(map(self._is_over_a_tenth_missing, row)):
             raise Held(

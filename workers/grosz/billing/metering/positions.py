@@ -22,7 +22,7 @@ Advance = dict[str, Fraction]
 
 
 @dataclass(frozen=True, slots=True)
-class Mark:
+class Position:
     """One meter's dial at the end of a day: read, interpolated or estimated."""
 
     day: date
@@ -50,7 +50,7 @@ class Mark:
         )
 
 
-def advance(before: Mark, after: Mark) -> Advance | None:
+def advance(before: Position, after: Position) -> Advance | None:
     """How far each register moved. None if one ran backwards, other than from its top tenth to its bottom tenth."""
     moved = {}
     for zone, value in after.registers.items():
@@ -64,33 +64,33 @@ def advance(before: Mark, after: Mark) -> Advance | None:
     return moved
 
 
-class Dial:
+class MeterPositions:
     """The trusted positions of a point's meters, in date order. A day has two where the meter was replaced."""
 
     def __init__(self, events: Iterable[Event], supply_starts: Iterable[date]) -> None:
-        self.readings = _as_openings(_standing_marks(events), supply_starts)
-        self.set_aside: list[Mark] = []
-        self._marks: dict[date, dict[str, Mark]] = {}
-        for meter in sorted({mark.meter for mark in self.readings}):
-            for mark in self._trusted([mark for mark in self.readings if mark.meter == meter]):
-                self._marks.setdefault(mark.day, {})[meter] = mark
-        self._days = sorted(self._marks)
+        self.readings = _as_openings(_standing_readings(events), supply_starts)
+        self.set_aside: list[Position] = []
+        self._positions: dict[date, dict[str, Position]] = {}
+        for meter in sorted({position.meter for position in self.readings}):
+            for position in self._trusted([position for position in self.readings if position.meter == meter]):
+                self._positions.setdefault(position.day, {})[meter] = position
+        self._days = sorted(self._positions)
         self.last_read = self.last_known
 
-    def _trusted(self, readings: list[Mark]) -> list[Mark]:
+    def _trusted(self, readings: list[Position]) -> list[Position]:
         """A reading is set aside where it contradicts a more trusted one."""
-        kept: list[Mark] = []
+        kept: list[Position] = []
         for reader in TRUST:
-            above, days = list(kept), [mark.day for mark in kept]
-            for mark in (mark for mark in readings if mark.by == reader):
-                place = bisect_left(days, mark.day)
+            above, days = list(kept), [position.day for position in kept]
+            for position in (position for position in readings if position.by == reader):
+                place = bisect_left(days, position.day)
                 before, after = above[place - 1] if place else None, above[place] if place < len(days) else None
-                if after and after.day == mark.day:
-                    self.set_aside += [mark] * (after.registers != mark.registers)
-                elif _fits(before, mark, after):
-                    insort(kept, mark, key=lambda mark: mark.day)
+                if after and after.day == position.day:
+                    self.set_aside += [position] * (after.registers != position.registers)
+                elif _fits(before, position, after):
+                    insort(kept, position, key=lambda position: position.day)
                 else:
-                    self.set_aside.append(mark)
+                    self.set_aside.append(position)
         return kept
 
     @property
@@ -100,19 +100,19 @@ class Dial:
     def can_open(self, first_day: date) -> bool:
         return bool(self._days) and self._days[0] < first_day
 
-    def last_mark(self) -> Mark:
+    def last_position(self) -> Position:
         """The newest meter's last position: of two on one day, the one that has no past."""
-        earlier = self._marks[self._days[-2]] if len(self._days) > 1 else {}
-        return min(self._marks[self._days[-1]].values(), key=lambda mark: mark.meter in earlier)
+        earlier = self._positions[self._days[-2]] if len(self._days) > 1 else {}
+        return min(self._positions[self._days[-1]].values(), key=lambda position: position.meter in earlier)
 
-    def assume(self, estimate: Mark) -> None:
+    def assume(self, estimate: Position) -> None:
         """An estimate is the least trusted of all: it counts only beyond the readings, and only going forward."""
-        last = self.last_mark() if self._days else None
+        last = self.last_position() if self._days else None
         if last and estimate.day > last.day and estimate.meter == last.meter and _fits(last, estimate, None):
             self._days.append(estimate.day)
-            self._marks[estimate.day] = {estimate.meter: estimate}
+            self._positions[estimate.day] = {estimate.meter: estimate}
 
-    def legs(self, period: Period) -> list[tuple[Mark, Mark, Advance]]:
+    def legs(self, period: Period) -> list[tuple[Position, Position, Advance]]:
         """The period from position to position, each leg on one meter. Both ends must lie within the known days."""
         opening = period.first - DAY
         days = self._days[bisect_right(self._days, opening) - 1 : bisect_left(self._days, period.last) + 1]
@@ -126,33 +126,33 @@ class Dial:
             legs.append((before, after, moved))
         return legs
 
-    def _leg(self, start: date, end: date) -> tuple[Mark, Mark, Advance]:
-        meters = self._marks[start].keys() & self._marks[end].keys()
+    def _leg(self, start: date, end: date) -> tuple[Position, Position, Advance]:
+        meters = self._positions[start].keys() & self._positions[end].keys()
         if len(meters) != 1:
-            was, now = (" and ".join(self._marks[day]) for day in (start, end))
+            was, now = (" and ".join(self._positions[day]) for day in (start, end))
             raise Held("meter_changed", f"Meter {was} was read on {start} and {now} on {end}, with no change-over.")
         meter = meters.pop()
-        before, after = self._marks[start][meter], self._marks[end][meter]
+        before, after = self._positions[start][meter], self._positions[end][meter]
         if before.registers.keys() != after.registers.keys():
             raise Held("meter_changed", f"Meter {meter} has other registers on {end} than on {start}.")
         moved = advance(before, after)
         if moved is None:
-            was, now = (", ".join(map(str, mark.registers.values())) for mark in (before, after))
+            was, now = (", ".join(map(str, position.registers.values())) for position in (before, after))
             raise Held("reading_backwards", f"Meter {meter} reads {now} on {end}, below {was} on {start}.")
         return before, after, moved
 
 
-def _fits(before: Mark | None, mark: Mark, after: Mark | None) -> bool:
-    if any(other and other.registers.keys() != mark.registers.keys() for other in (before, after)):
+def _fits(before: Position | None, position: Position, after: Position | None) -> bool:
+    if any(other and other.registers.keys() != position.registers.keys() for other in (before, after)):
         return False
-    up_to, on_from = advance(before, mark) if before else {}, advance(mark, after) if after else {}
+    up_to, on_from = advance(before, position) if before else {}, advance(position, after) if after else {}
     if up_to is None or on_from is None:
         return False
     # A typo in the top tenth would pass for a rollover, and add a whole turn of the dial.
     return not (before and after) or advance(before, after) == {zone: up_to[zone] + on_from[zone] for zone in up_to}
 
 
-def _interpolated(before: Mark, after: Mark, moved: Advance, day: date) -> Mark:
+def _interpolated(before: Position, after: Position, moved: Advance, day: date) -> Position:
     """In whole units, and never outside the two positions."""
     if day in (before.day, after.day):
         return before if day == before.day else after
@@ -168,29 +168,32 @@ def _interpolated(before: Mark, after: Mark, moved: Advance, day: date) -> Mark:
                 Decimal(value - 10 ** (after.digits or 0)) if has_rolled_over else max(was, Decimal(value))
             )
     by: Literal["estimate", "interpolated"] = "estimate" if after.by == "estimate" else "interpolated"
-    return Mark(day, after.meter, by, registers, after.multiplier, after.digits, basis=after.basis)
+    return Position(day, after.meter, by, registers, after.multiplier, after.digits, basis=after.basis)
 
 
-def _standing_marks(events: Iterable[Event]) -> list[Mark]:
+def _standing_readings(events: Iterable[Event]) -> list[Position]:
     statements = (event for event in events if isinstance(event, MeterRead | ReadWithdrawn))
     said = standing(statements, lambda event: (event.data.date, event.data.meter, event.data.by))
     readings = [event for _, event in sorted(said.items()) if isinstance(event, MeterRead)]
     digits = {event.data.meter: event.data.digits for event in readings if event.data.digits}
     # A customer rarely knows the multiplier, so one that is left out is the last that was stated for the meter.
     multipliers: dict[str, Decimal] = {}
-    marks = []
+    positions = []
     for event in readings:
         read = event.data
         multiplier = multipliers[read.meter] = read.multiplier or multipliers.get(read.meter, ONE)
         size = digits.get(read.meter)
-        marks.append(
-            Mark(read.date, read.meter, read.by, read.registers, multiplier, size, read.bill_now, None, event.key)
+        positions.append(
+            Position(read.date, read.meter, read.by, read.registers, multiplier, size, read.bill_now, None, event.key)
         )
-    return marks
+    return positions
 
 
-def _as_openings(marks: Sequence[Mark], supply_starts: Iterable[date]) -> list[Mark]:
+def _as_openings(positions: Sequence[Position], supply_starts: Iterable[date]) -> list[Position]:
     """A reading on the first day of supply stands for the day before, if that has none, for both tenants."""
-    days = {mark.day for mark in marks}
+    days = {position.day for position in positions}
     moved = {start for start in supply_starts if start - DAY not in days}
-    return [replace(mark, day=mark.day - DAY, dated=mark.day) if mark.day in moved else mark for mark in marks]
+    return [
+        replace(position, day=position.day - DAY, dated=position.day) if position.day in moved else position
+        for position in positions
+    ]

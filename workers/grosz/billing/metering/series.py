@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grosz.billing.metering.calendars import Integers
-from grosz.dates import DAY, QUARTER_SECONDS, Period, first_quarter
+from grosz.dates import DAY, NEVER, QUARTER_SECONDS, Period, day_of_quarter, first_quarter
 from grosz.events.readings import MeterIntervals
 
 GAP = -1
@@ -49,6 +49,14 @@ class Run(NamedTuple):
     @property
     def end(self) -> int:
         return self.quarter + len(self.wh) // 4 * self.step
+
+
+def runs_known_by(runs: list[Run], day: date) -> tuple[list[Run], date]:
+    """The runs that count on a day, and the next day on which another starts to."""
+    tomorrow = end_of_day_us(day)
+    if later := [run[0] for run in runs if run[0] >= tomorrow]:
+        return [run for run in runs if run[0] < tomorrow], day_of_quarter(min(later) // QUARTER_US)
+    return runs, NEVER
 
 
 class Series(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from grosz.billing.ledger import BilledPeriod
 from grosz.dates import DAY, Month, Period
@@ -28,14 +28,20 @@ class Usage:
         return (days.first - self.period.first).days, (days.last - self.period.first).days + 1
 
 
+class Closing(NamedTuple):
+    period: Period
+    is_overdue: bool = False
+    """Nothing came to close it, so the calendar did."""
+
+
 class Meter(Protocol):
-    """Both methods raise `NotYet` or `Held` where they cannot answer. `earlier` are this customer's periods here."""
+    """Methods raise `NotYet` or `Held` where they cannot answer. `earlier` are this customer's periods here."""
 
-    def next_usage(self, unbilled: Period, earlier: Sequence[BilledPeriod]) -> Usage:
-        """The use in the period that starts these unbilled days."""
+    def next_period(self, unbilled: Period, earlier: Sequence[BilledPeriod]) -> Closing:
+        """The period that starts these unbilled days."""
 
-    def usage_again(self, supplied: Period, issued: Invoice, earlier: Sequence[BilledPeriod]) -> Usage:
-        """The use in days that were billed, by what is known now."""
+    def usage(self, days: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
+        """By what is known now. `issued` is the document that last billed these days, if one did."""
 
     def affected_from(self, changed_from: date) -> date:
         """Periods that end before this day cannot be changed by facts about `changed_from` or later."""

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
-from grosz.billing.contracts.contract import Contract, Reason
-from grosz.billing.day import BillingDay
+from grosz.billing.contracts.contract import Contract
 from grosz.billing.ledger import IssuedNotice
+from grosz.billing.reasons import Reason
 from grosz.dates import NEVER
 from grosz.events.notices import Notice, Recipient
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
+from grosz.tariffs.rulebook import SellerProfile
 
 Role = Literal["customer", "staff", "insurer"]
 
@@ -19,10 +20,14 @@ class Owed(NamedTuple):
     record: IssuedNotice
 
 
-class Post:
-    def __init__(self, contract: Contract, issued: Mapping[str, IssuedNotice], today: BillingDay) -> None:
+class Notifier:
+    def __init__(
+        self, contract: Contract, issued: Mapping[str, IssuedNotice], seller: SellerProfile, today: date
+    ) -> None:
+        self.seller = seller
         self.contract = contract
         self.today = today
+        self.customer = contract.on(today).customer
         self.issued = issued
         self.owed: dict[str, Owed] = {}
         self.wake_on = NEVER
@@ -32,9 +37,9 @@ class Post:
 
     def has_come(self, day: date) -> bool:
         """If not, the contract is looked at again on that day."""
-        if day > self.today.date:
+        if day > self.today:
             self.wake_on = min(self.wake_on, day)
-        return day <= self.today.date
+        return day <= self.today
 
     def send(self, id: str, kind: type[Notice], to: Role, reason_is: Reason | None = None, **fields: Any) -> None:
         if id in self.issued:
@@ -44,23 +49,23 @@ class Post:
             fields |= {"reason": reason_is.en, "reason_pl": reason_is.pl}
         notice = kind(
             contract=self.contract.id,
-            issue_date=self.today.date,
+            issue_date=self.today,
             channel="email" if recipient.email else "paper",
             recipient=recipient,
-            seller=self.today.rules.seller.public,
+            seller=self.seller.public,
             **fields,
         )
         self.publish(id, notice, subject=self.contract.id)
 
     def publish(self, id: str, data: Payload, *, subject: str) -> None:
-        day = self.today.date
+        day = self.today
         self.owed[id] = Owed(outgoing(data, id=id, subject=subject, day=day), IssuedNotice.of(data, day))
 
     def _recipient(self, role: Role) -> Recipient:
-        seller, customer = self.today.rules.seller, self.contract.terms.customer
+        seller, customer = self.seller, self.customer
         if role == "staff":
             return Recipient(role=role, name=seller.name, email=seller.staff_email)
         if role == "insurer":
             return Recipient(role=role, name=seller.insurer_name, email=seller.insurer_email)
-        email = customer.email if self.contract.takes_email_on(self.today.date) else None
+        email = customer.email if self.contract.takes_email_on(self.today) else None
         return Recipient(role=role, name=customer.name, email=email, address=customer.address)

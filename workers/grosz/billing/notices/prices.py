@@ -8,113 +8,112 @@ from itertools import count, takewhile
 from typing import Any
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.contracts.history import affects, change_notice_id
-from grosz.billing.day import BillingDay
-from grosz.billing.exchange.indexes import notice_deadline
+from grosz.billing.contracts.offer_changes import affects, change_notice_id, last_day_to_object
+from grosz.billing.exchange.price_lists import ListChange, PriceLists
 from grosz.billing.holds import Held
 from grosz.billing.ledger import Entry, IssuedNotice
-from grosz.billing.notices.notifier import Post
-from grosz.billing.pricing.market import Price, is_on_market_price, power_price
-from grosz.dates import Month
+from grosz.billing.notices.notifier import Notifier
+from grosz.billing.pricing.model import Price, PricingModel
+from grosz.billing.pricing.offers import Pricing
+from grosz.billing.taxes import TaxRates
+from grosz.dates import Month, Period
 from grosz.events.notices import IndexNotice, OfferChangeNotice, PriceNotice, PriceStep
 from grosz.events.output import stable_id
 from grosz.events.prices import Index
+from grosz.events.quotes import OfferChanged
 from grosz.money import ZERO, to_grosz, with_vat
 from grosz.tariffs.offers import is_monthly
 
 
-def tell_monthly_prices(post: Post) -> Month | None:
-    """Once for each month, and again if its Cx is restated by the deadline. Returns the last month told."""
-    contract, today, last_told = post.contract, post.today, None
-    if not contract.offer.formula:
-        return None
-    for month, index in today.months_priced(contract.terms.offer).items():
-        if not is_on_market_price(contract, month):
-            continue
-        told = [
-            post.issued[id] for id in takewhile(post.issued.__contains__, (post.id("price", month, n) for n in count()))
-        ]
-        deadline = notice_deadline(month, contract.offer.formula)
-        is_news = not told or (told[-1].note != str(index.value) and today.date <= deadline)
-        if is_news and contract.takes_email_on(today.date) and (price := _own_price(contract, month.first, today)):
-            post.send(
-                post.id("price", month, len(told)),
-                PriceNotice,
-                "customer",
-                month=month,
-                list_price=price.listed if price.listed != price.billed else None,
-                deadline=deadline,
-                revised=bool(told),
-                **_figures(price, month.first, today),
-            )
-            last_told = month
-        elif told:
-            last_told = month
-    return last_told
+def tell_monthly_prices(notifier: Notifier, pricing: Pricing) -> Month | None:
+    """Returns the last month told."""
+    told = [
+        index.month
+        for model in pricing.of(notifier.contract)
+        for index, deadline in model.months_to_tell(notifier.contract)
+        if index.month and _tell_month(notifier, model, index.month, index, deadline)
+    ]
+    return max(told, default=None)
 
 
-def _own_price(contract: Contract, day: date, today: BillingDay) -> Price | None:
-    """These offers have one price in all zones. Where a rate is missing, the point's hold will say so."""
-    with suppress(Held):
-        today.vat("electricity", day)
-        return power_price(contract, "", "", max(day, contract.terms.start), today)
+def _tell_month(notifier: Notifier, model: PricingModel, month: Month, index: Index, deadline: date) -> bool:
+    """Once for each month, and again if its Cx is restated by the deadline. Returns whether it has been told."""
+    contract, issued, today = notifier.contract, notifier.issued, notifier.today
+    told = [issued[id] for id in takewhile(issued.__contains__, (notifier.id("price", month, n) for n in count()))]
+    is_news = not told or (told[-1].note != str(index.value) and today <= deadline)
+    if not (is_news and contract.takes_email_on(today) and (own := _own_price(contract, model, month.period))):
+        return bool(told)
+    price, figures = own
+    listed = price.listed if price.listed != price.billed else None
+    fields = {"month": month, "list_price": listed, "deadline": deadline, "revised": bool(told), **figures}
+    notifier.send(notifier.id("price", month, len(told)), PriceNotice, "customer", **fields)
+    return True
+
+
+def _own_price(contract: Contract, model: PricingModel, period: Period) -> tuple[Price, dict[str, Any]] | None:
+    """On the period's first day under the offer. Where a rate is missing, the point's hold will say so."""
+    for days, _ in contract.stretches(lambda terms: terms.offer_id == model.offer_id or None, period)[:1]:
+        with suppress(Held):
+            vat, price = model.taxes.vat(contract.commodity, period.first), model.told_price(contract, days.first)
+            gross = with_vat(price.billed, vat)
+            return price, {"net": price.billed, "gross": gross, "parts": price.parts, "index": price.source}
     return None
 
 
-def _figures(price: Price, day: date, today: BillingDay) -> dict[str, Any]:
-    gross = with_vat(price.billed, today.vat("electricity", day))
-    return {"net": price.billed, "gross": gross, "parts": price.parts, "index": price.source}
-
-
 def new_indexes(
-    contract: Contract, issued: Mapping[str, IssuedNotice], today: BillingDay
-) -> Iterator[tuple[str, Index]]:
-    """Each year's CE that the customer could not know on signing and has not been told, with its notice's id."""
-    if contract.offer.model != "indexed" or contract.supply is None:
-        return
-    for year in range(contract.terms.start.year, min(contract.last_day.year, today.date.year + 1) + 1):
-        index = today.index_of_year(contract.terms.offer, year)
-        if isinstance(index, Index) and index.known_on:
-            is_new = year > contract.terms.start.year or index.known_on >= contract.signed_on
-            if is_new and (id := stable_id(contract.id, "index", year, index.value)) not in issued:
-                yield id, index
+    contract: Contract, issued: Mapping[str, IssuedNotice], pricing: Pricing
+) -> Iterator[tuple[str, Index, PricingModel]]:
+    """Each year's CE that the customer has yet to be told, with its notice's id."""
+    for model in pricing.of(contract):
+        for index in model.years_to_tell(contract):
+            if (id := stable_id(contract.id, "index", index.year, index.value)) not in issued:
+                yield id, index, model
 
 
-def tell_yearly_prices(post: Post, entries: Sequence[Entry]) -> None:
+def tell_yearly_prices(notifier: Notifier, entries: Sequence[Entry], pricing: Pricing) -> None:
     """With the contract's next invoice."""
     invoiced_on = max((entry.issue_date for entry in entries if entry.corrects is None), default=date.min)
-    for id, index in new_indexes(post.contract, post.issued, post.today):
+    for id, index, model in new_indexes(notifier.contract, notifier.issued, pricing):
         assert index.year
         assert index.known_on
-        new_year = date(index.year, 1, 1)
-        if invoiced_on >= index.known_on and (price := _own_price(post.contract, new_year, post.today)):
-            post.send(id, IndexNotice, "customer", year=index.year, **_figures(price, new_year, post.today))
+        year = Period(date(index.year, 1, 1), date(index.year, 12, 31))
+        if invoiced_on >= index.known_on and (own := _own_price(notifier.contract, model, year)):
+            notifier.send(id, IndexNotice, "customer", year=index.year, **own[1])
 
 
-def tell_offer_changes(post: Post) -> None:
-    contract, today, offer = post.contract, post.today, post.contract.terms.offer
-    positions, leaving = today.changes_of(offer), contract.termination
-    for count_before, position in enumerate(positions):
-        change = today.changes[position]
-        # One who has already left over a change keeps the old prices to the end, whatever is announced next.
-        is_spared = position not in contract.changes and leaving is not None and change.time > leaving.time
-        if is_spared or not affects(change, contract) or (id := change_notice_id(contract.id, change)) in post.issued:
-            continue
-        effective = change.data.effective
-        with suppress(Held):  # With no prices for that day there is nothing to tell, and the point's hold will say so.
-            day = max(effective, contract.offer.start)
-            before, vat = today.price_list(offer, day, positions[:count_before]), today.vat("electricity", day)
-            post.send(
-                id,
-                OfferChangeNotice,
-                "customer",
-                offer=offer,
-                effective=effective,
-                reason=change.data.reason,
-                changes=[_step(name, before.get(name, ZERO), net, vat) for name, net in change.data.set.items()],
-                terminate_by=contract.last_day_to_object(effective=effective, told_on=today.date),
-                change=change.key,
-            )
+def tell_offer_changes(notifier: Notifier, lists: PriceLists, taxes: TaxRates) -> None:
+    contract, leaving = notifier.contract, notifier.contract.termination
+    binding = {change.position for change in contract.list_changes}
+    for published in map(lists.changes_of, contract.offer_ids if lists.changes else ()):
+        for count_before, (position, _) in enumerate(published):
+            change = lists.changes[position]
+            # One who has already left over a change keeps the old prices to the end, whatever is announced next.
+            is_spared = position not in binding and leaving is not None and change.time > leaving.time
+            if not is_spared and affects(change, contract):
+                with suppress(Held):  # With no prices for that day there is nothing to tell. The point's hold says so.
+                    _tell_change(notifier, change, published[:count_before], lists, taxes)
+
+
+def _tell_change(
+    notifier: Notifier, change: OfferChanged, earlier: tuple[ListChange, ...], lists: PriceLists, taxes: TaxRates
+) -> None:
+    contract, effective = notifier.contract, change.data.effective
+    if (id := change_notice_id(contract.id, change)) in notifier.issued:
+        return
+    offer = contract.first_terms_of(change.subject).offer
+    day = max(effective, offer.start)
+    before, vat = lists.on(change.subject, day, earlier), taxes.vat(contract.commodity, day)
+    notifier.send(
+        id,
+        OfferChangeNotice,
+        "customer",
+        offer=change.subject,
+        effective=effective,
+        reason=change.data.reason,
+        changes=[_step(name, before.get(name, ZERO), net, vat) for name, net in change.data.set.items()],
+        terminate_by=last_day_to_object(offer, effective=effective, told_on=notifier.today),
+        change=change.key,
+    )
 
 
 def _step(component: str, before: Decimal, net: Decimal, vat: Decimal) -> PriceStep:

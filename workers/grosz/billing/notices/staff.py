@@ -1,25 +1,25 @@
-"""What the seller's staff and the insurer must hear of."""
+"""What the seller's staff must hear of."""
 
 from datetime import date, timedelta
 
-from grosz.billing.contracts.contract import Reason, polish
-from grosz.billing.notices.notifier import Post
+from grosz.billing.notices.notifier import Notifier
+from grosz.billing.reasons import Reason, polish
 from grosz.dates import DAY, add_months
 from grosz.events.contracts import ChargePassedThrough, ConsentChanged, DocumentsReceived, ExciseDeclared
-from grosz.events.notices import ContactCustomer, DocumentsOverdue, EventUnmatched, InsuranceEnded, InsuranceEnrolled
+from grosz.events.notices import ContactCustomer, DocumentsOverdue, EventUnmatched
 
 
-def tell_staff(post: Post) -> None:
-    _contact_customer(post)
-    _documents(post)
-    _unmatched_events(post)
+def tell_staff(notifier: Notifier) -> None:
+    _contact_customer(notifier)
+    _documents(notifier)
+    _unmatched_events(notifier)
 
 
-def _contact_customer(post: Post) -> None:
-    contract, customer = post.contract, post.contract.terms.customer.id
+def _contact_customer(notifier: Notifier) -> None:
+    contract, customer = notifier.contract, notifier.contract.signing.customer.id
     if bar := contract.found_ineligible:
         reason = Reason(f"{bar.en} Billing goes on to the last day.", f"{bar.pl} Rozliczenia trwają do końca umowy.")
-        post.send(post.id("ineligible", bar.en), ContactCustomer, "staff", reason, customer=customer)
+        notifier.send(notifier.id("ineligible", bar.en), ContactCustomer, "staff", reason, customer=customer)
     has_consent = True
     for event in contract.each(ConsentChanged):
         had_consent, has_consent = has_consent, event.type == "email_consent.given"
@@ -28,24 +28,26 @@ def _contact_customer(post: Post) -> None:
                 f"Consent to e-mail was withdrawn on {event.day}. Agree how the contract is to go on.",
                 f"Klient cofnął zgodę na e-mail {polish(event.day)}. Trzeba uzgodnić dalszy sposób rozliczeń.",
             )
-            post.send(post.id("consent", event.key), ContactCustomer, "staff", reason, customer=customer)
+            notifier.send(notifier.id("consent", event.key), ContactCustomer, "staff", reason, customer=customer)
 
 
-def _documents(post: Post) -> None:
-    contract, deadlines = post.contract, post.contract.offer.deadlines
+def _documents(notifier: Notifier) -> None:
+    contract, deadlines = notifier.contract, notifier.contract.on(notifier.contract.start).offer.deadlines
     receipts = contract.each(DocumentsReceived)
 
     def send(about: str, reason: Reason, received_on: date | None) -> None:
         tell_by = received_on + timedelta(days=deadlines.tell_customer_days) if received_on else None
-        customer = contract.terms.customer.id
-        post.send(post.id(about), DocumentsOverdue, "staff", reason, customer=customer, tell_customer_by=tell_by)
+        customer = contract.signing.customer.id
+        notifier.send(
+            notifier.id(about), DocumentsOverdue, "staff", reason, customer=customer, tell_customer_by=tell_by
+        )
 
     deadline, received_on = (
         contract.signed_on + timedelta(days=deadlines.documents_days),
         receipts[0].day if receipts else None,
     )
-    is_awaited = contract.terms.documents_pending and contract.last_day > deadline
-    if is_awaited and (received_on is None or received_on > deadline) and post.has_come(deadline + DAY):
+    is_awaited = contract.signing.documents_pending and contract.last_day > deadline
+    if is_awaited and (received_on is None or received_on > deadline) and notifier.has_come(deadline + DAY):
         reason = Reason(f"The documents had not come by {deadline}.", f"Dokumenty nie wpłynęły do {polish(deadline)}.")
         send("documents", reason, received_on)
     shown = [(event.data.previous_invoice_date, event.day) for event in receipts if event.data]
@@ -58,27 +60,11 @@ def _documents(post: Post) -> None:
             send("previous_invoice", reason, day)
 
 
-def _unmatched_events(post: Post) -> None:
-    for event in post.contract.events:
-        if isinstance(event, ChargePassedThrough | ExciseDeclared) and event.data.point not in post.contract.points:
+def _unmatched_events(notifier: Notifier) -> None:
+    for event in notifier.contract.events:
+        if isinstance(event, ChargePassedThrough | ExciseDeclared) and not notifier.contract.names(event.data.point):
             reason = Reason(
                 f"{event.type} names the point {event.data.point}, which is not on this contract.",
                 f"Zdarzenie {event.type} dotyczy punktu {event.data.point}, którego ta umowa nie obejmuje.",
             )
-            post.send(post.id("unmatched", event.key), EventUnmatched, "staff", reason, event=event.key)
-
-
-def tell_insurer(post: Post) -> None:
-    contract, customer = post.contract, post.contract.terms.customer
-    first, last = contract.terms.start, min(contract.package_last_day, contract.last_day)
-    enrolment = post.id("insurance_enrolled")
-    is_covered = contract.signed_with_package and contract.supply is not None and first <= last
-    if is_covered and post.has_come(first):
-        post.send(
-            enrolment, InsuranceEnrolled, "insurer", name=customer.name, address=customer.address, effective=first
-        )
-        if post.has_come(last + DAY):
-            post.send(post.id("insurance_ended", last), InsuranceEnded, "insurer", last_day=last)
-    elif not is_covered and enrolment in post.issued:
-        # The contract was restated without the package, or never began.
-        post.send(post.id("insurance_ended", "void"), InsuranceEnded, "insurer", last_day=first - DAY)
+            notifier.send(notifier.id("unmatched", event.key), EventUnmatched, "staff", reason, event=event.key)

@@ -1,122 +1,123 @@
-"""What a kWh of electricity costs under a contract on a day."""
+"""Market Price: a month's Cx plus K, lowered where its notice was missed. Those who leave it get its Standard list."""
 
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from functools import cache, cached_property
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.day import BillingDay
-from grosz.billing.exchange.indexes import Missing, notice_deadline
-from grosz.billing.holds import Held
-from grosz.dates import Month
+from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.contracts.terms import Terms
+from grosz.billing.exchange.indexes import Missing, delivery_starts, monthly_name, notice_deadline
+from grosz.billing.metering.usage import Usage
+from grosz.billing.pricing.electricity import ElectricityModel, Uncapped, known, per_kwh, zone_price
+from grosz.billing.pricing.model import Parts, PriceSources
+from grosz.dates import Month, Period, local_day
 from grosz.events.contracts import NoticeReported
 from grosz.events.prices import Index
-from grosz.money import rounded
-from grosz.tariffs.dated import in_force
+from grosz.tariffs.offers import Offer
 
-FOUR_PLACES = Decimal("0.0000")
-
-
-class Price(NamedTuple):
-    billed: Decimal
-    listed: Decimal
-    rule: str
-    parts: dict[str, Decimal]
-    source: Index | None = None
+_MONTHS_AHEAD = 25
 
 
-def per_kwh(index: Decimal) -> Decimal:
-    return rounded(index / 1000, 4)
+class MarketModel(ElectricityModel):
+    def __init__(self, offer_id: str, offer: Offer, sources: PriceSources) -> None:
+        super().__init__(offer_id, offer, sources)
+        assert offer.formula
+        self._formula = offer.formula
+        self._cx = cache(lambda month: self.quotes.of_month(month, self._formula))
+
+    def uncapped(self, point: SuppliedPoint, zone: str, days: Period, usage: Usage | None) -> Uncapped:
+        contract, day = point.contract, days.first
+        terms, prices = contract.on(day), self.price_list(contract, day)
+        if terms.is_on_standard_list:
+            listed = prices.get(f"standard.{point.power(day).group}.{zone}")
+            return Uncapped("standard", zone_price(listed, point, zone, day))
+        index = self._applied_index(contract, Month.of(day))
+        return Uncapped("market", _parts(index, prices, has_discount=terms.has_package_discount), index)
+
+    def trade_fee(self, terms: Terms, prices: dict[str, Decimal]) -> Decimal | None:
+        return None if terms.has_e_invoice_discount else prices.get("trade_fee")
+
+    def _applied_index(self, contract: Contract, month: Month) -> Index:
+        """After a missed notice, the lower of the month's own Cx and the one applied the month before."""
+        own = known(self._cx(month), month)
+        carried = [known(self._cx(earlier), earlier).value for earlier in self._months_carried(contract, month)]
+        lowest = min([own.value, *carried])
+        return own if lowest == own.value else own.model_copy(update={"lowered_to": lowest})
+
+    def _months_carried(self, contract: Contract, month: Month) -> list[Month]:
+        """The earlier months whose price reaches this one through an unbroken run of missed notices."""
+        months = []
+        while self._is_notice_missed(contract, month) and self.owes_price_notice(contract, month - 1):
+            month -= 1
+            months.append(month)
+        return months
+
+    def _is_notice_missed(self, contract: Contract, month: Month) -> bool:
+        deadline = notice_deadline(month, self._formula)
+        if self.today <= deadline or not any(day <= deadline for day in self._agreed_on(contract, month.period)):
+            return False
+        reports = [event for event in contract.events if type(event) is NoticeReported and event.data.month == month]
+        if reports and any(report.type == "notice.delivered" and report.day <= deadline for report in reports):
+            return False
+        index = self._cx(month)
+        came_late = isinstance(index, Missing) or (index.known_on or deadline) > deadline
+        # Any report left is a failure or a late delivery.
+        return bool(reports) or came_late or not contract.takes_email_on(deadline)
+
+    def _agreed_on(self, contract: Contract, days: Period) -> list[date]:
+        """When the customer took the offer, for each run of these days that is supplied at its monthly price."""
+        supplied = contract.supply_in(days)
+        return [
+            local_day(terms.agreed_at)
+            for _, terms in (contract.timeline.during(supplied) if supplied else ())
+            if terms.offer_id == self.offer_id and not terms.is_on_standard_list
+        ]
+
+    def owes_price_notice(self, contract: Contract, month: Month) -> bool:
+        return bool(self._agreed_on(contract, month.period))
+
+    def indexes(self, contract: Contract, days: Period) -> Iterable[Index]:
+        months = (month for month in days.months() if self._agreed_on(contract, month.period.overlap(days) or days))
+        return [self._applied_index(contract, month) for month in months]
+
+    def basis(self, contract: Contract, days: Period) -> dict[str, str]:
+        own = [index.month for index in self.indexes(contract, days) if index.month]
+        carried = [earlier for month in own for earlier in self._months_carried(contract, month)]
+        return {monthly_name(month): str(known(self._cx(month), month).value) for month in (*own, *carried)}
+
+    def quoted_periods(self) -> Iterable[Month]:
+        months = (Month.of(delivery_starts(name)) for name in self.quotes.names if name.startswith("BASE_M"))
+        return [month for month in months if month.last >= self.offer.start]
+
+    def expected_periods(self, since: date) -> Iterable[Month]:
+        first, last = max(since, self.offer.start), (Month.of(self.today) + self._formula.lead_months).last
+        return Period(first, last).months() if first <= last else ()
+
+    def period_of(self, month: Month) -> Month:
+        return month
+
+    def index_of(self, when: Month | int) -> Index | Missing:
+        return self._cx(when)
+
+    def published_parts(self, index: Index, prices: Mapping[str, Decimal], day: date) -> Parts:
+        return _parts(index, prices, has_discount=self.offer.has_package)
+
+    def months_to_tell(self, contract: Contract) -> Iterable[tuple[Index, date]]:
+        priced = self._coming_months.items()
+        return [
+            (index, notice_deadline(m, self._formula)) for m, index in priced if self.owes_price_notice(contract, m)
+        ]
+
+    @cached_property
+    def _coming_months(self) -> dict[Month, Index]:
+        """From this one on, those whose Cx is known."""
+        coming = (Month.of(self.today) + ahead for ahead in range(_MONTHS_AHEAD))
+        quoted = {month: self._cx(month) for month in coming if monthly_name(month) in self.quotes.names}
+        return {month: index for month, index in quoted.items() if isinstance(index, Index)}
 
 
-def market_parts(index: Index, prices: dict[str, Decimal], *, has_discount: bool) -> dict[str, Decimal]:
+def _parts(index: Index, prices: Mapping[str, Decimal], *, has_discount: bool) -> Parts:
     k = prices.get("k_with_package" if has_discount else "k_without_package")
     return {"index": per_kwh(index.applied)} | ({} if k is None else {"k": k})
-
-
-def indexed_parts(index: Index, prices: dict[str, Decimal], excise: Decimal) -> dict[str, Decimal]:
-    return {"index": per_kwh(index.value), "cost_component": prices["cost_component"], "excise": excise}
-
-
-def total(parts: dict[str, Decimal]) -> Decimal:
-    return sum(parts.values(), FOUR_PLACES)
-
-
-def power_price(contract: Contract, group: str, zone: str, day: date, today: BillingDay) -> Price:
-    cap = _cap(contract, day, today)
-    month, offer = Month.of(day), contract.terms.offer
-    prices, model, index = today.price_list(offer, day, contract.changes), contract.model_in(month), None
-    if model == "market":
-        index = applied_index(contract, month, today)
-        parts = market_parts(index, prices, has_discount=contract.has_k_discount_in(month))
-    elif model == "indexed":
-        index = _known(today.index_of_year(offer, day.year), day.year)
-        parts = indexed_parts(index, prices, power_excise(contract, day, today))
-    else:
-        listed = (
-            prices.get(f"standard.{group}.{zone}") if model == "standard" else (contract.terms.prices or {}).get(zone)
-        )
-        if listed is None:
-            raise Held("tariff_missing", f"Contract {contract.id} has no price for zone {zone} of {group} on {day}.")
-        parts = {"list": listed}
-    listed = total(parts)
-    return Price(listed if cap is None else min(listed, cap), listed, model, parts, index)
-
-
-def power_excise(contract: Contract, day: date, today: BillingDay) -> Decimal:
-    return today.excise("household" if contract.is_household else "business", day)
-
-
-def _cap(contract: Contract, day: date, today: BillingDay) -> Decimal | None:
-    if not contract.is_cap_eligible:
-        return None
-    if freeze := in_force(today.rules.taxes.freeze, day):
-        raise Held(
-            "tariff_missing",
-            f"The price freeze of {freeze.start} to {freeze.until}, with its volume limits, is not modelled. "
-            f"Start contract {contract.id} later.",
-        )
-    cap = in_force(today.rules.taxes.cap, day)
-    return None if cap is None else cap.value + power_excise(contract, day, today)
-
-
-def _known(index: Index | Missing, when: Month | int) -> Index:
-    if isinstance(index, Missing):
-        raise Held("price_missing", f"There is no price for {when}: {index.reason}.")
-    return index
-
-
-def applied_index(contract: Contract, month: Month, today: BillingDay) -> Index:
-    """After a missed notice, the lower of the month's own Cx and the one applied the month before."""
-    own = _known(today.index_of_month(contract.terms.offer, month), month)
-    lowest = own.value
-    for earlier in months_carried(contract, month, today):
-        lowest = min(lowest, _known(today.index_of_month(contract.terms.offer, earlier), earlier).value)
-    return own if lowest == own.value else own.model_copy(update={"lowered_to": lowest})
-
-
-def months_carried(contract: Contract, month: Month, today: BillingDay) -> list[Month]:
-    """The earlier months whose price reaches this one through an unbroken run of missed notices."""
-    months = []
-    while is_notice_missed(contract, month, today) and is_on_market_price(contract, month - 1):
-        month -= 1
-        months.append(month)
-    return months
-
-
-def is_on_market_price(contract: Contract, month: Month) -> bool:
-    return contract.model_in(month) == "market" and contract.supply_in(month.period) is not None
-
-
-def is_notice_missed(contract: Contract, month: Month, today: BillingDay) -> bool:
-    assert contract.offer.formula
-    deadline = notice_deadline(month, contract.offer.formula)
-    if contract.signed_on > deadline or today.date <= deadline:
-        return False
-    reports = [event for event in contract.events if type(event) is NoticeReported and event.data.month == month]
-    if reports and any(report.type == "notice.delivered" and report.day <= deadline for report in reports):
-        return False
-    index = today.index_of_month(contract.terms.offer, month)
-    came_late = isinstance(index, Missing) or (index.known_on or deadline) > deadline
-    # Any report left is a failure or a late delivery.
-    return bool(reports) or came_late or not contract.takes_email_on(deadline)

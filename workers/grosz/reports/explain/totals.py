@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from grosz.billing.invoicing.lines import totals
+from grosz.billing.invoicing.totals import totals
 from grosz.events.invoices import Correction, Invoice, Line, VatTotal
 from grosz.money import ZERO
 from grosz.reports.explain.lines import name, product

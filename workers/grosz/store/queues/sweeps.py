@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from grosz.billing.pricing.table import Reach
+from grosz.billing.price_table import Reach
 from grosz.dates import ALWAYS
 from grosz.store.database import Connection
 from grosz.store.queues import marks

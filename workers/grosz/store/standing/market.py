@@ -4,7 +4,7 @@ from datetime import date
 from uuid import UUID
 
 from grosz.billing.day import BillingDay
-from grosz.billing.pricing.table import Publication, Reach, prices_owed, shared_values
+from grosz.billing.price_table import Publication, Reach, prices_owed, shared_values
 from grosz.events.envelope import Event
 from grosz.store.database import Connection, columns
 from grosz.store.incoming import facts

@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, notice_deadline
 from grosz.billing.holds import HoldCode
-from grosz.billing.pricing.table import price_row
+from grosz.billing.price_table import price_row
 from grosz.dates import Month
 from grosz.store.database import Connection
 
@@ -153,9 +153,9 @@ def _deadline(offer: str, month: Month, last_day: date, notices: Notices, today:
 
 
 def _prices(today: BillingDay) -> Iterator[PriceAhead]:
-    for name, offer in today.rules.offers.items():
-        for ahead in range(MONTHS_AHEAD + 1) if offer.model in ("market", "indexed") else ():
+    for name, model in today.pricing.models.items():
+        for ahead in range(MONTHS_AHEAD + 1):
             month = Month.of(today.date) + ahead
-            if month.last >= offer.start:
-                price = price_row(name, month if offer.model == "market" else month.first.year, today).price
+            if month.last >= model.offer.start and (when := model.period_of(month)):
+                price = price_row(name, when, today).price
                 yield PriceAhead(name, month, ahead, price.net if price else None, price.gross if price else None)

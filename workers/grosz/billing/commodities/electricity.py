@@ -1,0 +1,125 @@
+"""Electricity: tariff groups with zones, on register or interval meters."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from fractions import Fraction
+from functools import cache, lru_cache, partial
+
+from grosz.billing.commodities.power_network import Connection, PowerNetwork, yearly_use
+from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.contracts.terms import Terms
+from grosz.billing.holds import Held
+from grosz.billing.ledger import BilledPeriod
+from grosz.billing.metering.calendars import ZoneCalendar
+from grosz.billing.metering.data import MeterData
+from grosz.billing.metering.energy import Energy
+from grosz.billing.metering.intervals import IntervalMeter
+from grosz.billing.metering.positions import Position
+from grosz.billing.metering.registers import RegisterMeter
+from grosz.billing.metering.usage import Meter, Usage
+from grosz.billing.taxes import TaxRates
+from grosz.dates import DAY, Month, Period
+from grosz.events.contracts import PowerPoint
+from grosz.events.invoices import Line, Supply
+from grosz.tariffs.rulebook import Rulebook
+
+
+class Electricity:
+    line_code, shows_zones = "energy", True
+
+    def __init__(self, today: date, rules: Rulebook, taxes: TaxRates) -> None:
+        self._today = today
+        self._rules = rules
+        self._calendars = cache(self._new_calendar)
+        # Many points share a connection and a period, so its rates are worked out once.
+        self._network = lru_cache(4096)(partial(PowerNetwork, rules.distribution, taxes))
+
+    def group(self, point: SuppliedPoint, day: date) -> str:
+        return point.power(day).group
+
+    def zones(self, point: SuppliedPoint, day: date) -> tuple[str, ...]:
+        return self._zones(point.power(day).group)
+
+    def _zones(self, group: str) -> tuple[str, ...]:
+        if group not in self._rules.groups:
+            raise Held("tariff_missing", f"The rulebook no longer has the group {group}.")
+        return self._rules.groups[group]
+
+    def _calendar(self, said: PowerPoint) -> ZoneCalendar:
+        return self._calendars(said.operator, said.group, said.clock)
+
+    def _new_calendar(self, operator: str, group: str, clock: str) -> ZoneCalendar:
+        plans = self._rules.zones.get(operator, {}).get(group, ())
+        return ZoneCalendar(f"{group} at {operator}", self._zones(group), plans, on_winter_time=clock == "winter")
+
+    def meter(self, point: SuppliedPoint, data: MeterData, day: date) -> Meter:
+        said = point.power(day)
+        if said.metering == "interval":
+            return IntervalMeter(data, point, self._calendar(said), self._today, self._rules.settings)
+        plan = _PowerReadings(point, self._calendar(said))
+        return RegisterMeter(data.positions, plan, self._today, self._rules.settings)
+
+    def energy(self, point: SuppliedPoint, usage: Usage) -> Energy:
+        return Energy(usage)
+
+    def bills_network(self, point: SuppliedPoint, day: date) -> bool:
+        return _is_comprehensive(point.contract.on(day))
+
+    def network_lines(self, point: SuppliedPoint, energy: Energy, earlier: Sequence[BilledPeriod]) -> Iterable[Line]:
+        period = energy.usage.period
+        connections = point.contract.stretches(partial(self._connection, point.id), period)
+        if not connections:
+            return ()
+        network = self._network(period, tuple(connections), tuple(point.months_charged(period)))
+        return network.lines(energy, yearly_use(point, energy, earlier))
+
+    def _connection(self, id: str, terms: Terms) -> Connection | None:
+        said = terms.points.get(id)
+        if not (isinstance(said, PowerPoint) and _is_comprehensive(terms)):
+            return None
+        meter = said.phases, said.billing_months, said.is_read_remotely
+        return Connection(said.operator, said.group, self._zones(said.group), *meter)
+
+    def supply(self, point: SuppliedPoint, days: Period) -> Supply:
+        said = point.power(days.last)
+        calendar = self._calendar(said) if said.metering == "interval" else None
+        return Supply(
+            commodity="electricity",
+            metering=said.metering,
+            group=said.group,
+            operator=said.operator,
+            clock=said.clock if calendar else None,
+            remote_read=said.is_read_remotely,
+            zone_hours=calendar.in_words(days.last) if calendar else None,
+        )
+
+    def basis(self, point: SuppliedPoint, energy: Energy) -> dict[str, str]:
+        return {}
+
+
+def _is_comprehensive(terms: Terms) -> bool:
+    return terms.offer.comprehensive if terms.comprehensive is None else terms.comprehensive
+
+
+class _PowerReadings:
+    def __init__(self, point: SuppliedPoint, calendar: ZoneCalendar) -> None:
+        self._point = point
+        self._calendar = calendar
+        self.zones = calendar.zones
+
+    def is_closed_by_customer(self, reading: Position) -> bool:
+        """Billing on demand comes with the offer, so its Standard list has it too."""
+        return reading.bill_now and self._point.contract.on(reading.day).offer.traits.bills_on_demand
+
+    def month_due(self, first_day: date) -> Month:
+        return Month.of(first_day - DAY) + self._point.power(first_day).billing_months
+
+    def yearly_use(self, period: Period) -> Fraction | None:
+        kwh = self._point.on(period.first).annual_kwh
+        return None if kwh is None else Fraction(kwh)
+
+    def zone_hours(self, period: Period) -> Sequence[int] | None:
+        try:
+            return [zone[-1] for zone in self._calendar.layout(period, 4).hours_before]
+        except Held:
+            return None

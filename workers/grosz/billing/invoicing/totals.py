@@ -1,0 +1,36 @@
+"""From lines to net, VAT and gross."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from grosz.events.invoices import Line, VatTotal
+from grosz.money import ZERO, to_grosz
+
+
+def vat_summary(lines: Iterable[Line]) -> tuple[VatTotal, ...]:
+    """VAT is taken on the sum of the lines at each rate."""
+    nets: dict[Decimal, Decimal] = {}
+    for line in lines:
+        nets[line.vat_rate] = nets.get(line.vat_rate, ZERO) + line.net
+    return tuple(_total(rate, net, to_grosz(net * rate / 100)) for rate, net in sorted(nets.items(), reverse=True))
+
+
+def vat_difference(after: Iterable[VatTotal], before: Iterable[VatTotal]) -> tuple[VatTotal, ...]:
+    sums: dict[Decimal, tuple[Decimal, Decimal]] = {}
+    for sign, totals in ((1, after), (-1, before)):
+        for total in totals:
+            net, vat = sums.get(total.vat_rate, (ZERO, ZERO))
+            sums[total.vat_rate] = net + sign * total.net, vat + sign * total.vat
+    return tuple(_total(rate, net, vat) for rate, (net, vat) in sorted(sums.items(), reverse=True) if net or vat)
+
+
+def _total(rate: Decimal, net: Decimal, vat: Decimal) -> VatTotal:
+    return VatTotal(vat_rate=rate, net=net, vat=vat, gross=net + vat)
+
+
+def totals(summary: tuple[VatTotal, ...]) -> tuple[Decimal, Decimal, Decimal]:
+    """Net, VAT and gross."""
+    net = vat = ZERO
+    for total in summary:
+        net, vat = net + total.net, vat + total.vat
+    return net, vat, net + vat
