@@ -85,7 +85,7 @@ def changes_bills_from(event: Event) -> date | None:
     if isinstance(event, MeterRead | ReadWithdrawn):
         return event.data.date - DAY
     if isinstance(event, NoticeReported):
-        return event.data.month.first
+        return event.data.month.first if event.data.month else ALWAYS
     if isinstance(event, HoldReleased):
         return event.day
     return None if isinstance(event, PaymentReceived | HolidayRequested) else ALWAYS

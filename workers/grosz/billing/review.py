@@ -33,7 +33,7 @@ class Review:
 
     def last_reported(self, kind: str) -> Month | None:
         reports = self.contract.each(NoticeReported) if self.contract else []
-        return max((report.data.month for report in reports if report.type == kind), default=None)
+        return max((report.data.month for report in reports if report.type == kind and report.data.month), default=None)
 
 
 def review_contract(own: Books, others: Sequence[Books], today: BillingDay) -> Review:

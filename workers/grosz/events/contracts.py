@@ -1,5 +1,6 @@
 """Input on `billing.contracts`. The subject is the contract."""
 
+from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -67,7 +68,36 @@ class Customer(Data):
         return self
 
 
-class PowerPoint(Data):
+class EarlierUse(Data):
+    first: Day = Field(alias="from")
+    last: Day = Field(alias="to")
+    kwh: Quantity
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.last < self.first:
+            raise ValueError("to is before from")
+        return self
+
+
+class AnyPoint(Data):
+    """What may be said of a point of either commodity."""
+
+    address: Text | None = None
+    billed_to: Day | None = Field(default=None, description="The last day that another system billed.")
+    past_use: list[EarlierUse] | None = Field(default=None, max_length=400, description="What that system billed.")
+
+    @model_validator(mode="after")
+    def _has_its_past_use_in_the_past(self) -> Self:
+        periods = sorted((use.first, use.last) for use in self.past_use or ())
+        if any(later[0] <= earlier[1] for earlier, later in pairwise(periods)):
+            raise ValueError("past_use: two periods overlap")
+        if periods and self.billed_to and periods[-1][1] > self.billed_to:
+            raise ValueError("past_use: a period ends after billed_to")
+        return self
+
+
+class PowerPoint(AnyPoint):
     commodity: ClassVar[str] = "electricity"
 
     id: Ppe
@@ -95,7 +125,7 @@ class PowerPoint(Data):
         return self.metering, self.billing_months
 
 
-class GasPoint(Data):
+class GasPoint(AnyPoint):
     commodity: ClassVar[str] = "gas"
     metering: ClassVar[str] = "register"
     measurement: ClassVar[tuple[str, ...]] = ("register",)
@@ -117,16 +147,37 @@ def _commodity(point: object) -> str:
 
 
 Point = PowerPoint | GasPoint
-_TaggedPoint = Annotated[
+TaggedPoint = Annotated[
     Annotated[PowerPoint, Tag("<electricity>")] | Annotated[GasPoint, Tag("<gas>")], Discriminator(_commodity)
 ]
+
+
+class OpenInvoice(Data):
+    number: Id
+    issue_date: Day
+    due_date: Day
+    unpaid: Money = Field(gt=0)
+
+
+class Takeover(Data):
+    """What a customer brings from another billing system."""
+
+    on: Day = Field(description="The first day for which Grosz answers. Nobody is told again of what came before.")
+    open_invoices: list[OpenInvoice] = Field(default=[], max_length=5000, description="They are the oldest debts.")
+    credit: Money | None = Field(default=None, ge=0, description="What the customer has overpaid.")
+
+    @model_validator(mode="after")
+    def _names_each_invoice_once(self) -> Self:
+        if len({invoice.number for invoice in self.open_invoices}) < len(self.open_invoices):
+            raise ValueError("open_invoices: a number is listed twice")
+        return self
 
 
 class Signing(Data):
     offer: Id
     start: Day = Field(description="The first day of supply.")
     customer: Customer
-    points: list[_TaggedPoint] = Field(min_length=1, max_length=MAX_POINTS)
+    points: list[TaggedPoint] = Field(min_length=1, max_length=MAX_POINTS)
     prices: dict[Id, PricePerKwh] | None = Field(default=None, description="A fixed offer's net zł/kWh, by zone.")
     trade_fee: Fee | None = Field(default=None, description="A fixed offer's net zł a month.")
     e_invoice: bool = True
@@ -135,6 +186,14 @@ class Signing(Data):
     comprehensive: bool | None = Field(default=None, description="Bill distribution too. The offer has the default.")
     documents_pending: bool = False
     payment_days: int = Field(default=14, ge=0, le=365)
+    last_day: Day | None = Field(default=None, description="The last day of supply, under a fixed term.")
+    takeover: Takeover | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.last_day and self.last_day < self.start:
+            raise ValueError("last_day: before start")
+        return self
 
     @model_validator(mode="after")
     def _names_each_point_once(self) -> Self:
@@ -151,7 +210,7 @@ class ContractSigned(ContractEvent):
 
 
 class Termination(Data):
-    reason: Literal["price_change", "notice", "seller", "moved"]
+    reason: Literal["price_change", "notice", "seller", "moved", "withdrawal"]
     last_day: Day | None = None
     replaces: bool = Field(default=False, description="Mends an earlier termination, so the end may move later.")
 
@@ -213,13 +272,20 @@ class ConsentChanged(ContractEvent):
 
 
 class Report(Data):
-    month: Month = Field(description="The month whose price the notice gave.")
+    month: Month | None = Field(default=None, description="The month whose price the notice gave.")
+    effective: Day | None = Field(default=None, description="In its place: the date of the offer change that it told.")
     notification: Id | None = None
     reason: Text | None = None
 
+    @model_validator(mode="after")
+    def _names_one_notice(self) -> Self:
+        if (self.month is None) == (self.effective is None):
+            raise ValueError("give either month, for a price notice, or effective, for an offer change")
+        return self
+
 
 class NoticeReported(ContractEvent):
-    """A mailer's word on a price notice."""
+    """A mailer's word on a notice of a price or of an offer change."""
 
     type: Literal["notice.delivered", "notice.failed"]
     data: Report
@@ -291,3 +357,39 @@ class ChargePassedThrough(ContractEvent):
 
     type: Literal["charge.passed_through"]
     data: Charge
+
+
+class Adjustment(Data):
+    point: PointId
+    date: Day
+    kind: Literal["bonifikata", "goodwill", "fee"]
+    net: Money = Field(description="Negative for a credit.")
+    description: Text
+
+    @model_validator(mode="after")
+    def _has_the_sign_of_its_kind(self) -> Self:
+        if self.net > 0 and self.kind != "fee":
+            raise ValueError(f"net: a {self.kind} is a credit, so its net must be negative")
+        return self
+
+
+class ChargeAdded(ContractEvent):
+    """A credit or a fee of the seller's own, to go on the customer's invoice."""
+
+    type: Literal["charge.added"]
+    data: Adjustment
+
+
+SingleCharge = ChargePassedThrough | ChargeAdded
+
+
+class BillingRequest(Data):
+    point: PointId
+    last: Day = Field(alias="to", description="The day on which the period is to close.")
+
+
+class BillingRequested(ContractEvent):
+    """A request for an invoice before the period would end, on Market Price."""
+
+    type: Literal["billing.requested"]
+    data: BillingRequest

@@ -41,7 +41,7 @@ class Line(Span):
     used_through: Decimal | None = None
     hours: int | None = Field(default=None, description="On an interval meter: the zone's hours in these days.")
     description: str | None = None
-    charge: str | None = Field(default=None, description="A passed-through charge's `source#id`.")
+    charge: str | None = Field(default=None, description="A single charge's `source#id`.")
 
 
 class VatTotal(Output):
@@ -61,6 +61,8 @@ class Supply(Output):
     clock: Literal["local", "winter"] | None = None
     remote_read: bool = False
     zone_hours: dict[str, str] | None = Field(default=None, description="Each zone's hours, in English words.")
+    address: str | None = Field(default=None, description="The point's own.")
+    earlier_groups: tuple[str, ...] | None = Field(default=None, description="Those that held earlier in the period.")
     first: date | None = Field(default=None, description="With `to`: the days of supply, if not the whole period.")
     last: date | None = None
 
@@ -122,6 +124,15 @@ class Released(Output):
     event: str
 
 
+class Agreement(Output):
+    """Which of its contract's statements a period was billed by. They tell what a correction is due to."""
+
+    signing: str = Field(description="A digest of what the signing and any termination say of the period.")
+    amendments: tuple[str, ...] | None = Field(
+        default=None, description="The `source#id` of those in force by its end."
+    )
+
+
 class Invoice(Span, Payload):
     """One point's bill for one period. The key is the point."""
 
@@ -133,7 +144,10 @@ class Invoice(Span, Payload):
     due_date: date
     contract: str
     point: str
-    offer: str
+    offer: str = Field(description="On the period's last day.")
+    offer_name: str | None = None
+    contract_last_day: date | None = Field(default=None, description="Where the contract's end is known.")
+    replaces: str | None = Field(default=None, description="The invoice for this period that went to the wrong buyer.")
     estimated: bool
     delivery: Literal["email", "paper"]
     seller: Seller
@@ -149,6 +163,7 @@ class Invoice(Span, Payload):
     net: Decimal
     vat: Decimal
     gross: Decimal
+    agreement: Agreement | None = None
     released: tuple[Released, ...] | None = None
     disclosures: Disclosures | None = None
     basis: dict[str, str] = Field(
@@ -169,6 +184,10 @@ class Correction(Invoice):
     vat_summary_before: tuple[VatTotal, ...]
     vat_summary_after: tuple[VatTotal, ...]
     excise_before: tuple[Excise, ...]
+    causes: tuple[str, ...] | None = Field(default=None, description="`reason` as codes, like `restated` or `use`.")
+    readings_before: tuple[ReadingUsed, ...] | None = Field(default=None, description="Where they have changed.")
+    customer_before: Buyer | None = Field(default=None, description="Where the name or address has changed.")
+    cancels: bool | None = Field(default=None, description="The buyer was wrong: another invoice replaces this one.")
 
 
 class DueDateExtended(Payload):

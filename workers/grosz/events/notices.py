@@ -102,6 +102,34 @@ class RequestRefused(Reasoned):
     request_event: str
 
 
+class RequestWithdrawn(Notice):
+    """A request that was answered, or a price change that was told, has been voided."""
+
+    type: ClassVar[str] = "notice.request_withdrawn"
+
+    request: str = Field(description="The voided event's type.")
+    request_event: str = Field(description="Its `source#id`.")
+
+
+class ContractRestated(Reasoned):
+    """For staff: a restatement or a termination has corrected issued documents."""
+
+    type: ClassVar[str] = "notice.contract_restated"
+
+    documents: int = Field(description="How many were issued for it on one billing day.")
+    gross: Decimal = Field(description="Their total.")
+    numbers: tuple[str, ...] = Field(description="The first 20.")
+
+
+class TermEnding(Notice):
+    """For staff: a fixed term ends soon, and supply with it."""
+
+    type: ClassVar[str] = "notice.term_ending"
+
+    customer: str = Field(description="The customer's id.")
+    last_day: date
+
+
 class ContractRefused(Reasoned):
     """The seller cannot supply under this contract. Nothing is billed."""
 

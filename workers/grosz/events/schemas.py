@@ -12,6 +12,7 @@ from grosz.events import topics
 from grosz.events.catalogue import OUTPUTS
 from grosz.events.output import Published
 from grosz.events.parse import MODELS
+from grosz.events.voids import VOIDED
 
 Json = dict[str, Any]
 
@@ -54,7 +55,8 @@ def message_schemas() -> dict[str, Json]:
 
 
 def asyncapi(schemas: dict[str, Json]) -> Json:
-    topic_of = {kind: model.topic for kind, model in MODELS.items()} | {k: m.topic for k, m in OUTPUTS.items()}
+    topics_of: dict[str, tuple[str, ...]] = {kind: (model.topic,) for kind, model in (MODELS | OUTPUTS).items()}
+    topics_of[VOIDED] = topics.INPUTS
     messages = {
         kind: {"name": kind, "summary": schema["description"], "payload": {"$ref": f"./messages/{kind}.json"}}
         for kind, schema in schemas.items()
@@ -63,7 +65,7 @@ def asyncapi(schemas: dict[str, Json]) -> Json:
         topic: {
             "address": topic,
             "description": description,
-            "messages": {kind: message for kind, message in messages.items() if topic_of[kind] == topic},
+            "messages": {kind: message for kind, message in messages.items() if topic in topics_of[kind]},
         }
         for topic, description in _CHANNELS.items()
     }

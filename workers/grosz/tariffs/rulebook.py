@@ -1,5 +1,6 @@
 """All that decides an amount, other than the facts."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -32,6 +33,15 @@ class Exchange(Table):
         return day in self.open or (is_working_day(day) and day not in self.closed)
 
 
+def _checked_series(name: str) -> str:
+    if not re.fullmatch(r"[^/]+/20[0-9]{2}", name):
+        raise ValueError('should be a series and a year in quotes, like "FV/2026"')
+    return name
+
+
+SeriesYear = Annotated[str, AfterValidator(_checked_series)]
+
+
 class Settings(Table):
     invoice_series: str = Field(pattern=r"^[A-Z][A-Z0-9-]{0,15}$")
     correction_series: str = Field(pattern=r"^[A-Z][A-Z0-9-]{0,15}$")
@@ -43,6 +53,17 @@ class Settings(Table):
     implausible_gross: Decimal = Field(gt=0)
     implausible_kwh: int = Field(ge=0)
     implausible_factor: int = Field(ge=1)
+    restatement_needs_approval: bool = False
+    first_numbers: dict[SeriesYear, Annotated[int, Field(ge=1, lt=10**9)]] = {}
+
+    @model_validator(mode="after")
+    def _continues_its_own_series(self) -> Self:
+        for name in self.first_numbers:
+            if name.partition("/")[0] not in (self.invoice_series, self.correction_series):
+                raise ValueError(
+                    f"first_numbers: {name} is in neither {self.invoice_series} nor {self.correction_series}"
+                )
+        return self
 
 
 def _distinct_zones(zones: tuple[str, ...]) -> tuple[str, ...]:

@@ -56,7 +56,7 @@ class Terms(NamedTuple):
 
     @property
     def is_household(self) -> bool:
-        return self.customer.nip is None
+        return self.customer.is_household
 
     @property
     def is_cap_eligible(self) -> bool:

@@ -21,7 +21,7 @@ def is_checked_already(document: Invoice, billed: BilledPeriod | None) -> bool:
 
 def doubt_about(document: Invoice, history: Sequence[BilledPeriod], settings: Settings) -> str | None:
     gross, kwh, is_seasonal = _period_gross(document), document.use.kwh, document.use.m3 is not None
-    if gross > settings.implausible_gross and document.customer.nip is None:
+    if gross > settings.implausible_gross and document.customer.is_household:
         return f"A household's bill for {document.period} comes to {gross} zł, over {settings.implausible_gross} zł."
     if kwh <= settings.implausible_kwh or not (supplied := supplied_in(document)):
         return None

@@ -10,7 +10,7 @@ from grosz.billing.reasons import Reason
 from grosz.dates import NEVER
 from grosz.events.notices import Notice, Recipient
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
-from grosz.tariffs.rulebook import SellerProfile
+from grosz.tariffs.seller import SellerProfile
 
 Role = Literal["customer", "staff", "insurer"]
 
