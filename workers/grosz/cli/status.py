@@ -12,6 +12,7 @@ from grosz.cli.screen import show, table, tell
 from grosz.errors import GroszError
 from grosz.fleet.settings import Brokers
 from grosz.store.incoming import progress
+from grosz.store.queues import waiting_mail
 from grosz.store.views import overview
 from grosz.store.views.overview import Attention, Backlog, Business, Deadline
 
@@ -23,6 +24,7 @@ class _Status(NamedTuple):
     rulebook: str
     lag: "list[Lag] | None"
     backlog: Backlog
+    mail: waiting_mail.WaitingMail
     business: Business
 
 
@@ -39,12 +41,12 @@ def status(as_json: bool, data: Path | None) -> None:
     async def read(now: reach.Snapshot) -> _Status:
         backlog, business = await overview.backlog(now.db), await overview.business(now.db, now.today)
         lag = await _lag(brokers, await progress.read(now.db)) if brokers else None
-        return _Status(now.today.rules.fingerprint, lag, backlog, business)
+        return _Status(now.today.rules.fingerprint, lag, backlog, await waiting_mail.measure(now.db), business)
 
     found = reach.read(data, read)
     if as_json:
         whole = {"rulebook": found.rulebook, "lag": found.lag, "backlog": found.backlog, **found.business._asdict()}
-        click.echo(json.dumps(_unpacked(whole), indent=2, default=str))
+        click.echo(json.dumps(_unpacked(whole | {"waiting_mail": found.mail}), indent=2, default=str))
     else:
         _show(found)
     click.get_current_context().exit(1 if brokers and found.lag is None else 0)
@@ -83,6 +85,9 @@ def _show(found: _Status) -> None:
     if found.lag:
         table("Lag", ("Role", "Topic", "Messages"), found.lag)
     _show_backlog(found.backlog)
+    if found.mail.size:
+        row = (found.mail.size, timedelta(seconds=int(found.mail.oldest_seconds)), "grosz mail")
+        table("Waiting for the mail server", ("Mails", "Oldest", "See"), [row])
     _show_attention(attention)
     if prices:
         rows = ((p.offer, p.month, p.net, p.gross, "not set" if p.net is None else "") for p in prices)

@@ -27,15 +27,18 @@ class Postman:
         """None where nothing is to be mailed: paper, other events, and a reminder whose date has passed."""
         return compose(event, today=today, templates=self._templates, sender=self._settings.sender)
 
-    async def deliver(self, message: EmailMessage) -> Delivery:
-        """Raises MailUnavailable where the server, not the message, is at fault."""
+    async def deliver(self, message: EmailMessage, *, kind: str = "", can_wait: bool = False) -> Delivery:
+        """Raises MailUnavailable unless the message is shown to be at fault, beside other mail of its `kind`.
+
+        With `can_wait`, the caller sets a MailPutOff aside and goes on, and so more proof is asked for a failure.
+        """
         del message["Date"]
         message["Date"] = datetime.now(WARSAW)
         if self._relay is None:
             return await asyncio.to_thread(self._write, message)
         if message["To"] is None:
             return Delivery("failed", "the recipient has no valid e-mail address")
-        return await self._relay.send(message)
+        return await self._relay.send(message, kind=kind, can_wait=can_wait)
 
     async def close(self) -> None:
         if self._relay is not None:

@@ -13,7 +13,7 @@ from grosz.errors import GroszError
 Tls = Literal["starttls", "implicit", "none"]
 _PORTS: dict[Tls, int] = {"starttls": 587, "implicit": 465, "none": 25}
 _SCHEMES = {"smtp": "starttls", "smtps": "implicit"}
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _SERVER_KEYS = ("HOST", "PORT", "USER", "PASSWORD", "TLS", "CA_FILE")
 _URL_FORM = (
     "GROSZ_SMTP_URL must look like smtp://user:password@host:587 or smtps://user:password@host:465. "
@@ -41,7 +41,7 @@ class MailSettings:
     def __post_init__(self) -> None:
         if (self.user is None) != (self.password is None):
             raise GroszError("an SMTP login needs both GROSZ_SMTP_USER and GROSZ_SMTP_PASSWORD")
-        if self.user and self.tls == "none" and self.host not in _LOOPBACK:
+        if self.user and self.tls == "none" and self.host not in LOOPBACK:
             raise GroszError("GROSZ_SMTP_TLS=none would send the password in clear. Use starttls or implicit.")
         if self.sender is not None and not (mailbox(self.sender) and self.sender.partition("@")[0].isascii()):
             raise GroszError("GROSZ_MAIL_FROM must be a bare address, like faktury@example.com")
@@ -68,8 +68,8 @@ class MailSettings:
 
 def _server(environment: Mapping[str, str]) -> dict[str, str]:
     """A separate variable overrides its part of the URL."""
-    url = _value(environment, "GROSZ_SMTP_URL")
-    separate = {key: value for key in _SERVER_KEYS if (value := _value(environment, f"GROSZ_SMTP_{key}"))}
+    url = secret(environment, "GROSZ_SMTP_URL")
+    separate = {key: value for key in _SERVER_KEYS if (value := secret(environment, f"GROSZ_SMTP_{key}"))}
     server = {**(_url_parts(url) if url else {}), **separate}
     if "HOST" not in server and (login := server.keys() & {"USER", "PASSWORD"}):
         raise GroszError(f"GROSZ_SMTP_{min(login)} is set, but no server is. Set GROSZ_SMTP_HOST or GROSZ_SMTP_URL.")
@@ -80,7 +80,8 @@ def _server(environment: Mapping[str, str]) -> dict[str, str]:
     return server
 
 
-def _value(environment: Mapping[str, str], name: str) -> str | None:
+def secret(environment: Mapping[str, str], name: str) -> str | None:
+    """From the variable, or from the file that NAME_FILE names."""
     value, file = environment.get(name), environment.get(f"{name}_FILE")
     if not file:
         return value

@@ -5,13 +5,16 @@ import logging
 import ssl
 from contextlib import suppress
 from email.message import EmailMessage
+from functools import partial
+from pathlib import Path
 
 import aiosmtplib
 
 from grosz.documents.errors import MailUnavailable
-from grosz.documents.mail.delivery import Delivery
-from grosz.documents.mail.replies import Reply, Verdict
+from grosz.documents.mail.delivery import Delivery, MailPutOff
+from grosz.documents.mail.replies import Reply, Suspect
 from grosz.documents.mail.settings import MailSettings
+from grosz.documents.mail.witnesses import Parcel, Witnesses
 from grosz.errors import GroszError
 
 log = logging.getLogger(__name__)
@@ -21,17 +24,25 @@ class _Interrupted(Exception):
     """The conversation broke off. It may go better next time."""
 
 
+class _NotConnected(_Interrupted):
+    """It broke off before any message was named."""
+
+
 class Relay:
     def __init__(self, settings: MailSettings) -> None:
         self._settings = settings
-        self._context = _tls_context(settings)
+        self._context = tls_context(settings.ca_file)
         self._client: aiosmtplib.SMTP | None = None
         self._turn = asyncio.Lock()
+        self._witnesses = Witnesses()
 
-    async def send(self, message: EmailMessage) -> Delivery:
+    async def send(self, message: EmailMessage, *, kind: str, can_wait: bool) -> Delivery:
+        parcel = Parcel(str(message["Message-ID"]), kind, _address(message, "From"), _address(message, "To"), can_wait)
         async with self._turn:
             try:
-                return await self._send_with_retries(message)
+                return await self._settle(parcel, await self._send_with_retries(message, parcel))
+            except MailPutOff:
+                raise
             except BaseException:
                 # Also when cancelled: the next message must not read this one's replies.
                 self._drop()
@@ -44,41 +55,54 @@ class Relay:
                     await self._client.quit(timeout=2)
             self._drop()
 
-    async def _send_with_retries(self, message: EmailMessage) -> Delivery:
-        outcome = await self._attempt(message)
+    async def _send_with_retries(self, message: EmailMessage, parcel: Parcel) -> Delivery | Reply | _Interrupted:
+        outcome = await self._attempt(message, parcel)
         for retry in range(self._settings.attempts - 1):
-            if isinstance(outcome, Delivery):
+            if not _is_worth_a_pause(outcome, parcel):
                 break
-            log.warning("mail %s will be tried again: %s", message["Message-ID"], outcome)
+            log.warning("mail %s will be tried again: %s", parcel.id, outcome)
             await asyncio.sleep(self._settings.first_pause_seconds * 2**retry)
-            outcome = await self._attempt(message)
+            outcome = await self._attempt(message, parcel)
+        return outcome
+
+    async def _settle(self, parcel: Parcel, outcome: Delivery | Reply | _Interrupted) -> Delivery:
         if isinstance(outcome, Delivery):
             return outcome
-        if isinstance(outcome, Reply) and outcome.verdict is Verdict.DEFERRED and await self._alone(outcome, message):
-            return Delivery("failed", f"{outcome} on the last of {self._settings.attempts} attempts")
-        raise self._unavailable(str(outcome), "Check that it is running and can be reached")
+        if isinstance(outcome, _Interrupted):
+            error = MailUnavailable if isinstance(outcome, _NotConnected) else MailPutOff
+            raise self._unavailable(str(outcome), "Check that it is running and can be reached", error)
+        if await self._is_its_own(parcel, outcome):
+            persisted = "" if outcome.is_permanent else f" on the last of {self._settings.attempts} attempts"
+            return Delivery("failed", f"{outcome}{persisted}")
+        error = MailUnavailable if outcome.stops_all_mail else MailPutOff
+        raise self._unavailable(str(outcome), "Check that the account may send this, from the sender's address", error)
 
-    async def _attempt(self, message: EmailMessage) -> Delivery | Reply | _Interrupted:
-        """The end of the matter, or the trouble that another attempt may get past."""
+    async def _is_its_own(self, parcel: Parcel, reply: Reply) -> bool:
         try:
-            reply = await self._offer(message)
+            return await self._witnesses.single_out(parcel, reply, partial(self._ask, parcel.sender))
+        except (aiosmtplib.SMTPException, OSError, _Interrupted):
+            self._drop()
+            return False
+
+    async def _attempt(self, message: EmailMessage, parcel: Parcel) -> Delivery | Reply | _Interrupted:
+        try:
+            reply = await self._offer(message, parcel)
         except aiosmtplib.SMTPNotSupported:
             return Delivery("failed", "the address has letters outside ASCII, which the server does not take")
         except _Interrupted as trouble:
             self._drop()
             return trouble
         if reply is None:
+            self._witnesses.saw_accepted(parcel)
             return Delivery("delivered")
-        if reply.verdict is Verdict.NOT_ALLOWED:
-            raise self._unavailable(str(reply), "Check the login, and that it may send from the sender's address")
-        if reply.verdict is Verdict.SERVER_BUSY:
-            self._drop()
-        return Delivery("failed", str(reply)) if reply.verdict is Verdict.REFUSED else reply
+        if reply.suspect is not Suspect.MAILBOX:
+            self._drop()  # A limit may be the connection's, and mended rights may need a new login.
+        return reply
 
-    async def _offer(self, message: EmailMessage) -> Reply | None:
+    async def _offer(self, message: EmailMessage, parcel: Parcel) -> Reply | None:
         client = await self._connected()
         try:
-            await client.send_message(message, sender=_address(message, "From"), recipients=[_address(message, "To")])
+            await client.send_message(message, sender=parcel.sender, recipients=[parcel.recipient])
         except aiosmtplib.SMTPRecipientsRefused as error:
             return Reply.of("recipient", error.recipients[0].code, error.recipients[0].message)
         except aiosmtplib.SMTPSenderRefused as error:
@@ -89,22 +113,17 @@ class Relay:
             raise _Interrupted(_cause(error)) from None
         return None
 
-    async def _alone(self, deferral: Reply, message: EmailMessage) -> bool:
-        """Whether only this message is put off. If in doubt, names the sender as a recipient, and sends nothing."""
-        sender = _address(message, "From")
-        if deferral.is_about_the_mailbox or sender == _address(message, "To"):
-            return True
+    async def _ask(self, sender: str, recipient: str) -> Reply | None:
+        client = await self._connected()
+        options, encoding = ([], "ascii") if recipient.isascii() else (["SMTPUTF8"], "utf-8")
         try:
-            client = await self._connected()
-            await client.mail(sender)
-            await client.rcpt(sender)
+            await client.mail(sender, options=options)
+            await client.rcpt(recipient, encoding=encoding)
         except aiosmtplib.SMTPRecipientRefused as error:
-            return error.code >= 500
-        except (aiosmtplib.SMTPException, OSError, _Interrupted):
-            return False
+            return Reply.of("recipient", error.code, error.message)
         finally:
             self._drop()
-        return True
+        return None
 
     async def _connected(self) -> aiosmtplib.SMTP:
         if self._client is None or not self._client.is_connected:
@@ -130,18 +149,23 @@ class Relay:
         if isinstance(error, aiosmtplib.SMTPAuthenticationError) and error.code >= 500:
             return self._unavailable(f"it refused the login ({error.code})", "Check the user and the password")
         if isinstance(error, aiosmtplib.SMTPResponseException | OSError):
-            return _Interrupted(_cause(error))
+            return _NotConnected(_cause(error))
         return self._unavailable("it does not offer the STARTTLS or login asked for", "Check the GROSZ_SMTP settings")
 
-    def _unavailable(self, cause: str, remedy: str) -> MailUnavailable:
-        return MailUnavailable(
-            f"cannot send mail through {self._settings.host}:{self._settings.port}: {cause}. {remedy}."
-        )
+    def _unavailable(self, cause: str, remedy: str, error: type[MailUnavailable] = MailUnavailable) -> MailUnavailable:
+        return error(f"cannot send mail through {self._settings.host}:{self._settings.port}: {cause}. {remedy}.")
 
     def _drop(self) -> None:
         if self._client is not None:
             self._client.close()
         self._client = None
+
+
+def _is_worth_a_pause(outcome: Delivery | Reply | _Interrupted, parcel: Parcel) -> bool:
+    """Other mail is held up meanwhile, so a deferred mail that can wait does so elsewhere."""
+    if isinstance(outcome, Reply):
+        return not outcome.is_permanent and (not parcel.can_wait or outcome.is_of_a_full_mailbox)
+    return isinstance(outcome, _Interrupted)
 
 
 def _client(settings: MailSettings, context: ssl.SSLContext) -> aiosmtplib.SMTP:
@@ -157,12 +181,12 @@ def _client(settings: MailSettings, context: ssl.SSLContext) -> aiosmtplib.SMTP:
     )
 
 
-def _tls_context(settings: MailSettings) -> ssl.SSLContext:
+def tls_context(ca_file: Path | None) -> ssl.SSLContext:
     try:
-        return ssl.create_default_context(cafile=settings.ca_file)
+        return ssl.create_default_context(cafile=ca_file)
     except OSError as error:
         cause = "it holds no PEM certificate" if isinstance(error, ssl.SSLError) else error.strerror
-        raise GroszError(f"cannot use GROSZ_SMTP_CA_FILE ({settings.ca_file}): {cause}") from None
+        raise GroszError(f"cannot use GROSZ_SMTP_CA_FILE ({ca_file}): {cause}") from None
 
 
 def _address(message: EmailMessage, header: str) -> str:

@@ -39,6 +39,7 @@ PUBLISH_DELAY = Histogram(
 
 PRINTED = Counter("grosz_printed_events", "Events that the printer dealt with.", ["result"])
 MAILS = Counter("grosz_mails", "Events that the mailer dealt with.", ["result"])
+BOUNCES = Counter("grosz_bounced_mails", "Delivered mail that came back, and so failed after all.")
 
 # A series that first appears at 1 has no increase, and its alert would miss the first event.
 for _topic in topics.INPUTS:

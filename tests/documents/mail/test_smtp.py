@@ -3,55 +3,30 @@
 import asyncio
 import socket
 import ssl
+from contextlib import AsyncExitStack
 from dataclasses import replace
-from email import message_from_bytes, policy
 
 import pytest
 import trustme
-from aiosmtpd.smtp import SMTP, AuthResult
+from aiosmtpd.smtp import AuthResult
 
 from grosz.documents import Delivery, MailSettings, MailUnavailable, Postman, render_pdf
+from grosz.documents.mail.delivery import MailPutOff
 from tests.documents.portfolio import AWKWARD_NAME, DAY, document, notice, published
+from tests.support.mail import ACCOUNT_FAULTS, HANG_UP, MailServer
 
 PASSWORD = "tajne-haslo-1"
 CUSTOMER = "klient@example.com"
-HANG_UP = object()
 
 
-class Server:
-    """Accepts mail, once it has given the replies queued for each command."""
-
+class Server(MailServer):
     def __init__(self):
-        self.replies = {"MAIL": [], "RCPT": [], "DATA": []}
-        self.offered, self.accepted, self.sessions, self.logins = [], [], [], []
+        super().__init__()
+        self.logins = []
 
     def authenticate(self, smtp, session, envelope, mechanism, login):
         self.logins.append(mechanism)
         return AuthResult(success=(login.login, login.password) == (b"grosz", PASSWORD.encode()), handled=False)
-
-    async def handle_MAIL(self, smtp, session, envelope, address, options):
-        if self.replies["MAIL"]:
-            return self.replies["MAIL"].pop(0)
-        envelope.mail_from = address
-        return "250 OK"
-
-    async def handle_RCPT(self, smtp, session, envelope, address, options):
-        if self.replies["RCPT"]:
-            return self.replies["RCPT"].pop(0)
-        envelope.rcpt_tos.append(address)
-        return "250 OK"
-
-    async def handle_DATA(self, smtp, session, envelope):
-        message = message_from_bytes(envelope.content, policy=policy.default)
-        self.offered.append(message["Message-ID"])
-        reply = self.replies["DATA"].pop(0) if self.replies["DATA"] else "250 OK"
-        if reply is HANG_UP:
-            smtp.transport.abort()
-            return "421 Gone"
-        if reply == "250 OK":
-            self.accepted.append((envelope.rcpt_tos, message))
-            self.sessions.append(session)
-        return reply
 
 
 @pytest.fixture(scope="module")
@@ -71,28 +46,33 @@ def server():
 @pytest.fixture
 async def connect(server, certificate):
     """Starts the server with the TLS that it `offers`, and returns a postman with these settings."""
-    (context, ca_file), opened = certificate, []
+    (context, ca_file), stack = certificate, AsyncExitStack()
 
     async def start(offers="starttls", **changes):
         starttls = {"tls_context": context, "require_starttls": True, "auth_required": True}
         options = starttls if offers == "starttls" else {"auth_require_tls": False}
-        listener = await asyncio.get_running_loop().create_server(
-            lambda: SMTP(server, hostname="test", authenticator=server.authenticate, **options),
-            "127.0.0.1",
-            0,
-            ssl=context if offers == "implicit" else None,
-        )
-        port = listener.sockets[0].getsockname()[1]
+        ssl = context if offers == "implicit" else None
+        port = await stack.enter_async_context(server.listening(ssl=ssl, authenticator=server.authenticate, **options))
         settings = MailSettings(
             host="127.0.0.1", port=port, user="grosz", password=PASSWORD, ca_file=ca_file, first_pause_seconds=0
         )
-        opened.append((Postman(replace(settings, **changes)), listener))
-        return opened[-1][0]
+        postman = Postman(replace(settings, **changes))
+        stack.push_async_callback(postman.close)
+        return postman
 
-    yield start
-    for postman, listener in opened:
-        await postman.close()
-        listener.close()
+    async with stack:
+        yield start
+
+
+async def offer(postman, recipient, *, kind="price"):
+    """As the mailer does, which can set a mail aside."""
+    event = published(notice("price", recipient={"email": recipient}), id=recipient.partition("@")[0])
+    try:
+        return (await postman.deliver(postman.compose(event, today=DAY), kind=kind, can_wait=True)).status
+    except MailPutOff:
+        return "waits"
+    except MailUnavailable:
+        return "all wait"
 
 
 async def send(postman, data=None):
@@ -154,7 +134,8 @@ async def test_passing_trouble_is_retried_under_the_same_message_id(server, conn
     ("command", "replies", "reason"),
     [
         ("RCPT", [f"550 5.1.1 <{CUSTOMER}> unknown"], "refused the recipient (550 5.1.1)"),
-        ("DATA", ["554 No"], "refused the message (554)"),
+        ("RCPT", ["550 5.1.1 Relay access denied"], "refused the recipient (550 5.1.1)"),
+        ("DATA", ["552 5.3.4 Too large"], "refused the message (552 5.3.4)"),
         ("RCPT", [f"452 4.2.2 {CUSTOMER} is full"] * 4, "deferred the recipient (452 4.2.2) on the last of 4 attempts"),
         ("RCPT", ["450 Not now"] * 4, "deferred the recipient (450) on the last of 4 attempts"),
     ],
@@ -166,21 +147,63 @@ async def test_a_messages_own_trouble_fails_it_alone(server, connect, caplog, co
     assert CUSTOMER not in caplog.text
 
 
+@pytest.mark.parametrize(("command", "reply"), ACCOUNT_FAULTS)
+async def test_trouble_that_hits_every_message_fails_none_and_can_be_waited_out(server, connect, command, reply):
+    postman = await connect("none", tls="none")
+    for recipient in ("a@example.org", "b@example.net"):  # With no mail accepted yet, and after one.
+        server.standing = {command: reply}
+        outcomes = {await offer(postman, each) for each in (recipient, CUSTOMER, recipient)}
+        assert outcomes == {"all wait" if command == "MAIL" else "waits"}
+        server.standing = {}
+        assert await offer(postman, recipient) == "delivered"
+
+
+@pytest.mark.parametrize(("command", "reply"), [fault for fault in ACCOUNT_FAULTS if "5.6.0" not in str(fault)])
+async def test_a_caller_that_cannot_set_mail_aside_is_told_to_wait_too(server, connect, command, reply):
+    server.standing = {command: reply}
+    with pytest.raises(MailUnavailable):
+        await send(await connect("none", tls="none"))
+
+
 @pytest.mark.parametrize(
-    ("command", "reply"),
+    ("command", "reply", "at_first", "beside_others"),
     [
-        ("MAIL", "553 Not your address"),
-        ("RCPT", "554 5.7.1 Relay access denied"),
-        ("RCPT", "450 Not now"),
-        ("DATA", "451 4.3.0 Disk full"),
+        ("RCPT", "550 5.1.1 <sender@example.org> unknown", "failed", "failed"),
+        ("RCPT", "552 5.2.2 Over quota", "failed", "failed"),
+        ("RCPT", "452 4.2.2 Over quota", "failed", "failed"),
+        ("RCPT", "550 5.1.1 Relay access denied", "waits", "failed"),
+        ("RCPT", "554 5.7.1 Relay access denied", "waits", "failed"),
+        ("RCPT", "550 Nie ma takiej skrzynki", "waits", "failed"),
+        ("DATA", "550 5.1.1 Unknown", "waits", "failed"),
+        ("DATA", "554 5.6.0 Bad content", "waits", "failed"),
+        ("DATA", "554 No", "waits", "failed"),
+        ("RCPT", "450 4.2.0 Greylisted", "waits", "waits"),
+        ("RCPT", "450 4.1.2 Domain not found", "waits", "waits"),
+        ("RCPT", "553 5.7.1 Sender address rejected", "waits", "waits"),
+        ("DATA", "554 Email address is not verified", "waits", "waits"),
+        ("DATA", "550 5.7.26 DMARC", "waits", "waits"),
+        ("DATA", HANG_UP, "waits", "waits"),
     ],
 )
-async def test_trouble_that_hits_every_message_fails_none_and_can_be_waited_out(server, connect, command, reply):
-    postman, server.replies[command] = await connect(), [reply] * 10
-    with pytest.raises(MailUnavailable, match=reply[:3]):
-        await send(postman)
-    server.replies[command] = []
-    assert await send(postman) == Delivery("delivered")
+async def test_one_recipients_refusal_blocks_nobody_and_fails_only_on_proof(
+    server, connect, command, reply, at_first, beside_others
+):
+    postman, server.standing = await connect("none", tls="none"), {(command, "bad@example.org"): reply}
+    outcomes = [await offer(postman, each) for each in ("bad@example.org", "good@example.net", "bad@example.org")]
+    assert outcomes == [at_first, "delivered", beside_others]
+
+
+async def test_a_server_that_takes_only_the_sellers_own_domain_fails_no_customer(server, connect):
+    postman = await connect()
+    server.standing = {("RCPT", "a@example.org"): "550 5.1.1 Relay access denied"}
+    assert [await offer(postman, each) for each in ("staff@example.com", "a@example.org")] == ["delivered", "waits"]
+
+
+async def test_a_filter_that_stops_every_notice_fails_none_though_invoices_pass(server, connect):
+    postman, server.standing = await connect(), {("DATA", "a@example.org"): "554 5.7.1 Spam"}
+    for _ in range(2):
+        assert await offer(postman, "a@example.org") == "waits"
+        assert await offer(postman, "b@example.org", kind="invoice") == "delivered"
 
 
 @pytest.mark.parametrize(("listens", "cause"), [(False, "no connection could be made"), (True, "did not answer")])
