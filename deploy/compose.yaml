@@ -108,6 +108,24 @@ services:
       <<: *settings
       GROSZ_SMTP_URL: ${GROSZ_SMTP_URL:-}
       GROSZ_MAIL_FROM: ${GROSZ_MAIL_FROM:-}
+  ksef:
+    <<: *worker
+    command: [worker, ksef]
+    # Off until GROSZ_KSEF_URL is set. No other service sees the certificates.
+    environment:
+      <<: *settings
+      GROSZ_KSEF_URL: ${GROSZ_KSEF_URL:-}
+      GROSZ_KSEF_CONSUMERS: ${GROSZ_KSEF_CONSUMERS:-}
+      GROSZ_KSEF_CERT_FILE: ${GROSZ_KSEF_CERT_FILE:-}
+      GROSZ_KSEF_KEY_FILE: ${GROSZ_KSEF_KEY_FILE:-}
+      GROSZ_KSEF_KEY_PASSWORD_FILE: ${GROSZ_KSEF_KEY_PASSWORD_FILE:-}
+      GROSZ_KSEF_TOKEN_FILE: ${GROSZ_KSEF_TOKEN_FILE:-}
+      GROSZ_KSEF_OFFLINE_CERT_FILE: ${GROSZ_KSEF_OFFLINE_CERT_FILE:-}
+      GROSZ_KSEF_OFFLINE_KEY_FILE: ${GROSZ_KSEF_OFFLINE_KEY_FILE:-}
+      GROSZ_KSEF_OFFLINE_KEY_PASSWORD_FILE: ${GROSZ_KSEF_OFFLINE_KEY_PASSWORD_FILE:-}
+    volumes:
+      - ${RULEBOOK_DIR:-../workers/grosz/tariffs/data}:/etc/grosz/rulebook:ro
+      - ${KSEF_DIR:-../examples}:/etc/grosz/ksef:ro
 
   prometheus:
     image: prom/prometheus:v3.5.0

@@ -156,6 +156,36 @@ items:
               resources: *light
               volumeMounts: *mounts
 
+  - apiVersion: apps/v1
+    kind: Deployment
+    metadata: {name: grosz-ksef, labels: {app.kubernetes.io/name: grosz}}
+    spec:
+      replicas: 2 # One stands by.
+      selector:
+        matchLabels: &ksef {app.kubernetes.io/name: grosz, app.kubernetes.io/component: ksef}
+      template:
+        metadata: {labels: *ksef}
+        spec:
+          <<: *pod
+          # Off until you create the ConfigMap and the Secret `grosz-ksef`. No other pod sees the certificates.
+          volumes:
+            - *scratch
+            - *rulebook
+            - *secrets
+            - {name: ksef, secret: {secretName: grosz-ksef, optional: true}}
+          containers:
+            - <<: *worker
+              args: [worker, ksef]
+              envFrom:
+                - configMapRef: {name: grosz}
+                - configMapRef: {name: grosz-ksef, optional: true}
+              resources: *light
+              volumeMounts:
+                - *at-scratch
+                - *at-rulebook
+                - *at-secrets
+                - {name: ksef, mountPath: /etc/grosz/ksef, readOnly: true}
+
   - apiVersion: policy/v1
     kind: PodDisruptionBudget
     metadata: {name: grosz-core, labels: {app.kubernetes.io/name: grosz}}

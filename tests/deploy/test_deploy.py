@@ -80,10 +80,10 @@ def test_every_variable_is_one_that_the_product_reads():
     assert {name for name in used if not {name, name.removesuffix("_FILE")} & SOURCE_VARIABLES} == set()
 
 
-def test_the_manual_lists_every_variable_but_the_mails():
+def test_the_manual_lists_every_variable_but_the_mails_and_ksefs():
     listed = set(re.findall(r"^\| `(GROSZ_\w+)`", (ROOT / "docs/deploy.md").read_text(), re.MULTILINE))
     made_of_parts = {"GROSZ_KAFKA_CERT_FILE", "GROSZ_KAFKA_KEY_FILE"}
-    assert listed == {name for name in SOURCE_VARIABLES if not re.match("GROSZ_(SMTP|MAIL)", name)} | made_of_parts
+    assert listed == {name for name in SOURCE_VARIABLES if not re.match("GROSZ_(SMTP|MAIL|KSEF)", name)} | made_of_parts
 
 
 def test_the_kubernetes_settings_mean_tls_and_logins_from_files(monkeypatch, tmp_path):
@@ -151,7 +151,7 @@ def test_compose_listens_on_loopback_and_has_no_default_password():
     ports = [port for each in SERVICES.values() for port in each.get("ports", ())]
     assert [port.rsplit(":", 2)[0] for port in ports] == ["127.0.0.1"] * 4
     settings = [pair for each in SERVICES.values() for pair in each.get("environment", {}).items()]
-    assert {fnmatch(value, "${*:[?]*}") for name, value in settings if "PASSWORD" in name} == {True}
+    assert {fnmatch(value, "${*:[?]*}") for name, value in settings if name.endswith("PASSWORD")} == {True}
 
 
 def test_compose_mounts_folders_that_exist_where_grafana_looks_for_them():

@@ -1,7 +1,7 @@
 """`grosz render`: documents from a file as PDF and FA(3) XML."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from json import JSONDecodeError
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from grosz import documents
 from grosz.documents.files import file_stem
+from grosz.documents.stamps import KsefStamps
 from grosz.documents.text import one_line
 from grosz.errors import GroszError
 from grosz.events.catalogue import read_published
@@ -33,10 +34,11 @@ from grosz.imports.message import Message
 def render(inputs: tuple[Path, ...], out: Path) -> None:
     """Write a PDF and an FA(3) XML file for each invoice and correction.
 
-    Files are named after the document's number, like FV-2026-000001.pdf. Grosz's other output events are passed
-    over. A bad line is named on standard error, the rest are rendered, and the exit status is 1.
+    Files are named after the document's number, like FV-2026-000001.pdf. One whose KSeF number or offline codes
+    are among the events gets them. Grosz's other output events are passed over. A bad line is named on standard error,
+    the rest are rendered, and the exit status is 1.
     """
-    run = _Run(out)
+    run = _Run(out, KsefStamps(line.value for line in _lines([path for path in inputs if path.is_file()])))
     for line in _lines(inputs):
         run.take(line)
     click.echo(f"Rendered {run.rendered} document{'' if run.rendered == 1 else 's'} to {out}")
@@ -45,8 +47,8 @@ def render(inputs: tuple[Path, ...], out: Path) -> None:
 
 
 class _Run:
-    def __init__(self, out: Path) -> None:
-        self._out = out
+    def __init__(self, out: Path, stamps: KsefStamps) -> None:
+        self._out, self._stamps = out, stamps
         self._digests: dict[str, str] = {}
         self.rendered = self.bad = 0
 
@@ -54,7 +56,7 @@ class _Run:
         try:
             event = read_published(line.value)
             if self._is_new_document(event):
-                documents.print_to(self._out, event)
+                documents.print_to(self._out, event, ksef=self._stamps.of(event.data))
                 self.rendered += 1
         except (ValueError, ArithmeticError, RecursionError, documents.DocumentError) as error:
             self.bad += 1
@@ -71,7 +73,7 @@ class _Run:
         return earlier is None
 
 
-def _lines(paths: tuple[Path, ...]) -> Iterator[Message]:
+def _lines(paths: Sequence[Path]) -> Iterator[Message]:
     for number, path in enumerate(paths):
         try:
             with path.open("rb") as stream:

@@ -12,6 +12,7 @@ import click
 from grosz import documents
 from grosz.cli.screen import Say, count, show, table, tell
 from grosz.dates import Month, Period
+from grosz.documents.stamps import KsefStamps
 from grosz.events import topics
 from grosz.events.catalogue import read_published
 from grosz.fleet.run.results import Results
@@ -45,10 +46,12 @@ def _write_lines(path: Path, lines: Iterable[bytes]) -> None:
 
 def print_documents(results: Results, out: Path, say: Say) -> None:
     events = [*results.events[topics.INVOICES], *results.events[topics.NOTIFICATIONS]]
+    stamps = KsefStamps(results.events[topics.INVOICES])
     for done, body in enumerate(events):
         say(f"Printing: {done:,} of {len(events):,}")
         try:
-            documents.print_to(out / "documents", read_published(body))
+            event = read_published(body)
+            documents.print_to(out / "documents", event, ksef=stamps.of(event.data))
         except documents.DocumentError as error:
             tell(str(error))
 

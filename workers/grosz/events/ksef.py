@@ -42,10 +42,14 @@ class AboutDocument(Data):
     point: Id
 
 
-class Acceptance(AboutDocument):
-    ksef_number: KsefNumber
+class AboutXml(AboutDocument):
     hash: Sha256
     link: Link = Field(description="What the document's QR code holds.")
+    corrects_ksef_number: KsefNumber | None = Field(default=None, description="The invoice that a correction names.")
+
+
+class Acceptance(AboutXml):
+    ksef_number: KsefNumber
     registered_at: Instant
     offline: bool = Field(default=False, description="KSeF took it as an offline invoice.")
     session: SessionReference | None = Field(default=None, description="The session whose UPO lists it.")
@@ -71,10 +75,8 @@ class KsefRefused(ContractEvent):
     data: KsefRefusal
 
 
-class OfflineCopy(AboutDocument):
-    hash: Sha256
-    link: Link = Field(description="What the first QR code holds.")
-    certificate_link: Link = Field(description="What the second holds: the seller's signature.")
+class OfflineCopy(AboutXml):
+    certificate_link: Link = Field(description="What the second QR code holds: the seller's signature.")
 
 
 class KsefDelayed(ContractEvent):
@@ -110,26 +112,30 @@ class RegistrationNews(Payload):
     point: str
 
 
-class InvoiceRegistered(RegistrationNews):
+class KsefStamp(RegistrationNews):
+    """What a copy of the document must show outside KSeF."""
+
+    hash: str = Field(description="The SHA-256 of the document's XML, in base64.")
+    link: str = Field(description="What the document's QR code holds.")
+    corrects_ksef_number: str | None = Field(default=None, description="The invoice that a correction names.")
+
+
+class InvoiceRegistered(KsefStamp):
     """An invoice or a correction has its KSeF number. The key is the point."""
 
     type: ClassVar[str] = "invoice.registered"
 
     ksef_number: str
-    hash: str = Field(description="The SHA-256 of the XML that KSeF holds, in base64.")
-    link: str = Field(description="What the document's QR code holds.")
     registered_at: datetime
     offline: bool
 
 
-class RegistrationDelayed(RegistrationNews):
+class RegistrationDelayed(KsefStamp):
     """A document has no KSeF number yet, and may be handed over with these two codes. The key is the point."""
 
     type: ClassVar[str] = "invoice.registration_delayed"
 
-    hash: str
-    link: str
-    certificate_link: str
+    certificate_link: str = Field(description="What the second QR code holds: the seller's signature.")
 
 
 class RegistrationFailed(RegistrationNews):
@@ -140,7 +146,3 @@ class RegistrationFailed(RegistrationNews):
     code: str
     reason: str
     attempt: int
-
-
-KsefStamp = InvoiceRegistered | RegistrationDelayed
-"""What a copy outside KSeF must show."""

@@ -25,8 +25,8 @@ from grosz.store.schema import SchemaMismatch
 from grosz.store.standing import state
 from grosz.tariffs.rulebook import Rulebook
 
-# Each is the `run` of the module of its name.
-ROLES = ("quotes", "contracts", "readings", "biller", "clock", "relay", "printer", "mailer")
+# Each is the `run` of the module of its name. A module's `begin`, if any, ends before any role starts.
+ROLES = ("quotes", "contracts", "readings", "biller", "clock", "relay", "printer", "mailer", "ksef")
 DRAIN_SECONDS = 20
 _WRONG_LOGIN = (asyncpg.InvalidAuthorizationSpecificationError, asyncpg.InvalidCatalogNameError, ValueError)
 
@@ -65,12 +65,15 @@ async def work(
 async def _work(fleet: Fleet, roles: Sequence[str], on_ready: Callable[[], None]) -> None:
     if refusal := await fleet.duty("start").until_done(lambda: _refusal(fleet)):
         raise refusal
-    runs = [import_module(f"{__package__}.roles.{role}").run for role in roles]
+    modules = [import_module(f"{__package__}.roles.{role}") for role in roles]
+    for module in modules:
+        if begin := getattr(module, "begin", None):
+            await begin(fleet)
     _warm_up(fleet.today)
     spare_the_collector()
     logs.info("working")
     on_ready()
-    await together(*(run(fleet) for run in runs))
+    await together(*(module.run(fleet) for module in modules))
 
 
 def _warm_up(today: date) -> None:

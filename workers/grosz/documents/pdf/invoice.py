@@ -6,13 +6,16 @@ from grosz.documents.content import particulars
 from grosz.documents.pdf.blocks.charges import draw_charges
 from grosz.documents.pdf.blocks.disclosures import draw_disclosures
 from grosz.documents.pdf.blocks.head import draw_masthead, draw_parties
+from grosz.documents.pdf.blocks.ksef import draw_ksef
 from grosz.documents.pdf.blocks.payment import draw_payment
 from grosz.documents.pdf.blocks.pricing import draw_pricing
 from grosz.documents.pdf.blocks.remarks import draw_remarks
 from grosz.documents.pdf.blocks.summary import draw_summary
 from grosz.documents.pdf.blocks.usage import draw_usage
 from grosz.documents.pdf.paper import Paper
+from grosz.documents.stamps import require_own
 from grosz.events.invoices import Invoice
+from grosz.events.ksef import KsefStamp
 
 Block = Callable[[Paper, Invoice], None]
 
@@ -35,8 +38,12 @@ BLOCKS: tuple[Block, ...] = (
 )
 
 
-def render_pdf(doc: Invoice) -> bytes:
+def render_pdf(doc: Invoice, *, ksef: KsefStamp | None = None) -> bytes:
+    """`ksef` is the data of its `invoice.registered` or `invoice.registration_delayed`."""
     paper, title = Paper(), particulars.title(doc)
     for block in BLOCKS:
         block(paper, doc)
+        if ksef and block is draw_remarks:
+            require_own(ksef, doc)
+            draw_ksef(paper, ksef)
     return paper.finish(title=title, author=doc.seller.name, footer=f"{title}  ·  {doc.seller.name}")

@@ -5,7 +5,7 @@ no harm: here, it writes the same bytes to the same name.
 """
 
 import asyncio
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from grosz import documents
@@ -18,6 +18,8 @@ from grosz.fleet.kafka.agents import Agent
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.settings import setting
+from grosz.fleet.steps.ksef.handover import Handover, Received, handovers
+from grosz.store.ksef import queue
 
 ROLE = "printer"
 
@@ -27,8 +29,12 @@ async def run(fleet: Fleet) -> None:
     templates = documents.Templates(documents.MailSettings.from_environment().templates)
 
     async def print_all(batch: Batch) -> None:
-        for message in batch.messages:
-            await asyncio.to_thread(partial(_print, message, folder, templates))
+        received = list(_readable(batch.messages))
+        async with fleet.transaction() as db:
+            due = await handovers(db, received)
+            xml = await queue.xml_of(db, [each.ksef.number for each in due if each.ksef])
+        for each in due:
+            await asyncio.to_thread(_print, each, xml, folder, templates)
 
     await Agent(fleet, ROLE, [topics.INVOICES, topics.NOTIFICATIONS], print_all, batch_size=20).run()
 
@@ -38,14 +44,27 @@ def is_ours_to_mend(error: Exception) -> bool:
     return isinstance(error, OSError | GroszError) and not isinstance(error, documents.DocumentError)
 
 
-def _print(message: Delivery, folder: Path, templates: "documents.Templates") -> None:
+def _readable(messages: Sequence[Delivery]) -> Iterator[Received]:
+    for message in messages:
+        try:
+            yield message, read_published(message.value)
+        except (ValueError, RecursionError) as error:
+            _pass_over(message, error)
+
+
+def _print(due: Handover, xml: Mapping[str, bytes], folder: Path, templates: "documents.Templates") -> None:
     """A full disk is raised, and so waited out. An event that can never be printed must not stop the others."""
     try:
-        if documents.print_to(folder, read_published(message.value), templates=templates):
+        sent = xml.get(due.ksef.number) if due.ksef else None
+        if documents.print_to(folder, due.event, templates=templates, ksef=due.ksef, xml=sent):
             metrics.PRINTED.labels("printed").inc()
     except Exception as error:
         if is_ours_to_mend(error):
             raise
-        metrics.PRINTED.labels("failed").inc()
-        place = {"topic": message.topic, "partition": message.partition, "offset": message.offset}
-        logs.warning("not printed", None, kind=type(error).__name__, **place)
+        _pass_over(due.cause, error)
+
+
+def _pass_over(message: Delivery, error: Exception) -> None:
+    metrics.PRINTED.labels("failed").inc()
+    place = {"topic": message.topic, "partition": message.partition, "offset": message.offset}
+    logs.warning("not printed", None, kind=type(error).__name__, **place)

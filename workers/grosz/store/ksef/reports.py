@@ -57,10 +57,10 @@ async def _requested(db: Connection, facts: Sequence[KsefRequested]) -> None:
 async def _delayed(db: Connection, facts: Sequence[KsefDelayed]) -> None:
     await db.executemany(
         """
-        UPDATE ksef_documents SET hash = $2, certificate_link = $3
+        UPDATE ksef_documents SET hash = $2, link = $3, certificate_link = $4, corrects_ksef_number = $5
         WHERE number = $1 AND state <> 'registered' AND certificate_link IS NULL AND coalesce(hash, $2) = $2
         """,
-        [(fact.data.number, fact.data.hash, fact.data.certificate_link) for fact in facts],
+        [(c.number, c.hash, c.link, c.certificate_link, c.corrects_ksef_number) for c in (fact.data for fact in facts)],
     )
 
 
@@ -78,16 +78,20 @@ async def _accepted(db: Connection, facts: Sequence[KsefAccepted]) -> None:
     """XML that is not what KSeF holds is dropped. A session that is not known is kept, to fetch its UPO."""
     if not facts:
         return
-    said = (fact.data for fact in facts)
+    rows = (
+        (a.number, a.ksef_number, a.hash, a.link, a.registered_at, a.offline, a.session, a.corrects_ksef_number)
+        for a in (fact.data for fact in facts)
+    )
     await db.execute(
         """
         WITH registered AS (
             UPDATE ksef_documents AS known SET state = 'registered', ksef_number = told.ksef_number, hash = told.hash,
                 link = told.link, registered_at = told.at, is_offline = told.is_offline, session = told.session,
                 xml = CASE WHEN known.hash = told.hash THEN known.xml END, needs_xml = known.xml IS NULL,
-                duplicate_of = NULL, code = NULL, reason = NULL
-            FROM unnest($1::text[], $2::text[], $3::text[], $4::text[], $5::timestamptz[], $6::boolean[], $7::text[])
-                AS told (number, ksef_number, hash, link, at, is_offline, session)
+                corrects_ksef_number = told.corrects, duplicate_of = NULL, code = NULL, reason = NULL
+            FROM unnest(
+                $1::text[], $2::text[], $3::text[], $4::text[], $5::timestamptz[], $6::boolean[], $7::text[], $8::text[]
+            ) AS told (number, ksef_number, hash, link, at, is_offline, session, corrects)
             WHERE known.number = told.number AND known.state <> 'registered'
             RETURNING told.session, told.at
         )
@@ -95,5 +99,5 @@ async def _accepted(db: Connection, facts: Sequence[KsefAccepted]) -> None:
         SELECT session, false, min(at), '-infinity', true FROM registered WHERE session IS NOT NULL GROUP BY session
         ON CONFLICT DO NOTHING
         """,
-        *columns((a.number, a.ksef_number, a.hash, a.link, a.registered_at, a.offline, a.session) for a in said),
+        *columns(rows),
     )

@@ -28,8 +28,11 @@ CREATE TABLE ksef_documents (
     attempt integer NOT NULL DEFAULT 1,
     setbacks integer NOT NULL DEFAULT 0,                  -- KSeF's own errors over it, in this attempt
     waiting_since timestamptz NOT NULL DEFAULT now(),
+    issue_date date,
+    seller_nip text,
     needs_xml boolean NOT NULL DEFAULT true,
     hash text,
+    corrects_ksef_number text,                            -- as the XML names it
     certificate_link text,                                -- set once a copy is handed over offline
     session text COLLATE "C",
     duplicate_of text COLLATE "C",                        -- the number that KSeF says it has already
@@ -37,14 +40,17 @@ CREATE TABLE ksef_documents (
     link text,
     registered_at timestamptz,
     is_offline boolean,
-    code text,                                            -- with reason: why it was refused
+    code text,                                            -- with reason: why it was refused, or its last setback
     reason text,
     xml bytea
 ) WITH (toast_tuple_target = 512);
 CREATE INDEX ksef_documents_by_ksef_number ON ksef_documents (ksef_number) WHERE ksef_number IS NOT NULL;
 CREATE INDEX ksef_documents_to_render ON ksef_documents (number) WHERE needs_xml;
 CREATE INDEX ksef_documents_open ON ksef_documents (state, waiting_since) WHERE state <> 'registered';
+CREATE INDEX ksef_documents_not_handed_over ON ksef_documents (waiting_since)
+    WHERE state IN ('waiting', 'sent') AND certificate_link IS NULL AND NOT is_asked_for;
 CREATE INDEX ksef_documents_in_session ON ksef_documents (session, hash) WHERE state = 'sent';
+CREATE INDEX ksef_documents_by_receipt ON ksef_documents (session) WHERE state = 'registered';
 
 CREATE FUNCTION refuse_new_registration() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

@@ -1,0 +1,53 @@
+"""Reads `billing.invoices` for documents that go through KSeF.
+
+Its offsets are kept in PostgreSQL and not in a consumer group, so a restored database reads again what it has lost.
+"""
+
+import asyncio
+from collections.abc import Sequence
+
+from grosz.billing.messages import Delivery
+from grosz.events import topics
+from grosz.events.invoices import Invoice
+from grosz.fleet.context import Fleet
+from grosz.fleet.kafka.read_back import own_event
+from grosz.fleet.kafka.reader import Reader
+from grosz.store.incoming.progress import OffsetSpan
+from grosz.store.ksef import queue, switch
+
+_MESSAGES_BETWEEN_BREATHS = 100
+_MOST_OFFSETS = 2000
+
+
+async def enrol_published(fleet: Fleet, reader: Reader) -> bool:
+    """A batch from each partition. Returns whether any has more."""
+    async with fleet.pool.acquire() as db:
+        offsets = await switch.offsets(db)
+    has_more = False
+    for (topic, partition), end in sorted((await reader.ends([topics.INVOICES])).items()):
+        # A log that has lost its tail is read from its start.
+        start = offset if (offset := offsets.get(partition, 0)) <= end else 0
+        if start < end:
+            start = max(start, (await reader.starts([topic]))[topic, partition])
+            await _enrol(fleet, reader, OffsetSpan(topic, partition, start, min(end, start + _MOST_OFFSETS)))
+            has_more |= start + _MOST_OFFSETS < end
+    return has_more
+
+
+async def _enrol(fleet: Fleet, reader: Reader, span: OffsetSpan) -> None:
+    async for batch in reader.between(span):
+        documents = await _documents_in(batch.messages)
+        async with fleet.transaction() as db:
+            if now := await switch.read(db):
+                await queue.enrol(db, documents, now)
+                await switch.advance(db, span.partition, batch.spans[0].end)
+
+
+async def _documents_in(messages: Sequence[Delivery]) -> list[Invoice]:
+    documents = []
+    for count, message in enumerate(messages):
+        if count % _MESSAGES_BETWEEN_BREATHS == 0:
+            await asyncio.sleep(0)
+        if (event := own_event(message)) and isinstance(event.data, Invoice):
+            documents.append(event.data)
+    return documents
