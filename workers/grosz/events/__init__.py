@@ -4,4 +4,5 @@ An input event that parses is well formed in itself; whether its offer exists is
 Stored facts and documents are read back through these models, so a change here may only widen what they accept.
 """
 
-from grosz.events import amendments, voids  # noqa: F401  `parse` knows an input model once its module is imported.
+# `parse` knows an input model once its module is imported.
+from grosz.events import amendments, arrears, bank, voids  # noqa: F401
