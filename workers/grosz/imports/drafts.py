@@ -4,7 +4,10 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time
+from functools import lru_cache
 from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from grosz.dates import WARSAW
 from grosz.events.envelope import FILE_SOURCE
@@ -13,6 +16,9 @@ from grosz.imports.message import Message
 
 EARLY = time(0, 0)
 LATE = time(23, 59)
+
+# Ids are made of this spelling, so it can never change.
+_in_one_spelling = json.JSONEncoder(sort_keys=True, check_circular=False).encode
 
 
 class Place(NamedTuple):
@@ -75,8 +81,12 @@ class Envelopes:
 
 
 def _sealed(draft: Draft) -> tuple[str, bytes]:
-    moment = datetime.combine(draft.day, draft.at, WARSAW)
-    content = {"type": draft.type, "subject": draft.subject, "time": moment.isoformat(), "data": draft.data}
-    event_id = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+    content = {"type": draft.type, "subject": draft.subject, "time": _moment(draft.day, draft.at), "data": draft.data}
+    event_id = hashlib.sha256(_in_one_spelling(content).encode()).hexdigest()[:32]
     event = {"specversion": "1.0", "source": FILE_SOURCE, "id": event_id} | content
-    return event_id, json.dumps(event, ensure_ascii=False, separators=(",", ":")).encode()
+    return event_id, to_json(event)
+
+
+@lru_cache(maxsize=1 << 12)
+def _moment(day: date, at: time) -> str:
+    return datetime.combine(day, at, WARSAW).isoformat()

@@ -4,13 +4,13 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from itertools import chain, dropwhile, islice
+from itertools import chain, islice
 from typing import IO, NamedTuple
 
 from grosz.imports import limits
 from grosz.imports.containers import delimited
 from grosz.imports.containers.encoding import LEGACY, text_encoding, text_pieces
-from grosz.imports.containers.rows import RawRow
+from grosz.imports.containers.rows import Rows, rows_below
 from grosz.imports.containers.sniff import HEAD_BYTES, Kind, head_text
 from grosz.imports.drafts import Envelopes, Outcome
 from grosz.imports.formats import DOCUMENTS, LAYOUTS
@@ -39,7 +39,7 @@ class _Grid(NamedTuple):
     """A CSV file, or one sheet of a workbook."""
 
     header: HeadingRow[TableLayout] | None
-    rows: Iterator[RawRow]
+    rows: Rows
     sheet: str = ""
     commas: bool = False
     note: str | None = None
@@ -51,8 +51,7 @@ class _Grid(NamedTuple):
     def table(self, default_point: Callable[[], str]) -> InputTable:
         if self.header is None or self.header.missing:
             raise BadFileError(self.header.complaint() if self.header else _UNKNOWN)
-        line = self.header.row.line
-        below = dropwhile(lambda row: row.line <= line, self.rows)
+        below = rows_below(self.header.row.line, self.rows)
         return InputTable(self.header, below, commas=self.commas, default_point=default_point)
 
 
@@ -173,6 +172,6 @@ def _text_grid(stream: IO[bytes]) -> _Grid:
         head = list(islice(delimited.checked_lines(pieces), limits.HEADING_ROWS))
     headers = {mark: best_header(delimited.read_rows(head, separator=mark), LAYOUTS) for mark in delimited.SEPARATORS}
     separator, header = max(headers.items(), key=lambda item: item[1].rank if item[1] else (False, -100))
-    rows = delimited.read_rows(delimited.checked_lines(text_pieces(stream, encoding)), separator=separator)
+    rows = delimited.read_blocks(text_pieces(stream, encoding, by_line=False), separator=separator)
     note = "it is not UTF-8, so it was read as Windows-1250" if encoding == LEGACY else None
     return _Grid(header, rows, commas=separator == ",", note=note)

@@ -4,10 +4,10 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from grosz.imports import limits
-from grosz.imports.containers.rows import RawRow, bare
+from grosz.imports.containers.rows import RawRow, RowBlock, Rows, bare
 from grosz.imports.message import BadFileError
 
 SEPARATORS = ";\t,|"
@@ -19,15 +19,44 @@ def checked_lines(pieces: Iterable[str]) -> Iterator[str]:
     """The lines without the NUL bytes that some exports scatter."""
     for number, piece in enumerate(pieces, start=1):
         if len(piece) > limits.LINE_BYTES:
-            raise BadFileError(f"line {number} is over {limits.LINE_BYTES:,} characters long. Check that it is a table")
+            raise _too_long(number)
         yield piece.replace("\0", "")
 
 
-def read_rows(lines: Iterable[str], *, separator: str) -> Iterator[RawRow]:
+def read_blocks(pieces: Iterable[str], *, separator: str) -> Rows:
+    """Blocks of lines up to the first quotation mark, and single rows from there. Pieces may end anywhere."""
+    batches = _batches(pieces)
+    for number, lines, is_quoted in batches:
+        if is_quoted:
+            rest = chain(lines, chain.from_iterable(later for _, later, _ in batches))
+            yield from read_rows((line + "\n" for line in rest), separator=separator, number=number)
+        else:
+            yield RowBlock(number, lines, separator)
+
+
+def _batches(pieces: Iterable[str]) -> Iterator[tuple[int, list[str], bool]]:
+    """Whole lines, the number of the first, and whether they may hold a quotation mark."""
+    number, unfinished = 1, ""
+    for piece in pieces:
+        text = unfinished + piece
+        if len(text.partition("\n")[0]) >= limits.LINE_BYTES:
+            raise _too_long(number)
+        whole, end, unfinished = text.rpartition("\n")
+        if end:
+            yield number, whole.replace("\0", "").split("\n"), '"' in whole
+            number += whole.count("\n") + 1
+    if unfinished:
+        yield number, [unfinished.replace("\0", "")], '"' in unfinished
+
+
+def _too_long(number: int) -> BadFileError:
+    return BadFileError(f"line {number} is over {limits.LINE_BYTES:,} characters long. Check that it is a table")
+
+
+def read_rows(lines: Iterable[str], *, separator: str, number: int = 1) -> Iterator[RawRow]:
     """A row with a stray quote spoils only its own line: the lines after it are read again."""
     source = iter(lines)
     ahead: deque[str] = deque()
-    number = 1
     while (line := ahead.popleft() if ahead else next(source, None)) is not None:
         if '"' in line:
             ahead.extend(islice(source, limits.ROW_LINES - 1 - len(ahead)))

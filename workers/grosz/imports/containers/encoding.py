@@ -11,6 +11,7 @@ from grosz.imports import limits
 from grosz.imports.message import UNREADABLE
 
 LEGACY = "cp1250"
+PIECE_CHARACTERS = 1 << 16
 
 _POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
 # Nothing marks a code page. Any other character suggests that the file is in another one, so it is not trusted.
@@ -56,7 +57,7 @@ def text_pieces(stream: IO[bytes], encoding: str, *, by_line: bool = True) -> Ge
     """The text from its start, in lines or blocks, with LF for any line end. An over-long line comes in pieces."""
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding=encoding, errors="replace")
-    read = partial(text.readline, limits.LINE_BYTES + 1) if by_line else partial(text.read, 1 << 16)
+    read = partial(text.readline, limits.LINE_BYTES + 1) if by_line else partial(text.read, PIECE_CHARACTERS)
     try:
         for piece in iter(read, ""):
             yield _NOT_POLISH.sub(UNREADABLE, piece) if encoding == LEGACY else piece

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
-from itertools import chain, islice
+from itertools import chain
 from typing import TypeVar
 
 from grosz.imports import limits
 from grosz.imports.cells import dates, numbers, words
-from grosz.imports.containers.rows import RawRow
+from grosz.imports.containers.rows import RawRow, RowBlock, Rows, bare
 from grosz.imports.drafts import Draft, Outcome, Place, Problem
 from grosz.imports.message import BadFileError, BadRowError, BadValueError, shown
 from grosz.imports.remarks import Remarks
@@ -20,13 +20,17 @@ from grosz.imports.tables.headings import Column, HeadingRow, Headings
 T = TypeVar("T")
 
 _TOTAL = re.compile(r"(suma|razem|ogółem|łącznie|total|sum):?", re.IGNORECASE)
+_FENCE = "```"
+
+AtOnce = Callable[[list[list[str]], int], Iterable[tuple[int, int]]]
+"""Takes a block's columns and its first line's number, and gives the spans of rows that it leaves."""
 
 
 class InputTable:
     """Its rows stream. Only the first are held, to learn how each column writes numbers and dates."""
 
     def __init__(
-        self, header: HeadingRow[Headings], rows: Iterator[RawRow], *, commas: bool, default_point: Callable[[], str]
+        self, header: HeadingRow[Headings], rows: Rows, *, commas: bool, default_point: Callable[[], str]
     ) -> None:
         self.layout = header.layout
         self.remarks = Remarks()
@@ -34,14 +38,14 @@ class InputTable:
         self.indexes = _indexes(header)
         self._header = header
         self._commas = commas
-        self._width = max(index for index, cell in enumerate(header.row.cells) if cell) + 1
-        self._rows = self._data_rows(rows)
-        self._sample = list(islice(self._rows, limits.SAMPLE_ROWS))
+        self.width = max(index for index, cell in enumerate(header.row.cells) if cell) + 1
+        self._units_line: int | None = None
+        self._sample, self._rows = self._sampled(rows)
         self.marks = cache(lambda field: numbers.marks_in(self._column(field)))
         self.order = cache(self._date_order)
         self._note_unused_columns()
         if self._sample and self._holds_only_units(self._sample[0]):
-            del self._sample[0]
+            self._units_line = self._sample.pop(0).line
 
     def has(self, field: str) -> bool:
         return field in self.indexes
@@ -52,31 +56,60 @@ class InputTable:
         return self.layout.columns[field].headings.split("|")[0]
 
     def sample(self, field: str) -> list[str]:
-        """The filled cells of a column's first rows."""
+        """The distinct, filled cells of a column's first rows."""
         return list(filter(None, self._column(field)))
 
-    def each(self, read: Callable[["TableRow"], Draft | None]) -> Iterator[Outcome]:
-        """What `read` makes of every row. A bad row becomes a problem, and the others go on."""
-        for raw in chain(self._sample, self._rows):
-            row = TableRow(self, raw)
-            try:
-                self._check_shape(raw)
-                if draft := read(row):
-                    yield draft
-            except BadRowError as error:
-                yield Problem(row.place, str(error))
+    def each(self, read: Callable[["TableRow"], Draft | None], *, at_once: AtOnce | None = None) -> Iterator[Outcome]:
+        """What `read` makes of every row that `at_once` leaves. A bad row becomes a problem, and the others go on."""
+        for raw in chain.from_iterable(self._left_by(at_once, item) for item in self._rows):
+            if self._is_totals(raw):
+                self.remarks.leave_out("rows of totals", is_routine=True)
+            elif self._is_data(raw):
+                row = TableRow(self, raw)
+                try:
+                    self._check_shape(raw)
+                    if draft := read(row):
+                        yield draft
+                except BadRowError as error:
+                    yield Problem(row.place, str(error))
+
+    def _left_by(self, at_once: AtOnce | None, item: RawRow | RowBlock) -> Iterator[RawRow]:
+        if isinstance(item, RawRow):
+            yield item
+        elif at_once and (columns := self._plain_columns(item)):
+            for start, stop in at_once(columns, item.line):
+                yield from item.rows(start, stop)
+        else:
+            yield from item.rows()
+
+    def _plain_columns(self, block: RowBlock) -> list[list[str]] | None:
+        """The block's columns, if each of its rows starts with data and has no cell beyond the headings."""
+        columns = block.columns(len(self._header.row.cells))
+        if columns is None or any(bare(cell) for column in columns[self.width :] for cell in set(column)):
+            return None
+        firsts = map(bare, set(columns[0]))
+        return columns if all(cell not in ("", _FENCE) and not _TOTAL.fullmatch(cell) for cell in firsts) else None
+
+    def _sampled(self, rows: Rows) -> tuple[list[RawRow], Rows]:
+        """The first rows of data, and all the rows still."""
+        sample: list[RawRow] = []
+        seen: list[RawRow | RowBlock] = []
+        while len(sample) < limits.SAMPLE_ROWS and (item := next(rows, None)):
+            seen.append(item)
+            sample += (row for row in self._left_by(None, item) if self._is_data(row) and not self._is_totals(row))
+        return sample[: limits.SAMPLE_ROWS], chain(seen, rows)
 
     def _noted_point(self, point: str) -> str:
         self.remarks.note(f"it names no point, so it was read as that of {point}")
         return point
 
-    def _data_rows(self, rows: Iterator[RawRow]) -> Iterator[RawRow]:
-        for row in rows:
-            first = next(filter(None, row.cells), None)
-            if first and _TOTAL.fullmatch(first) and not self._takes_any_word(row.cells.index(first)):
-                self.remarks.leave_out("rows of totals", is_routine=True)
-            elif row.fault or (first and first != "```" and row.cells != self._header.row.cells):
-                yield row
+    def _is_totals(self, row: RawRow) -> bool:
+        first = next(filter(None, row.cells), "")
+        return _TOTAL.fullmatch(first) is not None and not self._takes_any_word(row.cells.index(first))
+
+    def _is_data(self, row: RawRow) -> bool:
+        is_filled = next(filter(None, row.cells), _FENCE) != _FENCE
+        return bool(row.fault) or (is_filled and row.cells != self._header.row.cells and row.line != self._units_line)
 
     def _takes_any_word(self, index: int) -> bool:
         return index in self._header.fields and self.layout.columns[self._header.fields[index]].any_word
@@ -85,7 +118,7 @@ class InputTable:
         if row.fault:
             raise BadRowError(row.fault)
         # With commas between cells, one cell too many is likely a decimal comma, even if the last is empty.
-        if any(row.cells[self._width :]) or (self._commas and len(row.cells) > len(self._header.row.cells)):
+        if any(row.cells[self.width :]) or (self._commas and len(row.cells) > len(self._header.row.cells)):
             raise BadRowError("it has more cells than there are headings. Quote any cell that holds the separator")
 
     def _holds_only_units(self, row: RawRow) -> bool:
@@ -101,7 +134,8 @@ class InputTable:
 
     def _column(self, field: str) -> Iterator[str]:
         column = self.layout.columns[field]
-        return (_without_unit(TableRow(self, raw).cell(field), column) for raw in self._sample)
+        cells = dict.fromkeys((type(cell), cell) for raw in self._sample for cell in [TableRow(self, raw).cell(field)])
+        return (_without_unit(cell, column) for _, cell in cells)
 
     def _note_unused_columns(self) -> None:
         cells = self._header.row.cells

@@ -1,8 +1,11 @@
 """Our own table of intervals."""
 
+from collections.abc import Iterator
 from datetime import datetime
 
+from grosz.imports.drafts import Outcome
 from grosz.imports.formats import common, stamps
+from grosz.imports.formats.meters.intervals.bulk import DaysAtOnce
 from grosz.imports.formats.meters.intervals.energy import kwh_column
 from grosz.imports.formats.meters.intervals.rows import IntervalRows
 from grosz.imports.tables.headings import Column
@@ -17,6 +20,9 @@ class _PlainRows(IntervalRows):
     def __init__(self, table: InputTable) -> None:
         field = "start" if table.has("start") else "end"
         super().__init__(table, field=field, stamps_are_ends=field == "end")
+
+    def gather(self) -> Iterator[Outcome]:
+        return self.table.each(self.add, at_once=DaysAtOnce(self).take)
 
     def stamp(self, row: TableRow) -> datetime:
         return stamps.plain_stamp(row, self.field)

@@ -1,6 +1,6 @@
 """Gathers intervals, which come in any order, into events for each point and day."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from grosz.imports.drafts import Outcome, Place, Problem
@@ -10,6 +10,8 @@ from grosz.imports.formats.meters.intervals.runs import MeterDay, Stretch
 from grosz.imports.formats.stamps import Location, Locator
 from grosz.imports.message import BadRowError
 from grosz.imports.remarks import Remarks
+
+Energies = Mapping[Direction, list[int]]
 
 TAKE_THE_HOURS = (
     "Daily totals cannot be billed by zone or by the hour. "
@@ -50,6 +52,23 @@ class Profile:
         elif rows.values[rows.quarters.index(quarter)] != value:
             raise BadRowError("an earlier row gives another value for this interval. That one was sent; keep one")
 
+    def add_new(
+        self, point: str, day: date, quarters: bytes, energies: Energies, *, minutes: int | None, line: int
+    ) -> bool:
+        """Adds rows at once, if they are all new and as long as the day's others. Else it adds none."""
+        distinct = set(quarters)
+        series = [self.days_of(point, direction) for direction in energies]
+        if len(distinct) < len(quarters) or not all(
+            _fit(days[day], distinct, minutes) for days in series if day in days
+        ):
+            return False
+        for days, values in zip(series, energies.values(), strict=True):
+            rows = days.get(day) or days.setdefault(day, DayRows(line))
+            rows.quarters += quarters
+            rows.values.fromlist(values)
+            rows.stated += bytes([minutes]) * len(quarters) if minutes else b""
+        return True
+
     def days_of(self, point: str, direction: Direction) -> dict[date, DayRows]:
         return self._series.setdefault((point, direction), {})
 
@@ -70,7 +89,7 @@ class Profile:
         of_use, of_export = self._lengths(use), self._lengths(export)
         totals: dict[date, Place] = {}
         for day in sorted(use.keys() | export.keys()):
-            place = Place((use.get(day) or export[day]).line, f"{point} {day}")
+            place = Place((use.get(day) or export[day]).line, f"{point} {day.isoformat()}")
             try:
                 lengths = of_use.of(day) if day in use else ()
                 taken = use[day].stretches(lengths) if day in use else []
@@ -88,6 +107,10 @@ class Profile:
 
     def _lengths(self, days: dict[date, DayRows]) -> Lengths:
         return Lengths(days, locator=self.locator, usual=self._usual_minutes, remarks=self._remarks)
+
+
+def _fit(rows: DayRows, quarters: set[int], minutes: int | None) -> bool:
+    return quarters.isdisjoint(rows.quarters) and rows.stated.count(minutes or 0) == len(rows.stated)
 
 
 def _check_no_overlap(rows: DayRows, *, quarter: int, minutes: int) -> None:

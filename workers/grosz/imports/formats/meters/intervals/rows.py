@@ -36,8 +36,7 @@ class IntervalRows:
         return self.table.each(self.add)
 
     def add(self, row: TableRow) -> None:
-        kind: EnergyKind = row.get("kind", energy_kind) if self.table.has("kind") else "use"
-        point = self.point(row)
+        kind, point = self.kind(row), self.point(row)
         if kind != "use" and kind != "export":
             self.profile.leave_out(point, kind, row.place)
             return
@@ -48,6 +47,9 @@ class IntervalRows:
         minutes = stated_minutes(row)
         for direction, value in values.items():
             self.profile.add(point, direction, location, value=value, minutes=minutes, line=row.place.line)
+
+    def kind(self, row: TableRow) -> EnergyKind:
+        return row.get("kind", energy_kind) if self.table.has("kind") else "use"
 
     def point(self, row: TableRow) -> str:
         return row.point()

@@ -48,7 +48,7 @@ class MeterDay(NamedTuple):
             if export:
                 data["export_wh"] = _watt_hours(export.milliwatt_hours)
             part = f", part {position + 1}" if position else ""
-            about = f"{'use' if self.use else 'export'} on {self.day}{part}{version}"
+            about = f"{'use' if self.use else 'export'} on {self.day.isoformat()}{part}{version}"
             yield Draft(place, "meter.intervals", self.point, self.day, data, about=about, at=at)
 
     def _pairs(self) -> Iterator[tuple[Stretch, Stretch | None]]:
@@ -67,6 +67,9 @@ class MeterDay(NamedTuple):
 
 def _watt_hours(milliwatt_hours: Sequence[int]) -> list[int | None]:
     """Rounds the running total, not each value, so that the day's sum is kept."""
+    floors = [value // 1000 for value in milliwatt_hours]
+    if sum(floors) * 1000 == sum(milliwatt_hours):  # No value has a fraction, and none is a gap.
+        return [*floors]
     whole: list[int | None] = []
     total = given = 0
     for value in milliwatt_hours:
