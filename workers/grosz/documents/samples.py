@@ -75,6 +75,8 @@ _NOTICE = {
     "customer": "K-0001",
     "invoice": "FV/2026/000001",
     "amount": "112.15",
+    "documents": 1,
+    "numbers": ["FK/2026/000001"],
 }
 
 

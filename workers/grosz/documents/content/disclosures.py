@@ -29,8 +29,10 @@ _OVERPAYMENT = "Zaliczamy ją na poczet następnej faktury, chyba że zażądaj�
 
 
 def of_the_contract(doc: Invoice) -> Iterator[Fact]:
-    if doc.disclosures is None:
+    if doc.disclosures is None or particulars.is_cancellation(doc):
         return
+    last_day = doc.contract_last_day
+    yield "Koniec umowy", polish.day(last_day) if last_day else "Umowa obowiązuje przez czas nieokreślony."
     if not particulars.is_gas(doc):
         yield "Bonifikaty", _rebates(doc)
     yield "Nadpłata", _OVERPAYMENT

@@ -3,13 +3,50 @@
 from collections.abc import Iterator, Sequence
 
 from grosz.documents.content import polish, terms
+from grosz.documents.text import lines_of
 from grosz.events.invoices import Correction, Excise, HeatUsed, Invoice, Line, ReadingUsed
+from grosz.events.output import Buyer
 
 Fact = tuple[str, str]
 
 
 def title(doc: Invoice) -> str:
     return f"{'Faktura korygująca' if isinstance(doc, Correction) else 'Faktura'} {doc.number}"
+
+
+def offer(doc: Invoice) -> str:
+    return terms.offer(doc.offer, doc.offer_name)
+
+
+def groups(doc: Invoice) -> str:
+    return ", potem ".join((*(doc.supply.earlier_groups or ()), doc.supply.group))
+
+
+def is_cancellation(doc: Invoice) -> bool:
+    return isinstance(doc, Correction) and bool(doc.cancels)
+
+
+def readings_before(doc: Invoice) -> tuple[ReadingUsed, ...]:
+    """What a correction's period was billed by, where that has changed."""
+    return (doc.readings_before or ()) if isinstance(doc, Correction) else ()
+
+
+def buyer_before(doc: Invoice) -> Buyer | None:
+    return doc.customer_before if isinstance(doc, Correction) else None
+
+
+def point_address(doc: Invoice) -> Iterator[Fact]:
+    if doc.supply.address:
+        yield "Adres punktu", ", ".join(lines_of(doc.supply.address))
+
+
+def reissue_notes(doc: Invoice) -> Iterator[Fact]:
+    """For the two documents that move a period from the wrong buyer to the right one."""
+    if is_cancellation(doc):
+        yield "Korekta do zera", "Faktura wskazywała niewłaściwego nabywcę, więc wycofujemy ją w całości."
+    elif doc.replaces and not isinstance(doc, Correction):
+        why = "która wskazywała niewłaściwego nabywcę i została skorygowana do zera"
+        yield "Faktura wystawiona ponownie", f"Zastępuje fakturę {doc.replaces}, {why}."
 
 
 def is_gas(doc: Invoice) -> bool:
@@ -23,7 +60,7 @@ def commodity_lines(doc: Invoice) -> list[Line]:
 def supply_facts(doc: Invoice) -> Iterator[Fact]:
     supply = doc.supply
     yield "Punkt odbioru (PZO)" if is_gas(doc) else "Punkt poboru (PPE)", doc.point
-    yield "Grupa taryfowa", supply.group
+    yield "Grupa taryfowa", groups(doc)
     if supply.operator:
         yield "Operator sieci", terms.operator(supply.operator)
     if supply.area:

@@ -28,6 +28,7 @@ _PASSED_THROUGH = {
     "restriction": "Niedostosowanie się do ograniczeń",
     "nomination": "Niedotrzymanie nominacji",
 }
+_ADJUSTMENTS = {"bonifikata": "Bonifikata", "goodwill": "Rabat uznaniowy", "fee": "Opłata dodatkowa"}
 _ZONES = {
     "total": "całodobowa",
     "day": "dzienna",
@@ -44,6 +45,13 @@ _OFFERS = {
     "fixed": "Cena stała",
     "standard": "Cennik standardowy",
     "market": "Market Price",
+}
+# The shipped config names its offers in English.
+_SHIPPED_NAMES = {
+    "Market Price for employees": "market-price-employee",
+    "Indexed price list": "indexed",
+    "Business gas": "gas-business",
+    "Fixed prices": "fixed",
 }
 _COMPONENTS = {
     "index": "indeks giełdowy",
@@ -68,6 +76,9 @@ _REQUESTS = {
     "payment_holiday.requested": "odroczenie terminu płatności",
     "contract.terminated": "wypowiedzenie umowy",
     "capacity.changed": "zmiana mocy umownej",
+    "contract.amended": "zmiana warunków umowy",
+    "billing.requested": "rozliczenie na żądanie",
+    "meter.read": "rozliczenie według podanego odczytu",
 }
 UNITS = {"kWh": "kWh", "month": "mies.", "item": "szt.", "kWh/h*h": "kWh/h·h"}
 READERS = {
@@ -87,6 +98,8 @@ ESTIMATE_BASES = {
 def charge(line: Line, *, gas: bool) -> str:
     if line.code == "passed_through":
         name = _PASSED_THROUGH.get((line.facts or {}).get("kind", ""), "Opłata operatora")
+    elif line.code == "adjustment":
+        name = _ADJUSTMENTS.get((line.facts or {}).get("kind", ""), "Rozliczenie dodatkowe")
     else:
         name = (_GAS_CHARGES.get(line.code) if gas else None) or _CHARGES.get(line.code, line.code)
     return name if line.zone in (None, "total") else f"{name}, {zone_in_full(line.zone or '')}"
@@ -100,7 +113,10 @@ def zone_in_full(code: str) -> str:
     return zone(code) if code in ("morning_peak", "afternoon_peak") else f"strefa {zone(code)}"
 
 
-def offer(code: str) -> str:
+def offer(code: str, name: str | None = None) -> str:
+    """The seller's own name for it stands."""
+    if name:
+        return _OFFERS[_SHIPPED_NAMES[name]] if name in _SHIPPED_NAMES else name
     return _OFFERS.get(code, code)
 
 

@@ -13,7 +13,7 @@ from grosz.events.invoices import Correction, Invoice, ReadingUsed
 
 def _contract(doc: Invoice) -> Iterator[Fact]:
     yield "Umowa", doc.contract
-    yield "Oferta", terms.offer(doc.offer)
+    yield "Oferta", particulars.offer(doc)
 
 
 def _summary(doc: Invoice) -> Iterator[Fact]:
@@ -24,6 +24,7 @@ def _summary(doc: Invoice) -> Iterator[Fact]:
 def _metering(doc: Invoice) -> Iterator[Fact]:
     if doc.estimated:
         yield "Rodzaj rozliczenia", "szacunkowe"
+    yield from (("Odczyt przed korektą", _reading(reading, doc)) for reading in particulars.readings_before(doc))
     yield from (("Odczyt", _reading(reading, doc)) for reading in doc.readings)
     yield from (("Uwagi do zużycia", note) for note in particulars.reading_notes(doc))
     if split := particulars.split_note(doc):
@@ -54,7 +55,9 @@ def _disclosures(doc: Invoice) -> Iterator[Fact]:
 SUBJECTS: tuple[Callable[[Invoice], Iterable[Fact]], ...] = (
     _summary,
     _contract,
+    particulars.reissue_notes,
     particulars.supply_facts,
+    particulars.point_address,
     particulars.use_facts,
     _metering,
     _excise,

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from grosz.dates import midnight
+from grosz.documents.content import particulars
 from grosz.documents.errors import DocumentError
 from grosz.documents.fa3 import charges, parties
 from grosz.documents.fa3.descriptions import write_descriptions
@@ -37,7 +38,7 @@ def _document(doc: Invoice, corrects_ksef_number: str | None) -> Element:
     root, overflow = Element("Faktura", xmlns=NAMESPACE), Overflow()
     _header(SubElement(root, "Naglowek"), doc)
     parties.write_seller(root, doc.seller, overflow)
-    parties.write_buyer(root, doc.customer, overflow)
+    parties.write_buyer(root, doc.customer, overflow, has_changed=particulars.buyer_before(doc) is not None)
     _body(SubElement(root, "Fa"), doc, corrects_ksef_number, overflow)
     if doc.disclosures:
         write_footer(root, doc.disclosures)
@@ -84,6 +85,8 @@ def _correction(body: Element, doc: Correction, ksef_number: str | None, overflo
         add(corrected, NrKSeFN=YES)
     else:
         add(corrected, NrKSeF=YES, NrKSeFFaKorygowanej=_ksef_number(ksef_number))
+    if doc.customer_before:
+        parties.write_buyer_before(body, doc.customer_before, overflow)
 
 
 def _ksef_number(text: str) -> str:

@@ -10,6 +10,8 @@ from grosz.documents.text import lines_of, one_line
 from grosz.events.output import Buyer, BuyerUnit, Seller
 
 _PHONE = 16
+# Ties a buyer's details before a correction to those after it. An invoice has one buyer, so one key will do.
+_LINK = "1"
 _UNIT_ROLES = {"local_government": "8", "vat_group": "10"}
 
 
@@ -20,14 +22,20 @@ def write_seller(root: Element, seller: Seller, overflow: Overflow) -> None:
     _contact(party, email=seller.email, phone=seller.phone)
 
 
-def write_buyer(root: Element, buyer: Buyer, overflow: Overflow) -> None:
+def write_buyer(root: Element, buyer: Buyer, overflow: Overflow, *, has_changed: bool) -> None:
     party, kind = SubElement(root, "Podmiot2"), buyer.unit.kind if buyer.unit else None
     _identity(party, buyer, "nabywcy", overflow)
     _contact(party, email=buyer.email, phone=None)
-    add(party, NrKlienta=overflow.fitted(buyer.id, SHORT, "Numer klienta"))
+    add(party, NrKlienta=overflow.fitted(buyer.id, SHORT, "Numer klienta"), IDNabywcy=_LINK if has_changed else None)
     add(party, JST=YES if kind == "local_government" else NO, GV=YES if kind == "vat_group" else NO)
     if buyer.unit:
         _unit(SubElement(root, "Podmiot3"), buyer.unit, overflow)
+
+
+def write_buyer_before(body: Element, before: Buyer, overflow: Overflow) -> None:
+    party = SubElement(body, "Podmiot2K")
+    _identity(party, before, "nabywcy przed korektą", overflow)
+    add(party, IDNabywcy=_LINK)
 
 
 def _identity(party: Element, buyer: Buyer, whose: str, overflow: Overflow) -> None:

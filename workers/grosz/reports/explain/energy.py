@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from grosz.dates import Month
+from grosz.dates import DAY, Month
 from grosz.events.invoices import Invoice, Line
 from grosz.money import rounded
 from grosz.reports.explain.words import Phrase, Voice, counted
@@ -35,8 +35,7 @@ def priced(line: Line, document: Invoice, say: Voice) -> Iterator[str]:
 
 def _quantity(line: Line, document: Invoice, say: Voice) -> Iterator[str]:
     before, through, wk = line.used_before or Decimal(0), line.used_through or Decimal(0), document.use.wk
-    supplied = document.supply.first or document.first, document.supply.last or document.last
-    if line.period != supplied and document.supply.metering == "register":
+    if _is_spread(line, document):
         yield say(
             "The price or tax changed within the period, so the use between readings is spread evenly over the days.",
             "Cena lub podatek zmieniły się w trakcie okresu, więc zużycie między odczytami dzielimy równo na dni.",
@@ -50,6 +49,14 @@ def _quantity(line: Line, document: Invoice, say: Voice) -> Iterator[str]:
             f"At {factor} kWh/m³, in whole kWh, that is {kwh} kWh.",
             f"Przy {factor} kWh/m³ daje to w pełnych kWh {kwh} kWh.",
         )
+
+
+def _is_spread(line: Line, document: Invoice) -> bool:
+    """Whether the line starts or ends on a day that has no reading."""
+    supply = document.supply
+    known = {(supply.first or document.first) - DAY, supply.last or document.last}
+    known.update(reading.date for reading in document.readings if not reading.set_aside)
+    return supply.metering == "register" and not known >= {line.first - DAY, line.last}
 
 
 def _first_use(used: Decimal, unit: str, say: Voice) -> str:
@@ -73,9 +80,10 @@ def _running_use(before: Decimal, through: Decimal, unit: str, say: Voice) -> st
 def _price(line: Line, document: Invoice, say: Voice) -> str:
     price = say.exact(line.list_price or line.unit_price)
     if line.rule == "standard":
-        group = document.supply.group
+        supply = document.supply
+        group = say("of these days", "z tych dni") if supply.earlier_groups else supply.group
         return say(
-            f"The Standard list's price for group {group} is {price} zł a kWh, with excise.",
+            f"The Standard list's price for the group {group} is {price} zł a kWh, with excise.",
             f"Cena z cennika standardowego dla grupy {group} to {price} zł za kWh, z akcyzą.",
         )
     if line.rule == "fixed":

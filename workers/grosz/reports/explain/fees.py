@@ -23,6 +23,14 @@ _PASSED_FOR: dict[str, Phrase] = {
     "restriction": (" for not keeping to a restriction", " za niedostosowanie się do ograniczeń"),
     "nomination": (" for not keeping to a nomination", " za niedotrzymanie nominacji"),
 }
+_ADJUSTMENTS: dict[str, Phrase] = {
+    "bonifikata": (
+        "This is a bonifikata: the credit that is due where supply or service fell short of the standard",
+        "To bonifikata, która przysługuje za niedotrzymanie standardów jakości dostaw lub obsługi",
+    ),
+    "goodwill": ("The seller granted this of its own will", "Ten rabat przyznaliśmy z własnej inicjatywy"),
+    "fee": ("This is a one-off fee of the seller's", "To nasza jednorazowa opłata"),
+}
 
 
 def monthly_fee(line: Line, _: Invoice, say: Voice) -> Iterator[str]:
@@ -98,6 +106,12 @@ def passed_through(line: Line, _: Invoice, say: Voice) -> Iterator[str]:
         f"The network operator charged this{why}, and it is passed on unchanged ({line.charge}).",
         f"Operator sieci naliczył tę kwotę{why}, a my przenosimy ją bez zmian.",
     )
+    yield _description(line, say)
+
+
+def adjustment(line: Line, _: Invoice, say: Voice) -> Iterator[str]:
+    what = _ADJUSTMENTS.get((line.facts or {}).get("kind", ""), ("The seller added this", "Tę kwotę dodaliśmy sami"))
+    yield say(*what) + say.for_staff(f" ({line.charge})") + "."
     yield _description(line, say)
 
 

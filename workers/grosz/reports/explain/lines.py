@@ -24,6 +24,7 @@ CODES = {
     "energy": ChargeWords("Electricity"),
     "gas": ChargeWords("Gas"),
     "passed_through": ChargeWords("Charge passed through"),
+    "adjustment": ChargeWords("Adjustment"),
     "trade_fee": _charge(
         "Trade fee", "This is the seller's fee for handling the contract.", "To nasza opłata za obsługę umowy."
     ),
@@ -86,6 +87,7 @@ RULES: dict[str, Callable[[Line, Invoice, Voice], Iterator[str]]] = {
     "network_month": fees.network_month,
     "network_capacity": fees.network_capacity,
     "passed_through": fees.passed_through,
+    "adjustment": fees.adjustment,
 }
 _GRADES = {
     "law": "read in the law",

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from grosz.dates import Period
-from grosz.documents.content import particulars, terms
+from grosz.documents.content import particulars
+from grosz.documents.text import lines_of
 from grosz.events.invoices import Correction, Invoice
 from grosz.reports.explain.words import Voice
 
@@ -17,12 +18,16 @@ def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
     yield _parties(document, say)
     if isinstance(document, Correction):
         yield _correction(document, say)
+    yield from _buyer(document, say)
     if document.supply.first and document.supply.last:
         days = say.days(Period(document.supply.first, document.supply.last))
         yield say(
             f"The contract supplied the point only {days}, and only those days count.",
             f"Umowa obejmowała ten punkt tylko {days} i tylko ten czas rozliczamy.",
         )
+    if document.contract_last_day and not particulars.is_cancellation(document):
+        last_day = say.day(document.contract_last_day)
+        yield say(f"The contract's last day is {last_day}.", f"Ostatnim dniem umowy jest {last_day}.")
     if document.estimated:
         yield say(
             "The use is estimated, in whole or in part. If real data give another amount, a correction follows.",
@@ -35,13 +40,27 @@ def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
 
 def _parties(document: Invoice, say: Voice) -> str:
     issued, days, supply = say.day(document.issue_date), say.days(document.period), document.supply
+    groups = " and then ".join((*(supply.earlier_groups or ()), supply.group))
     goods = "gaz" if supply.commodity == "gas" else "energię elektryczną"
     return say(
         f"It was issued on {issued} to {document.customer.name}, for {supply.commodity} at point {document.point} "
-        f"{days}. The contract is {document.contract}, on the offer {document.offer}, in tariff group {supply.group}.",
+        f"{days}. The contract is {document.contract}, on the offer {document.offer}, in tariff group {groups}.",
         f"Wystawiliśmy ją {issued} za {goods} w punkcie {document.point} {days}. Nabywca: {document.customer.name}, "
-        f"umowa {document.contract}, oferta {terms.offer(document.offer)}, grupa taryfowa {supply.group}.",
+        f"umowa {document.contract}, oferta {particulars.offer(document)}, "
+        f"grupa taryfowa {particulars.groups(document)}.",
     )
+
+
+def _buyer(document: Invoice, say: Voice) -> Iterator[str]:
+    english = (
+        "The invoice named the wrong buyer, so all of it is taken back. The right buyer gets a new invoice."
+        if particulars.is_cancellation(document)
+        else f"It replaces invoice {document.replaces}, which named the wrong buyer and was corrected to zero."
+    )
+    yield from (say(english, note) for _, note in particulars.reissue_notes(document))
+    if before := particulars.buyer_before(document):
+        was = ", ".join([before.name, *lines_of(before.address)])
+        yield say(f"Before this correction, the buyer was given as {was}.", f"Dane nabywcy przed korektą: {was}.")
 
 
 def _correction(document: Correction, say: Voice) -> str:

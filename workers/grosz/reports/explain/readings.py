@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
-from grosz.documents.content import terms
+from grosz.documents.content import particulars, terms
 from grosz.events.invoices import Invoice, ReadingUsed
 from grosz.reports.explain.words import Phrase, Voice, sentences
 
@@ -39,6 +39,21 @@ def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
         )
 
 
+def changes(document: Invoice, say: Voice) -> Iterator[str]:
+    """Each reading that a correction's period was billed by, and no longer is."""
+    standing = [reading for reading in document.readings if not reading.set_aside]
+    for was in particulars.readings_before(document):
+        same_day = [now for now in standing if (now.date, now.meter) == (was.date, was.meter)]
+        if was.set_aside or any(now.registers == was.registers for now in same_day):
+            continue
+        day, before = say.day(was.date), position(was, say)
+        now = position(same_day[0], say) if same_day else ""
+        yield say(
+            f"The reading of {day} was {before}, and is {f'now {now}' if now else 'no longer used'}.",
+            f"Stan licznika z {day}: było {before}, a {f'jest {now}' if now else 'teraz go nie uwzględniamy'}.",
+        )
+
+
 def _reading(before: ReadingUsed | None, reading: ReadingUsed, unit: str, say: Voice) -> Iterator[str]:
     new = say("the new ", "nowy ") if before and before.meter != reading.meter else ""
     day, stood = say.day(reading.date), position(reading, say)
@@ -46,7 +61,9 @@ def _reading(before: ReadingUsed | None, reading: ReadingUsed, unit: str, say: V
         f"On {day}, {new}meter {reading.meter} stood at {stood}.",
         f"W dniu {day} {new}licznik {reading.meter} wskazywał {stood}.",
     )
-    if before and not new:
+    if before and not new and before.date == reading.date:
+        yield say("The new tariff group counts from here.", "Od tego stanu liczymy zużycie w nowej grupie taryfowej.")
+    elif before and not new:
         yield from _advance(before, reading, unit, say)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from grosz.billing.invoicing.totals import totals
 from grosz.events.invoices import Correction, Invoice, Line, VatTotal
 from grosz.money import ZERO
+from grosz.reports.explain import readings
 from grosz.reports.explain.lines import name, product
 from grosz.reports.explain.words import Voice
 
@@ -12,6 +13,7 @@ from grosz.reports.explain.words import Voice
 def changes(document: Invoice, say: Voice) -> Iterator[str]:
     if not isinstance(document, Correction):
         return
+    yield from readings.changes(document, say)
     before, after = _by_place(document.lines_before), _by_place(document.lines)
     for place, line in (before | after).items():
         was, now = (_amount(side[place], say) if place in side else "" for side in (before, after))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from grosz.dates import Period
-from grosz.documents.content import polish
+from grosz.documents.content import particulars, polish
 from grosz.events.invoices import Gap, HeatUsed, Invoice, Supply, Use
 from grosz.reports.explain import readings
 from grosz.reports.explain.words import Voice, counted, sentences
@@ -27,6 +27,8 @@ _HOURS = re.compile("|".join(_HOURS_IN_POLISH))
 
 def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
     use = document.use
+    if particulars.is_cancellation(document):
+        return
     if not use.zones:
         yield say(
             "The contract did not supply the point on any of these days, so no use is billed.",

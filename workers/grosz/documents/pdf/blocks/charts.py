@@ -13,7 +13,13 @@ from grosz.events.invoices import Correction, Invoice, PastUse
 from grosz.money import ZERO, divide
 
 _GAP, _PLOT, _TITLE, _AXIS, _BAR_ROW = 24.0, 43.0, 22.0, 17.0, 14.0
-_COSTS = {"energy": "Energia", "gas": "Gaz", "distribution": "Dystrybucja", "passed_through": "Opłaty operatora"}
+_COSTS = {
+    "energy": "Energia",
+    "gas": "Gaz",
+    "distribution": "Dystrybucja",
+    "passed_through": "Opłaty operatora",
+    "adjustment": "Bonifikaty i inne",
+}
 
 
 class Bar(NamedTuple):

@@ -1,6 +1,6 @@
 """The title, the dates and the parties."""
 
-from grosz.documents.content import particulars, parties, polish, terms
+from grosz.documents.content import particulars, parties, polish
 from grosz.documents.pdf.paper import LEFT, WIDTH, Cell, Paper, Run
 from grosz.documents.pdf.style import (
     BODY,
@@ -23,7 +23,7 @@ def draw_masthead(paper: Paper, doc: Invoice) -> None:
     if any(line.code.startswith("distribution.") for line in doc.lines):
         goods += " i usługi dystrybucji"
     name = doc.seller.name
-    brand = [(name, shrunk(name, BRAND, _HALF - 10, least=11)), (f"Oferta: {terms.offer(doc.offer)}", NOTE)]
+    brand = [(name, shrunk(name, BRAND, _HALF - 10, least=11)), (f"Oferta: {particulars.offer(doc)}", NOTE)]
     kind = [(title, shrunk(title, TITLE, _HALF, least=11)), (f"za {goods}", NOTE)]
     paper.row([Cell(LEFT, _HALF - 10, brand), Cell(LEFT + _HALF, _HALF, kind, right=True)])
     paper.y += 8

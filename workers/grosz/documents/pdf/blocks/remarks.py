@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from grosz.documents.content import polish
+from grosz.documents.content import particulars, parties, polish
 from grosz.documents.content.particulars import Fact
 from grosz.documents.pdf.paper import LEFT, WIDTH, Cell, Paper, Shade
 from grosz.documents.pdf.style import (
@@ -10,6 +10,7 @@ from grosz.documents.pdf.style import (
     BODY,
     STRONG,
 )
+from grosz.documents.text import lines_of
 from grosz.events.invoices import Correction, Invoice
 
 
@@ -23,6 +24,9 @@ def _remarks(doc: Invoice) -> Iterator[Fact]:
     if isinstance(doc, Correction):
         corrects = f"Korekta faktury {doc.corrects} z {polish.day(doc.corrects_issue_date)}"
         yield corrects, f"Przyczyna korekty: {doc.reason_pl}"
+    yield from particulars.reissue_notes(doc)
+    if before := particulars.buyer_before(doc):
+        yield "Dane nabywcy przed korektą", ", ".join([before.name, *lines_of(parties.address(before))])
     if doc.estimated:
         advice = "Zabrakło danych z licznika. Gdy je otrzymamy, ewentualną różnicę rozliczymy fakturą korygującą."
         yield "Rozliczenie szacunkowe", advice
