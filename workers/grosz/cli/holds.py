@@ -8,6 +8,7 @@ import click
 
 from grosz.billing.holds import REMEDIES
 from grosz.cli import options, reach, sources, tabular
+from grosz.cli.ksef.looking import held_table
 from grosz.cli.screen import count
 from grosz.reports.tables import Report, Table
 from grosz.store.queues import changes
@@ -19,9 +20,9 @@ from grosz.store.views import queries
 @options.data
 @click.option("--code", metavar="CODE", type=click.Choice(list(REMEDIES)), help="Only points held for this cause.")
 @click.option("--point", metavar="ID", type=sources.typed_id, help="Only this point.")
-@tabular.options("points", "remedies", "changes", "contracts")
+@tabular.options("points", "remedies", "changes", "contracts", "ksef")
 def holds(data: Path | None, code: str | None, point: str | None, form: str, only: str | None) -> None:
-    """List held points and changes, with the cause and the remedy.
+    """List held points, changes and documents, with the cause and the remedy.
 
     Most holds lift themselves once the missing fact is sent.
     """
@@ -40,6 +41,7 @@ async def _holds(code: str | None, point: str | None, snapshot: reach.Snapshot) 
         Table("remedies", "What frees them", ("code", "points", "remedy"), remedies),
         change_table(waiting if code in (None, "approval_needed") and not point else []),
         Table("contracts", "Contracts", ("contract", "why"), [] if code or point else await _contracts(snapshot)),
+        await held_table(db, point, is_wanted=code is None),
     ]
     return Report(tables, [f"As of {today.date}: {count(len(held), 'point')} held."])
 

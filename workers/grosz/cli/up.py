@@ -2,7 +2,10 @@
 
 import asyncio
 import os
+from collections.abc import Awaitable, Callable
+from contextlib import AbstractAsyncContextManager, nullcontext
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import click
@@ -32,23 +35,41 @@ _LOGIN_VARIABLES = {
     default=None,
     help="Have Kafka ask for a password, to keep this machine's other users out. A data folder remembers it.",
 )
+@click.option("--ksef-simulator", is_flag=True, help="Register business documents in a simulated KSeF, for a trial.")
 def up(
-    data: Path | None, config: Path | None, host: str, port: int | None, as_of: date | None, broker_login: bool | None
+    data: Path | None,
+    config: Path | None,
+    host: str,
+    port: int | None,
+    as_of: date | None,
+    broker_login: bool | None,
+    ksef_simulator: bool,
 ) -> None:
     """Keep the embedded services and all the workers running.
 
     It prints the variables that point other commands at them. With --data, PDFs and mail are written there.
     """
     rules = options.rulebook(config)
+    around: AbstractAsyncContextManager[None] = nullcontext()
+    if ksef_simulator:
+        from grosz.cli.ksef.simulated import simulated_ksef  # Slow to import, and seldom wanted.
+
+        around = simulated_ksef(rules.seller.nip, data, as_of)
     if data:
         for name, folder in (("GROSZ_PRINT_DIR", "printed"), ("GROSZ_MAIL_DIR", "mail")):
             os.environ.setdefault(name, str(data / folder))
     with reach.embedded(data, screen.tell, login=broker_login) as services:
         logs.to_stderr()
         asyncio.run(provision.set_up(services, rules, partitions=provision.EMBEDDED_PARTITIONS))
+        announce = partial(_announce, services)
         asyncio.run(
-            work(services, rules, ROLES, host=host, port=port, as_of=as_of, on_ready=lambda at: _announce(services, at))
+            _within(around, partial(work, services, rules, ROLES, host=host, port=port, as_of=as_of, on_ready=announce))
         )
+
+
+async def _within(context: AbstractAsyncContextManager[None], job: Callable[[], Awaitable[None]]) -> None:
+    async with context:
+        await job()
 
 
 def _announce(services: Services, address: str) -> None:

@@ -14,15 +14,20 @@ from grosz.documents.text import one_line, shortened
 from grosz.documents.wording import Templates, Worded
 from grosz.errors import GroszError
 from grosz.events.invoices import Invoice
+from grosz.events.ksef import InvoiceRegistered, KsefStamp
 from grosz.events.notices import Notice, ReadingDue
 from grosz.events.output import Payload, Published, Seller
 
 
-def compose(event: Published[Payload], *, today: date, templates: Templates, sender: str | None) -> EmailMessage | None:
+def compose(
+    event: Published[Payload], *, today: date, templates: Templates, sender: str | None, ksef: KsefStamp | None = None
+) -> EmailMessage | None:
     data = event.data
     if not isinstance(data, Invoice | Notice) or not _is_mailed(data, today):
         return None
     wording = templates.word(data)
+    if isinstance(ksef, InvoiceRegistered):
+        wording = wording._replace(facts=(*wording.facts, ("Numer KSeF", one_line(ksef.ksef_number))))
     message = EmailMessage(policy=SMTP)
     _sign(message, event_id=event.id, seller=data.seller, sender=sender)
     # No display name: a customer's name is free text, and has no business in a header.
@@ -34,7 +39,7 @@ def compose(event: Published[Payload], *, today: date, templates: Templates, sen
     message.add_alternative(templates.html(data, wording), subtype="html", cte="quoted-printable")
     if isinstance(data, Invoice):
         name = f"{file_stem(data.number)}.pdf"
-        message.add_attachment(render_pdf(data), maintype="application", subtype="pdf", filename=name)
+        message.add_attachment(render_pdf(data, ksef=ksef), maintype="application", subtype="pdf", filename=name)
     return message
 
 

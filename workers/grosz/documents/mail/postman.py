@@ -12,6 +12,7 @@ from grosz.documents.mail.delivery import Delivery
 from grosz.documents.mail.settings import MailSettings
 from grosz.documents.mail.smtp import Relay
 from grosz.documents.wording import Templates
+from grosz.events.ksef import KsefStamp
 from grosz.events.output import Payload, Published
 
 
@@ -23,9 +24,9 @@ class Postman:
         self._templates = Templates(settings.templates)
         self._relay = None if settings.host is None else Relay(settings)
 
-    def compose(self, event: Published[Payload], *, today: date) -> EmailMessage | None:
+    def compose(self, event: Published[Payload], *, today: date, ksef: KsefStamp | None = None) -> EmailMessage | None:
         """None where nothing is to be mailed: paper, other events, and a reminder whose date has passed."""
-        return compose(event, today=today, templates=self._templates, sender=self._settings.sender)
+        return compose(event, today=today, templates=self._templates, sender=self._settings.sender, ksef=ksef)
 
     async def deliver(self, message: EmailMessage, *, kind: str = "", can_wait: bool = False) -> Delivery:
         """Raises MailUnavailable unless the message is shown to be at fault, beside other mail of its `kind`.

@@ -12,6 +12,7 @@ from grosz.documents.mail.inboxes import Inbox, inbox_from_environment
 from grosz.events import topics
 from grosz.events.catalogue import read_published
 from grosz.events.invoices import Invoice
+from grosz.events.ksef import KsefStamp
 from grosz.events.output import Payload, Published
 from grosz.fleet.context import Fleet, Stopping, together
 from grosz.fleet.kafka.agents import Agent
@@ -21,6 +22,7 @@ from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.roles.printer import is_ours_to_mend
 from grosz.fleet.settings import whole_number
 from grosz.fleet.steps import mail_fates
+from grosz.fleet.steps.ksef.handover import handovers, stamp_of
 from grosz.store.database import Connection
 from grosz.store.issued import mailings
 from grosz.store.queues import waiting_mail
@@ -52,14 +54,15 @@ class Mailer:
         self._refusals = 0
 
     async def mail_all(self, batch: Batch) -> None:
-        events = [(event, message.value) for message in batch.messages if (event := own_event(message))]
-        async with self._fleet.pool.acquire() as db:
-            handled = await mailings.handled(db, [event.id for event, _ in events])
-        for event, body in events:
+        received = [(message, event) for message in batch.messages if (event := own_event(message))]
+        async with self._fleet.transaction() as db:
+            due = [each for each in await handovers(db, received) if each.is_first]
+            handled = await mailings.handled(db, [each.event.id for each in due])
+        for each in due:
             if self._fleet.stopping.is_set():
                 raise Stopping
-            if event.id not in handled:
-                await self._mail(event, body)
+            if each.event.id not in handled:
+                await self._mail(each.event, each.body, each.ksef)
 
     async def keep_trying(self) -> None:
         duty = self._fleet.duty(ROLE)
@@ -71,8 +74,8 @@ class Mailer:
         async with self._fleet.transaction() as db:
             await waiting_mail.hurry(db)
 
-    async def _mail(self, event: Published[Payload], body: bytes) -> None:
-        if (message := await self._compose(event)) is None:
+    async def _mail(self, event: Published[Payload], body: bytes, ksef: KsefStamp | None) -> None:
+        if (message := await self._compose(event, ksef)) is None:
             return
         async with self._slow_transaction() as db:
             number = event.data.number if isinstance(event.data, Invoice) else None
@@ -89,7 +92,8 @@ class Mailer:
             if (body := await waiting_mail.claim(db)) is None:
                 self._trouble = None
                 return False
-            if (message := await self._compose(event := read_published(body))) is None:
+            event = read_published(body)
+            if (message := await self._compose(event, await stamp_of(db, event))) is None:
                 await mail_fates.conclude(db, event, "dropped", "its date has passed", self._fleet.today)
                 return True
             outcome = await self._offer(db, event, body, message)
@@ -98,9 +102,9 @@ class Mailer:
             raise outcome  # The role is not ready, and its duty backs off.
         return self._trouble is None
 
-    async def _compose(self, event: Published[Payload]) -> EmailMessage | Delivery | None:
+    async def _compose(self, event: Published[Payload], ksef: KsefStamp | None) -> EmailMessage | Delivery | None:
         try:
-            return await asyncio.to_thread(self._postman.compose, event, today=self._fleet.today)
+            return await asyncio.to_thread(self._postman.compose, event, today=self._fleet.today, ksef=ksef)
         except Exception as error:
             if is_ours_to_mend(error):
                 raise
