@@ -67,10 +67,9 @@ class Witnesses:
     def _witness(self, parcel: Parcel, reply: Reply) -> str | None:
         """An address that should pass. A server that will not relay still takes the seller's own domain."""
         is_plain = reply.suspect is Suspect.MAILBOX and not reply.speaks_of_relaying
-        seen = self._accepted.get(parcel.kind)
-        if seen and seen.recipient != parcel.recipient:
+        for seen in sorted(self._accepted.values(), key=lambda each: each.at, reverse=True):
             is_inside = _domain(seen.recipient) == _domain(parcel.sender) != _domain(parcel.recipient)
-            if is_plain or not is_inside:
+            if seen.recipient != parcel.recipient and (is_plain or not is_inside):
                 return seen.recipient
         is_likely = reply.suspect is Suspect.MAILBOX or not reply.speaks_of_relaying
         return parcel.sender if is_plain or (is_likely and not parcel.can_wait) else None
