@@ -47,6 +47,8 @@ def _figures(trial):
     yield "input messages aborted", trial.upstream.aborted
     yield from ((table, len(evidence.rows[table])) for table in ("facts", "rejections", "notices", "mailings"))
     yield from sorted(Counter(event["type"] for event in evidence.documents.values()).items())
+    yield from ((f"mails {status}", n) for status, n in Counter(row[1] for row in evidence.rows["mailings"]).items())
+    yield "mails that the server got twice", len(evidence.mailed) - len(set(evidence.mailed))
     published = [record for record in evidence.records if record[0] in checker.OUTPUTS]
     yield "identical repeats on the output topics", len(published) - len(evidence.published(*checker.OUTPUTS))
 

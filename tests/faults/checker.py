@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from urllib.parse import urlsplit
@@ -13,12 +14,14 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 INPUTS = ("billing.quotes", "billing.contracts", "billing.readings")
 OUTPUTS = ("billing.prices", "billing.invoices", "billing.notifications", "billing.rejected")
 DOCUMENTS = ("invoice.issued", "invoice.corrected")
+REFUSED_ADDRESS = "nieznany@example.org"
 _QUERIES = {
     "facts": "SELECT source, id FROM facts",
     "rejections": "SELECT id, body FROM rejections",
     "documents": "SELECT number, body FROM documents",
     "notices": "SELECT id, body FROM notices",
     "mailings": "SELECT id, status FROM mailings",
+    "mail_reports": "SELECT body FROM mail_reports",
     "progress": "SELECT topic, partition, next_offset FROM progress",
     "backlog": """
         SELECT 'outbox' FROM outbox UNION SELECT 'due_points' FROM due_points UNION SELECT 'sweeps' FROM sweeps
@@ -38,9 +41,11 @@ class Evidence:
     ends: dict[tuple[str, int], int]
     rows: dict[str, list[tuple]]
     files: set[str]
-    """The names of what was printed and mailed."""
+    """The names of what was printed."""
     log: list[str]
     password: str
+    mailed: Sequence[str] = ()
+    """The Message-ID of each mail that the server accepted."""
 
     def published(self, *topics):
         """Each different event once, by its bytes."""
@@ -76,7 +81,7 @@ async def gather(brokers, database_url, *, sent, clean, folder):
     db = await asyncpg.connect(database_url)
     rows = {name: list(map(tuple, await db.fetch(query))) for name, query in _QUERIES.items()}
     await db.close()
-    files = {file.name for name in ("printed", "mail") for file in (folder / name).glob("*")}
+    files = {file.name for file in (folder / "printed").glob("*")}
     log = [line for file in folder.glob("worker-*.log") for line in file.read_text().split("\n")[:-1]]
     return Evidence(sent, clean, records, ends, rows, files, log, urlsplit(database_url).password)
 
@@ -182,13 +187,29 @@ def every_document_is_printed(evidence):
     return {f"{stem}.{kind}" for stem in stems for kind in ("pdf", "xml")} - evidence.files
 
 
+def _mails(evidence):
+    """Each event that goes by e-mail, but those to the address that is refused."""
+    for event in (*evidence.documents.values(), *evidence.notices.values()):
+        data = event["data"]
+        is_mail = "email" in (data.get("delivery"), data.get("channel"))
+        if is_mail and (data.get("recipient") or data["customer"]).get("email") != REFUSED_ADDRESS:
+            yield event
+
+
 def every_mail_is_sent(evidence):
-    """But a reminder to read a meter, which is dropped once its date has passed."""
-    events = [*evidence.documents.values(), *evidence.notices.values()]
-    by_mail = (each for each in events if "email" in (each["data"].get("delivery"), each["data"].get("channel")))
-    owed = {event["id"] for event in by_mail if event["type"] != "notice.reading_due"}
-    recorded = {id for id, status in evidence.rows["mailings"] if status == "written"}
-    return [id for id in owed if id not in recorded or f"{id.replace('/', '-')}.eml" not in evidence.files]
+    """But a reminder to read a meter, whose date may pass, and a price whose revision got there first."""
+    owed = {event["id"] for event in _mails(evidence) if event["type"] != "notice.reading_due"}
+    arrived = {id.strip("<").partition("@")[0] for id in evidence.mailed}
+    done = {id for id, status in evidence.rows["mailings"] if status == "delivered" and id in arrived}
+    prices = {event["id"] for event in _mails(evidence) if event["type"] == "notice.price"}
+    return owed - done - {id for id, status in evidence.rows["mailings"] if status == "dropped" and id in prices}
+
+
+def each_delivered_price_is_reported_once_and_no_fault_fails_one(evidence):
+    statuses, reports = dict(evidence.rows["mailings"]), (json.loads(body) for (body,) in evidence.rows["mail_reports"])
+    prices = {event["id"] for event in _mails(evidence) if event["type"] == "notice.price"}
+    told = Counter((each["id"], each["type"]) for each in reports if each["data"]["notification"] in prices)
+    return _difference(told, {(id, "notice.delivered"): 1 for id in prices if statuses.get(id) == "delivered"})
 
 
 def the_backlog_is_drained(evidence):
@@ -218,6 +239,7 @@ CHECKS = (
     prices_end_as_in_a_clean_run,
     every_document_is_printed,
     every_mail_is_sent,
+    each_delivered_price_is_reported_once_and_no_fault_fails_one,
     the_backlog_is_drained,
     logs_are_json_and_name_nobody,
 )

@@ -21,6 +21,7 @@ GROUPS = {
 AT_ANY_TIME = (
     *("kill_worker", "freeze_worker", "add_or_remove_worker", "cut_all_connections", "restart_broker"),
     *("crash_broker", "crash_database", "rewind_offsets", "rewind_progress", "lose_acknowledgement"),
+    *("refuse_all_mail", "lose_mail_acceptance"),
     "kill_reader_of_new_facts",
 )
 AT_A_COMMIT = ("cut_before_commit", "cut_after_commit", "kill_before_commit", "kill_after_commit", "hang_at_commit")
@@ -104,6 +105,12 @@ class Mischief:
 
     async def lose_acknowledgement(self):
         await self._spring(Trap("produce", lets_through=True))
+
+    async def refuse_all_mail(self):
+        self._stage.mail.refuse_all(self._dice)
+
+    async def lose_mail_acceptance(self):
+        self._stage.mail.lose_next_acceptance()
 
     async def cut_before_commit(self, table):
         await self._spring(Trap(table, lets_through=False))

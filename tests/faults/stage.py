@@ -12,6 +12,7 @@ import asyncpg
 
 from grosz.local import Kafka, Postgres
 from grosz.local.ports import HOST
+from tests.faults.mail import REPORTS_TABLE, FaultyMailServer
 from tests.faults.proxy import KafkaProxy, PostgresProxy
 
 PATIENCE_SECONDS = 5
@@ -56,6 +57,9 @@ class Stage:
     @asynccontextmanager
     async def set(self):
         async with AsyncExitStack() as stack:
+            self.mail = FaultyMailServer()
+            self._mail_port = await stack.enter_async_context(self.mail.listening())
+            stack.callback(self.mail.mend)
             self.kafka_proxy = await KafkaProxy(self.traps).start()
             stack.callback(self.kafka_proxy.close)
             self.kafka = Kafka(
@@ -68,6 +72,7 @@ class Stage:
             await asyncio.gather(asyncio.to_thread(self.kafka.start), asyncio.to_thread(self.postgres.start))
             self.kafka_proxy.server_port = int(self.kafka.brokers.rpartition(":")[2])
             await self.grosz("migrate", "--partitions", self.partitions)
+            await self.sql(REPORTS_TABLE)
             yield self
 
     def _environment(self, database_url):
@@ -76,7 +81,9 @@ class Stage:
             "GROSZ_DATABASE_URL": database_url,
             "GROSZ_PATIENCE_SECONDS": str(PATIENCE_SECONDS),
             "GROSZ_PRINT_DIR": str(self.folder / "printed"),
-            "GROSZ_MAIL_DIR": str(self.folder / "mail"),
+            "GROSZ_SMTP_URL": f"smtp://{HOST}:{self._mail_port}",
+            "GROSZ_SMTP_TLS": "none",
+            "GROSZ_SMTP_ATTEMPTS": "2",
         }
 
     async def grosz(self, *arguments):

@@ -77,6 +77,7 @@ DAMAGE = {
     "prices end as in a clean run": lambda e: replace(e, records=[r for r in e.records if r[0] != "billing.prices"]),
     "every document is printed": lambda e: replace(e, files={name for name in e.files if "000001.pdf" not in name}),
     "every mail is sent": lambda e: _with_rows(e, mailings=[]),
+    "each delivered price is reported once and no fault fails one": lambda e: _with_rows(e, mail_reports=[]),
     "the backlog is drained": lambda e: _with_rows(e, progress=[]),
     "logs are json and name nobody": lambda e: replace(e, log=[json.dumps({"time": "", "url": e.password})]),
 }

@@ -17,6 +17,7 @@ from aiokafka.errors import KafkaError
 
 from grosz.dates import Period, local_day
 from tests.faults import checker
+from tests.faults.mail import with_a_refused_customer
 from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME, Mischief, Missed
 from tests.faults.stage import Stage
 from tests.faults.upstream import Upstream
@@ -61,6 +62,7 @@ class Trial:
         self._stage = Stage(folder, is_planted=plan.is_planted)
         self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
         self._history = random_history(plan.seed, sites=plan.sites)
+        self._history.messages[:] = with_a_refused_customer(self._history.messages)
         self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 
     def _shuffled(self, kinds):
@@ -78,6 +80,8 @@ class Trial:
             clean = await self._clean_run(days)
             try:
                 await self._play(days, clean)
+                stage.mail.mend()
+                await stage.grosz("mail", "--now")
                 await self._wait_for("the deliveries", self._is_delivered, clean)
             except Stuck as stuck:
                 stage.complaints.append(str(stuck))
@@ -91,6 +95,7 @@ class Trial:
     async def _play(self, days, clean):
         batches = self._batches(days)
         self._stage.turn_calendar(days[0])
+        await self._mischief.refuse_all_mail()  # The first mail meets a fault, however short the run.
         await self.upstream.flow(batches[0], seconds=1, until=_already())
         for roles in self.plan.crews:
             await self._stage.add_worker(roles)
@@ -185,6 +190,7 @@ class Trial:
         self.evidence = await checker.gather(
             stage.brokers, stage.postgres.url, sent=self._history.messages, clean=clean, folder=stage.folder
         )
+        self.evidence.mailed = stage.mail.message_ids
         if {"printer", "mailer"} <= {role for crew in self.plan.crews for role in crew}:
             awaited += [checker.every_document_is_printed, checker.every_mail_is_sent]
         return not any(check(self.evidence) for check in awaited)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from grosz import dates
 from grosz.cli import main
+from tests.faults.mail import keep_reports_apart
 
 
 def plant_early_commit():
@@ -44,6 +45,8 @@ def end_with_the_harness():
 if __name__ == "__main__":
     calendar, kind, *roles = sys.argv[1:]
     dates.today = lambda: date.fromisoformat(Path(calendar).read_text())
+    if "mailer" in roles:
+        keep_reports_apart()
     if kind == "planted":
         plant_early_commit()
     threading.Thread(target=end_with_the_harness, daemon=True).start()
