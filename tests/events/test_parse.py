@@ -1,6 +1,7 @@
 """A message becomes an event, or is rejected with a reason that names the field."""
 
 import json
+from base64 import b64encode
 from decimal import Decimal
 
 import pytest
@@ -30,6 +31,46 @@ def test_every_way_of_framing_a_message_gives_the_same_event(message):
     framings = [(prefix + plain, ()), (b"\xef\xbb\xbf" + plain, ()), (body, headers), (prefix + body, headers)]
     framings += [(b.encoded(message | {"traceparent": "00-ab"}), ())]
     assert [parse(*framing) for framing in framings] == [parse(plain)] * len(framings)
+
+
+def in_base64(message):
+    envelope = {name: value for name, value in message.items() if name != "data"}
+    return envelope | {"data_base64": b64encode(b.encoded(message["data"])).decode()}
+
+
+@pytest.mark.parametrize(
+    "message", [READING, LOAD, b.happened("documents.received", "2026-02-01", previous_invoice_date="2026-01-05")]
+)
+def test_content_type_chooses_the_mode_and_data_may_be_in_base64(message):
+    plain, (body, headers), (_, others) = b.encoded(message), binary(message), binary(message | {"id": "other"})
+    framings = [
+        (plain, [*others, ("content-type", b"application/cloudevents+json")]),
+        (plain, [("Content-Type", b"Application/CloudEvents+JSON; charset=UTF-8"), ("ce_id", b"\xff"), *others]),
+        (plain, others),
+        (plain, [("content-type", b"application/json")]),
+        (body, [*headers, ("content-type", b"application/json")]),
+        (b.encoded(in_base64(message)), ()),
+        (b.encoded(message | {"data_base64": None}), ()),
+    ]
+    assert [parse(*framing) for framing in framings] == [parse(plain)] * len(framings)
+
+
+@pytest.mark.parametrize(
+    ("value", "headers", "reason"),
+    [
+        (LOAD | in_base64(LOAD), (), "either this or data"),
+        (in_base64(LOAD) | {"data_base64": "e30!"}, (), "data_base64: not valid base64"),
+        (in_base64(LOAD) | {"data_base64": 7}, (), "data_base64: not valid base64"),
+        (in_base64(LOAD) | {"data_base64": "/w=="}, (), "data_base64: not valid JSON"),
+        ([LOAD], [("content-type", b"application/cloudevents-batch+json")], "content-type: .* is not read"),
+        (LOAD, [*binary(LOAD)[1], ("content-type", b"application/json")], "says binary mode"),
+        (LOAD["data"], [*binary(LOAD)[1], ("content-type", b"application/cloudevents+json")], "type: missing"),
+        (LOAD["data"], [*binary(LOAD)[1], ("ce_source", b"za\xbf")], "ce_source: the header is not UTF-8"),
+    ],
+)
+def test_a_framing_that_is_wrong_is_named(value, headers, reason):
+    with pytest.raises(Rejected, match=reason):
+        parse(json.dumps(value).encode(), headers)
 
 
 def test_a_json_number_is_read_from_its_digits():

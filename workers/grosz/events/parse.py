@@ -1,6 +1,7 @@
 """From a message's bytes to an input event, or to a reason that names the field."""
 
 import json
+from base64 import b64decode
 from collections.abc import Sequence
 from typing import get_args
 
@@ -12,6 +13,7 @@ from grosz.events.envelope import Event
 
 MAX_MESSAGE_BYTES = 1_000_000
 MAX_FAULTS_NAMED = 5
+_STRUCTURED = "application/cloudevents"
 Headers = Sequence[tuple[str, bytes | None]]
 
 MODELS: dict[str, type[Event]] = {
@@ -33,30 +35,73 @@ def parse(raw: bytes, headers: Headers = ()) -> Event:
     """Reads structured or binary mode, with or without a schema registry's prefix."""
     if len(raw) > MAX_MESSAGE_BYTES:
         raise Rejected(f"the message is over the limit of {MAX_MESSAGE_BYTES:,} bytes")
-    if b'"meter.intervals"' in raw:
+    attributes = binary_attributes(headers) if headers else None
+    if attributes is None and b'"meter.intervals"' in raw and b"data_base64" not in raw:
         # Nearly every message is one of these. They hold no decimals, so one pass reads them exactly.
         try:
             return readings.MeterIntervals.model_validate_json(raw)
         except ValidationError:
             pass
-    return _validate(_envelope(raw[5:] if raw[:1] == b"\0" else raw, headers))
+    body = raw[5:] if raw[:1] == b"\0" else raw
+    return _validate(
+        _with_data(_exact_json(body)) if attributes is None else _in_binary_mode(attributes, body, headers)
+    )
 
 
-def _envelope(raw: bytes, headers: Headers) -> object:
+def binary_attributes(headers: Headers) -> dict[str, bytes] | None:
+    """The envelope of a message in binary mode. None for a structured one, whatever `ce_` headers it has."""
+    media_type = _media_type(headers)
+    if media_type.startswith(_STRUCTURED):
+        if media_type not in (_STRUCTURED, f"{_STRUCTURED}+json"):
+            raise Rejected(f"content-type: {media_type[:80]!r} is not read. Send one event, as {_STRUCTURED}+json")
+        return None
+    attributes = {name[3:]: value or b"" for name, value in headers if name.startswith("ce_")}
+    return attributes if "specversion" in attributes else None
+
+
+def _media_type(headers: Headers) -> str:
+    """Of several headers with one name, Kafka's clients take the last."""
+    values = [value or b"" for name, value in headers if name.lower() == "content-type"]
+    return values[-1].partition(b";")[0].strip().decode(errors="replace").lower() if values else ""
+
+
+def _in_binary_mode(attributes: dict[str, bytes], body: bytes, headers: Headers) -> object:
+    data = _exact_json(body) if body.strip() else None
+    if isinstance(data, dict) and "specversion" in data:
+        if _media_type(headers):
+            raise Rejected(f"content-type: says binary mode, and the value is a whole event. Use {_STRUCTURED}+json")
+        return _with_data(data)
+    return {**{name: _header_text(name, value) for name, value in attributes.items()}, "data": data}
+
+
+def _header_text(name: str, value: bytes) -> str:
     try:
-        attributes = {name[3:]: (value or b"").decode() for name, value in headers if name.startswith("ce_")}
-        if "specversion" in attributes:
-            return {**attributes, "data": _exact_json(raw) if raw.strip() else None}
-        return _exact_json(raw)
-    except RecursionError:
-        raise Rejected("the JSON is nested too deeply") from None
-    except ValueError as error:
-        raise Rejected(f"not valid JSON in UTF-8: {error}") from None
+        return value.decode()
+    except UnicodeError:
+        raise Rejected(f"ce_{name[:60]}: the header is not UTF-8") from None
 
 
-def _exact_json(raw: bytes) -> object:
+def _with_data(envelope: object) -> object:
+    """`data_base64` is the same JSON as `data`, encoded."""
+    if not isinstance(envelope, dict) or (encoded := envelope.get("data_base64")) is None:
+        return envelope
+    if envelope.get("data") is not None:
+        raise Rejected("data_base64: an event has either this or data, not both")
+    try:
+        decoded = b64decode(encoded, validate=True)
+    except (TypeError, ValueError):
+        raise Rejected("data_base64: not valid base64") from None
+    return envelope | {"data": _exact_json(decoded, place="data_base64: ") if decoded.strip() else None}
+
+
+def _exact_json(raw: bytes, *, place: str = "") -> object:
     """A number with a fraction is kept as its digits."""
-    return json.loads(raw.decode("utf-8-sig"), parse_float=str, parse_constant=str)
+    try:
+        return json.loads(raw.decode("utf-8-sig"), parse_float=str, parse_constant=str)
+    except RecursionError:
+        raise Rejected(f"{place}the JSON is nested too deeply") from None
+    except ValueError as error:
+        raise Rejected(f"{place}not valid JSON in UTF-8: {error}") from None
 
 
 def _validate(envelope: object) -> Event:

@@ -41,7 +41,7 @@ def _as_one_event(message: MessageRejected) -> str:
     raw = message.original_bytes
     text = (raw[_REGISTRY_PREFIX_BYTES:] if raw[:1] == b"\0" else raw).decode("utf-8-sig", "backslashreplace")
     attributes = {name.removeprefix("ce_"): value for name, value in (message.headers or {}).items()}
-    if "specversion" not in attributes:
+    if "specversion" not in attributes or '"specversion"' in text:
         return text
     return f'{json.dumps(attributes, ensure_ascii=False)[:-1]}, "data": {text.strip() or "null"}}}'
 
