@@ -77,6 +77,31 @@ groups:
         annotations:
           summary: "Issued events have waited over five minutes to reach Kafka."
 
+      - alert: GroszEventsRefused
+        expr: max(grosz_refused_events) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "Kafka refuses issued events: {{ $value }}."
+
+      - alert: GroszInputLost
+        expr: max(grosz_open_losses{kind="unread"}) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Kafka deleted records unread. Nothing new is billed until a person accepts that."
+
+      - alert: GroszLogWentBack
+        expr: max(grosz_open_losses{kind="rewound"}) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A partition lost its tail or was replaced. What was not yet read there is gone."
+
+      - alert: GroszOutputMissed
+        expr: max(grosz_open_losses{kind="missed"}) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Kafka deleted output before a role had read it."
+
       - alert: GroszBillingDayBehind
         # The longest day has 25 hours.
         expr: time() - max(grosz_billing_day_timestamp_seconds) > 25 * 3600

@@ -121,6 +121,45 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations: {summary: "Issued events have waited over five minutes to reach Kafka."}
 
+  - name: each kind of loss has its own alert, from when it is found until it is accepted
+    interval: 5m
+    input_series:
+      - {series: 'grosz_open_losses{kind="unread", instance="a"}', values: 0 1 0 0 0}
+      - {series: 'grosz_open_losses{kind="unread", instance="b"}', values: 0 1 0 0 0}
+      - {series: 'grosz_open_losses{kind="rewound"}', values: 0 0 2 0 0}
+      - {series: 'grosz_open_losses{kind="missed"}', values: 0 0 0 1 0}
+    alert_rule_test:
+      - {alertname: GroszInputLost, eval_time: 10m}
+      - {alertname: GroszLogWentBack, eval_time: 5m}
+      - {alertname: GroszOutputMissed, eval_time: 10m}
+      - alertname: GroszInputLost
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "Kafka deleted records unread. Nothing new is billed until a person accepts that."}
+      - alertname: GroszLogWentBack
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "A partition lost its tail or was replaced. What was not yet read there is gone."}
+      - alertname: GroszOutputMissed
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Kafka deleted output before a role had read it."}
+
+  - name: an event that Kafka keeps refusing is told of
+    interval: 1m
+    input_series:
+      - {series: 'grosz_refused_events', values: 0x10 2x20}
+    alert_rule_test:
+      - {alertname: GroszEventsRefused, eval_time: 10m}
+      - alertname: GroszEventsRefused
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "Kafka refuses issued events: 2."}
+
   - name: a billing day may last 25 hours
     interval: 1m
     input_series:

@@ -12,6 +12,7 @@ from grosz.errors import GroszError
 from grosz.fleet import provision
 from grosz.fleet.context import open_fleet
 from grosz.fleet.kafka import agents
+from grosz.fleet.kafka.faust_app import GuardedThread
 from grosz.fleet.worker import work
 from grosz.store import schema
 from grosz.tariffs.loader import load_rulebook
@@ -78,15 +79,15 @@ def test_documents_wait_for_a_folder_and_a_sender_that_work(fleet_env, tmp_path)
 
 async def test_an_agent_outlives_a_broker_that_drops_out_while_faust_starts(fleet_env, monkeypatch, capsys):
     async def drop_out_once(thread):
-        monkeypatch.setattr(agents._Thread, "on_start", on_start)
+        monkeypatch.setattr(GuardedThread, "on_start", on_start)
         raise KafkaConnectionError
 
     async def handle(batch):
         handled.extend(batch.messages)
         fleet.stopping.set()
 
-    on_start, handled, ended = agents._Thread.on_start, [], []
-    monkeypatch.setattr(agents._Thread, "on_start", drop_out_once)
+    on_start, handled, ended = GuardedThread.on_start, [], []
+    monkeypatch.setattr(GuardedThread, "on_start", drop_out_once)
     monkeypatch.setattr("threading.excepthook", ended.append)
     await asyncio.to_thread(migrate, fleet_env)
     await asyncio.to_thread(send, fleet_env, household(1))

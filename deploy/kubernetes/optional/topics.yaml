@@ -10,6 +10,7 @@ spec:
   config:
     min.insync.replicas: 2
     max.message.bytes: 4194304
+    cleanup.policy: delete
 ---
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
@@ -22,6 +23,7 @@ spec:
   config:
     min.insync.replicas: 2
     max.message.bytes: 4194304
+    cleanup.policy: delete
 ---
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
@@ -34,6 +36,7 @@ spec:
   config:
     min.insync.replicas: 2
     max.message.bytes: 4194304
+    cleanup.policy: delete
 ---
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
@@ -60,6 +63,8 @@ spec:
     min.insync.replicas: 2
     max.message.bytes: 4194304
     retention.ms: -1 # A restored database learns from this topic which numbers are taken.
+    retention.bytes: -1
+    cleanup.policy: delete
 ---
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
@@ -72,6 +77,7 @@ spec:
   config:
     min.insync.replicas: 2
     max.message.bytes: 4194304
+    cleanup.policy: delete
 ---
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
@@ -84,3 +90,4 @@ spec:
   config:
     min.insync.replicas: 2
     max.message.bytes: 4194304
+    cleanup.policy: delete

@@ -13,7 +13,6 @@ from grosz.fleet.roles import biller, clock
 from grosz.fleet.roles.biller import Biller
 from grosz.fleet.steps import bill_run
 from grosz.store.incoming import progress
-from grosz.store.incoming.progress import OffsetSpan
 from grosz.store.issued import ledger
 from grosz.store.standing.state import RulebookDiffers
 from tests.support import builders as b
@@ -37,7 +36,7 @@ async def work_off(worker):
 
 async def test_nothing_is_billed_while_older_messages_are_unread(fleet):
     async with Publisher(fleet.context.services.brokers) as publisher:
-        (span,) = await publisher.send([Record(topics.READINGS, b"key", b"unread", [])])
+        receipt = await publisher.try_to_send([Record(topics.READINGS, b"key", b"unread", [])])
     await fleet.take(household(1))
     fleet.context.as_of = date(2026, 2, 2)
     worker = Biller(fleet.context, fleet.reader)
@@ -46,7 +45,7 @@ async def test_nothing_is_billed_while_older_messages_are_unread(fleet):
     assert await fleet.queued() == []
 
     async with fleet.context.pool.acquire() as db:
-        await progress.advance(db, [OffsetSpan(*span)])
+        await progress.advance(db, receipt.spans)
     await work_off(worker)
     assert len(await fleet.said("invoice.issued")) == 1
 

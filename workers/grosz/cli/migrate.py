@@ -27,7 +27,8 @@ from grosz.fleet.settings import Services
 def migrate(config: Path | None, partitions: int) -> None:
     """Set up or upgrade the database and topics, and store the rulebook.
 
-    It uses GROSZ_KAFKA_BROKERS and GROSZ_DATABASE_URL, and is safe to repeat.
+    It uses GROSZ_KAFKA_BROKERS and GROSZ_DATABASE_URL, and is safe to repeat. It changes no topic that exists, and
+    tells what is wrong with its settings. The exit status is 1 if one is compacted and must not be.
     """
     services, rules = Services.from_environment(), options.rulebook(config)
     logs.only_own_warnings()
@@ -39,3 +40,14 @@ def migrate(config: Path | None, partitions: int) -> None:
         show(f"The rulebook is {rules.fingerprint}.")
     if advice := rules.seller.advice(today()):
         show(advice)
+    _tell_of_kafka(done)
+
+
+def _tell_of_kafka(done: provision.SetUp) -> None:
+    for fault in done.topic_faults:
+        show(f"Topic {fault.topic}: {fault.what}")
+    if done.losses:
+        show(f"Kafka has lost records in {count(len(done.losses), 'place')}. See `grosz losses`.")
+    if any(fault.loses_silently for fault in done.topic_faults):
+        show("The database is ready. Start no worker until compaction is off, as what it removes leaves no trace.")
+        click.get_current_context().exit(1)

@@ -11,13 +11,17 @@ from grosz.cli import options, reach
 from grosz.cli.screen import show, table, tell
 from grosz.errors import GroszError
 from grosz.fleet.settings import Brokers
-from grosz.store.incoming import progress
-from grosz.store.queues import waiting_mail
+from grosz.store.incoming import losses, progress
+from grosz.store.incoming.losses import Loss
+from grosz.store.queues import outbox, waiting_mail
+from grosz.store.queues.outbox import RefusedEvent
 from grosz.store.views import overview
 from grosz.store.views.overview import Attention, Backlog, Business, Deadline
 
 if TYPE_CHECKING:
     from grosz.fleet.health.gauges import Lag
+
+_MOST_REFUSED = 100
 
 
 class _Status(NamedTuple):
@@ -26,6 +30,8 @@ class _Status(NamedTuple):
     backlog: Backlog
     mail: waiting_mail.WaitingMail
     business: Business
+    losses: list[Loss]
+    refused_events: list[RefusedEvent]
 
 
 @click.command()
@@ -41,11 +47,15 @@ def status(as_json: bool, data: Path | None) -> None:
     async def read(now: reach.Snapshot) -> _Status:
         backlog, business = await overview.backlog(now.db), await overview.business(now.db, now.today)
         lag = await _lag(brokers, await progress.read(now.db)) if brokers else None
-        return _Status(now.today.rules.fingerprint, lag, backlog, await waiting_mail.measure(now.db), business)
+        lost, refused = await losses.still_open(now.db), await outbox.refused(now.db, limit=_MOST_REFUSED)
+        return _Status(
+            now.today.rules.fingerprint, lag, backlog, await waiting_mail.measure(now.db), business, lost, refused
+        )
 
     found = reach.read(data, read)
     if as_json:
         whole = {"rulebook": found.rulebook, "lag": found.lag, "backlog": found.backlog, **found.business._asdict()}
+        whole |= {"losses": found.losses, "refused_events": found.refused_events}
         click.echo(json.dumps(_unpacked(whole | {"waiting_mail": found.mail}), indent=2, default=str))
     else:
         _show(found)
@@ -82,18 +92,29 @@ def _show(found: _Status) -> None:
     if found.lag is None:
         show("The lag is unknown: Kafka is not running, not named or not answering.")
     show()
+    _show_kafkas_faults(found)
     if found.lag:
         table("Lag", ("Role", "Topic", "Messages"), found.lag)
     _show_backlog(found.backlog)
     if found.mail.size:
         row = (found.mail.size, timedelta(seconds=int(found.mail.oldest_seconds)), "grosz mail")
         table("Waiting for the mail server", ("Mails", "Oldest", "See"), [row])
-    _show_attention(attention)
+    _show_attention(attention, len(found.losses))
     if prices:
         rows = ((p.offer, p.month, p.net, p.gross, "not set" if p.net is None else "") for p in prices)
         table("Prices, zł/kWh", ("Offer", "Month", "Net", "Gross", ""), rows)
     if deadlines:
         _show_deadlines(deadlines)
+
+
+def _show_kafkas_faults(found: _Status) -> None:
+    if found.losses:
+        rows = (
+            (loss.id, loss.kind, loss.place, "stopped" if loss.kind == "unread" else "goes on") for loss in found.losses
+        )
+        table("Lost by Kafka", ("Number", "Kind", "Where", "Billing"), rows)
+    if found.refused_events:
+        table("Refused by Kafka, and tried again each minute", ("Topic", "Event", "Why"), found.refused_events)
 
 
 def _show_backlog(backlog: Backlog) -> None:
@@ -102,10 +123,11 @@ def _show_backlog(backlog: Backlog) -> None:
     table("Waiting for the workers", ("Queue", "Size", "Oldest"), [*rows, ("Changes to spread", backlog.sweeps, None)])
 
 
-def _show_attention(now: Attention) -> None:
+def _show_attention(now: Attention, open_losses: int) -> None:
     rows = [
         *((f"Points held: {code}", points, "grosz holds") for code, points in now.holds.items()),
         (f"Corrections withheld, {now.withheld_gross:,} zł gross", now.withheld_corrections, "grosz approve"),
+        ("Losses in Kafka", open_losses, "grosz losses"),
         ("Rejected messages", now.open_rejections, "grosz rejected"),
         ("Events that wait for a contract", now.unmatched_events, "grosz holds"),
         ("Contracts that could not be reviewed", now.unreviewed_contracts, "grosz holds"),

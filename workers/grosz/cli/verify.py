@@ -9,6 +9,7 @@ import click
 
 from grosz.billing.reconcile import PointFile
 from grosz.cli import options, reach, screen, tabular
+from grosz.cli.losses import meaning_of
 from grosz.events import topics
 from grosz.events.invoices import Correction, Invoice
 from grosz.fleet.kafka import read_back
@@ -16,6 +17,7 @@ from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers
 from grosz.reports.arithmetic import faults_in, faults_in_sequence
 from grosz.reports.audit import Findings, Numbers, Standing, audit_point
+from grosz.store.incoming import losses
 from grosz.store.queues import changes
 from grosz.store.standing import points
 from grosz.store.views import audit, queries
@@ -24,6 +26,7 @@ CHECKS = {
     "amounts": "points, billed again from the stored facts",
     "documents": "rows against their bodies, and bodies' arithmetic",
     "numbering": "numbers against their counters",
+    "losses": "losses in Kafka, each to be accepted by a person",
     "outbox": "documents waiting to be sent",
     "topic": f"documents on {topics.INVOICES} against their rows",
 }
@@ -62,6 +65,7 @@ class _Audit:
     async def run(self, brokers: Brokers | None) -> "_Audit":
         counters, cleared = await audit.counters(self._db), await changes.cleared(self._db)
         numbers, sent = Numbers(counters), Numbers(counters)
+        await self._check_losses()
         await self._check_outbox(sent)
         if brokers:
             # Read after the snapshot was taken, the topic has all that had left the outbox by then.
@@ -76,6 +80,12 @@ class _Audit:
         for number, what in numbers.gaps():
             self.findings.differs("numbering", number, what)
         return self
+
+    async def _check_losses(self) -> None:
+        for loss in await losses.ever(self._db):
+            self.findings.checked["losses"] += 1
+            if not loss.accepted_at:
+                self.findings.differs("losses", loss.place, f"{meaning_of(loss)} See `grosz losses`.")
 
     async def _check_outbox(self, sent: Numbers) -> None:
         async for number, key, point in audit.queued_documents(self._db):

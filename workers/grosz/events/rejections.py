@@ -23,6 +23,10 @@ class MessageRejected(Payload):
     original: str | None = Field(default=None, description="The message, if it is short and readable.")
     original_base64: str = Field(description="Its exact bytes, cut one byte past the size limit.")
     headers: dict[str, str] | None = Field(default=None, description="Its CloudEvents headers, in binary mode.")
+    is_shortened: bool | None = Field(
+        default=None,
+        description="The topic refused it whole, so only the first bytes are here. `grosz rejected` has all.",
+    )
 
     @property
     def original_bytes(self) -> bytes:

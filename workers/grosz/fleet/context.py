@@ -67,6 +67,18 @@ class Fleet:
             async with asyncio.timeout(seconds):
                 await self.stopping.wait()
 
+    async def until_stopping(self, work: Coroutine[Any, Any, None]) -> None:
+        """For work that is not worth holding up a shutdown for."""
+        working, stopping = asyncio.create_task(work), asyncio.create_task(self.stopping.wait())
+        try:
+            await asyncio.wait([working, stopping], return_when=asyncio.FIRST_COMPLETED)
+            if working.done():
+                working.result()
+        finally:
+            working.cancel()
+            stopping.cancel()
+            await asyncio.gather(working, return_exceptions=True)
+
 
 @asynccontextmanager
 async def open_fleet(

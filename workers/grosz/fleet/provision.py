@@ -1,6 +1,8 @@
 """Sets up the database and the topics. It is safe to repeat, and to run from several places at once."""
 
 import asyncio
+from contextlib import nullcontext, suppress
+from functools import partial
 from typing import NamedTuple
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
@@ -8,31 +10,30 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.fleet.kafka import clients
+from grosz.fleet.kafka import clients, topic_settings
+from grosz.fleet.kafka.log_check import LogCheck
 from grosz.fleet.kafka.reader import NoSuchTopic, Reader
-from grosz.fleet.monitoring import logs
+from grosz.fleet.kafka.topic_settings import TopicFault
 from grosz.fleet.settings import Brokers, Services, whole_number
 from grosz.store import schema
-from grosz.store.database import connect
-from grosz.store.incoming import progress
-from grosz.store.incoming.progress import Partition
+from grosz.store.database import Connection, connect
+from grosz.store.incoming import losses
+from grosz.store.incoming.losses import Loss
 from grosz.store.standing import state
 from grosz.tariffs.rulebook import Rulebook
 
 ALL_TOPICS = (*topics.INPUTS, *topics.OUTPUTS)
 PARTITIONS, EMBEDDED_PARTITIONS = 12, 2
 _UNDIVIDED = (topics.QUOTES, topics.PRICES, topics.REJECTED)
-_CONFIGS = {
-    topics.PRICES: {"cleanup.policy": "compact"},
-    # A restored database learns from this topic which numbers are taken.
-    topics.INVOICES: {"retention.ms": "-1"},
-}
 
 
 class SetUp(NamedTuple):
     migrations: int
     topics: list[str]
     replaced_rulebook: str | None
+    topic_faults: list[TopicFault]
+    losses: list[Loss]
+    """Those that no person has accepted."""
 
 
 async def set_up(services: Services, rules: Rulebook, *, partitions: int, spare_live_fleet: bool = False) -> SetUp:
@@ -44,20 +45,23 @@ async def set_up(services: Services, rules: Rulebook, *, partitions: int, spare_
             if spare_live_fleet and not applied and (await state.read(db)).is_live:
                 await state.agreed(db, rules)
             replaced = await state.install_rulebook(db, rules)
-        read = await progress.read(db)
-        ends = await _ends_once_led(services.brokers)
-        # A topic that was made anew starts from zero again.
-        await progress.restart(db, (part for part, at in read.items() if part[0] in created or at > ends.get(part, 0)))
-    await _warn_of_expired(services.brokers, read)
-    return SetUp(applied, created, replaced)
+        await _check_logs(db, services.brokers)
+        lost = await losses.still_open(db)
+    return SetUp(applied, created, replaced, await _faults_of_others(services.brokers, created), lost)
 
 
-async def _warn_of_expired(brokers: Brokers, read: dict[Partition, int]) -> None:
-    """As after restoring a backup that is older than a topic's retention. Only the senders can make up for it."""
+async def _check_logs(db: Connection, brokers: Brokers) -> None:
+    """A topic may have been made anew, or a restored backup be older than a topic's retention."""
     async with Reader(brokers) as reader:
-        starts = await reader.starts((*topics.INPUTS, topics.INVOICES, topics.NOTIFICATIONS))
-    for (topic, partition), count in sorted(progress.behind(read, starts).items()):
-        logs.warning("dropped by Kafka and not in this database", topic=topic, partition=partition, offsets=count)
+        await _wait_until_led(reader)
+        await LogCheck(reader, ALL_TOPICS).all_stand(lambda: nullcontext(db))
+
+
+async def _faults_of_others(brokers: Brokers, created: list[str]) -> list[TopicFault]:
+    if not (found := [topic for topic in ALL_TOPICS if topic not in created]):
+        return []
+    async with clients.started(AIOKafkaAdminClient(**brokers.client_options)) as admin:
+        return await topic_settings.faults_of(admin, found)
 
 
 async def _create_topics(brokers: Brokers, partitions: int) -> list[str]:
@@ -67,11 +71,9 @@ async def _create_topics(brokers: Brokers, partitions: int) -> list[str]:
         if not (missing := [topic for topic in ALL_TOPICS if topic not in existing]):
             return []
         copies = whole_number("GROSZ_REPLICATION", min(3, len((await admin.describe_cluster())["brokers"])))
-        shared = {"max.message.bytes": str(clients.MAX_RECORD_BYTES), "min.insync.replicas": str(max(1, copies - 1))}
+        settings = partial(topic_settings.for_new_topic, copies=copies)
         wanted = [
-            NewTopic(
-                name, 1 if name in _UNDIVIDED else partitions, copies, topic_configs=shared | _CONFIGS.get(name, {})
-            )
+            NewTopic(name, 1 if name in _UNDIVIDED else partitions, copies, topic_configs=settings(name))
             for name in missing
         ]
         answers = (await admin.create_topics(wanted)).topic_errors
@@ -81,12 +83,10 @@ async def _create_topics(brokers: Brokers, partitions: int) -> list[str]:
     return [name for name, code, *_ in answers if code == 0]
 
 
-async def _ends_once_led(brokers: Brokers) -> dict[Partition, int]:
+async def _wait_until_led(reader: Reader) -> None:
     """A new topic takes a moment to show."""
-    async with Reader(brokers) as reader:
-        for _ in range(200):
-            try:
-                return await reader.ends(ALL_TOPICS)
-            except NoSuchTopic:
-                await asyncio.sleep(0.05)
-        return await reader.ends(ALL_TOPICS)
+    for _ in range(200):
+        with suppress(NoSuchTopic):
+            await reader.ends(ALL_TOPICS)
+            return
+        await asyncio.sleep(0.05)

@@ -1,12 +1,12 @@
 """The state of the whole fleet, as gauges. Every clock exports them, so queries take max() and never sum()."""
 
-import asyncio
 import time
+from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from contextlib import AsyncExitStack
 from decimal import Decimal
 from functools import partial
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, get_args
 
 from prometheus_client import REGISTRY, Metric
 from prometheus_client.core import GaugeMetricFamily
@@ -15,11 +15,12 @@ from prometheus_client.registry import Collector
 from grosz.dates import DAY, midnight
 from grosz.events import topics
 from grosz.fleet.context import Fleet, together
+from grosz.fleet.kafka.log_check import ISSUED
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.settings import Brokers
-from grosz.fleet.steps.watermark import ISSUED
-from grosz.store.incoming import progress
+from grosz.store.incoming import losses, progress
 from grosz.store.incoming.progress import Partition
+from grosz.store.queues.outbox import count_refused
 from grosz.store.views import overview
 
 DUTY = "gauges"
@@ -110,15 +111,13 @@ async def run(fleet: Fleet) -> None:
 
     REGISTRY.register(board)
     try:
-        async with LagMeter(fleet.services.brokers) as meter, asyncio.TaskGroup() as group:
+        async with LagMeter(fleet.services.brokers) as meter:
             parts = together(
                 keep("lag", partial(_read_lag, fleet, meter)),
                 keep("backlog", partial(_read_backlog, fleet)),
                 keep("business", partial(_read_business, fleet)),
             )
-            keeping = group.create_task(parts)
-            await fleet.stopping.wait()
-            keeping.cancel()  # A reading is not worth holding up a shutdown for.
+            await fleet.until_stopping(parts)
     finally:
         REGISTRY.unregister(board)
 
@@ -133,6 +132,8 @@ async def _read_lag(fleet: Fleet, meter: LagMeter) -> Iterable[Metric]:
 async def _read_backlog(fleet: Fleet) -> Iterable[Metric]:
     async with fleet.transaction() as db:
         points, contracts, outbox, sweeps = await overview.backlog(db)
+        lost, refused = Counter(loss.kind for loss in await losses.still_open(db)), await count_refused(db)
+    kinds = (([kind], lost[kind]) for kind in get_args(losses.LossKind))
     return [
         _one("waiting_points", "Points that are due to be billed.", points.size),
         _one("waiting_points_oldest_seconds", "How long the oldest of those points has waited.", points.oldest_seconds),
@@ -141,6 +142,8 @@ async def _read_backlog(fleet: Fleet) -> Iterable[Metric]:
         _one("waiting_sweeps", "Shared changes that the clock is still carrying to points or contracts.", sweeps),
         _one("outbox_events", "Events that are committed and not yet in Kafka.", outbox.size),
         _one("outbox_oldest_seconds", "How long the oldest of those events has waited.", outbox.oldest_seconds),
+        _one("refused_events", "Events in the outbox that Kafka refuses, and that others have passed.", refused),
+        _many("open_losses", "Losses in Kafka that no person has accepted.", "kind", kinds),
     ]
 
 

@@ -4,27 +4,31 @@ Left alone, Faust acknowledges what failed, reads aborted transactions, and can 
 
 - the agent retries until its handler succeeds, and only then acknowledges;
 - offsets that Faust did not deliver are read directly before those that it did;
-- no offset is committed beyond what was handled.
+- no offset is committed beyond what was handled;
+- where a log went back, the group goes back with it, as Faust drops whatever is below its last offset;
+- output that Kafka deleted before the group had read it is handed over from PostgreSQL.
 """
 
 import asyncio
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
-import faust
-from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
-from faust.app.base import BootStrategy
-from faust.transport.drivers import aiokafka as driver
-from faust.types import TP, EventT, StreamT
-from mode.threads import WorkerThread
+from faust.types import EventT, StreamT
 
+from grosz.billing.messages import Delivery
+from grosz.events.topics import INPUTS
 from grosz.fleet.context import Fleet, Stopping
-from grosz.fleet.kafka import clients
-from grosz.fleet.kafka.reader import Batch, Handler, Reader, deliveries
-from grosz.fleet.settings import Brokers, patience_seconds
+from grosz.fleet.kafka import log_check
+from grosz.fleet.kafka.faust_app import ConsumerApp
+from grosz.fleet.kafka.reader import Batch, Handler, OffsetsGone, Reader, deliveries
+from grosz.fleet.monitoring import logs
+from grosz.store.incoming import losses
+from grosz.store.incoming.landmarks import Landmark
+from grosz.store.incoming.losses import Loss
 from grosz.store.incoming.progress import OffsetSpan, Partition
+from grosz.store.queues import published
 
 _GATHER_SECONDS = 0.05
 _STOP_SECONDS = 5
@@ -37,36 +41,50 @@ class AgentEnded(Exception):
 class Agent:
     def __init__(self, fleet: Fleet, role: str, topics: Sequence[str], handle: Handler, *, batch_size: int) -> None:
         self._fleet = fleet
+        self._role = role
         self._group = f"grosz-{role}"
         self._topics = topics
         self._handle = handle
         self._batch_size = batch_size
         self._serving, self._handling = fleet.duty(role), fleet.duty(role)
         self._reader = Reader(fleet.services.brokers, group=self._group)
+        self._lookout = Reader(fleet.services.brokers)
         self._handled: dict[Partition, int] = {}
         self._at_work = asyncio.Lock()
         self._gave_up: Exception | None = None
+        self._app: ConsumerApp | None = None
+        """Once it has started."""
+        self._first_run: datetime | None = None
 
     async def run(self) -> None:
-        async with self._reader:
-            await self._serving.until_done(self._serve)
+        async with self._reader, self._lookout:
+            duty = self._fleet.duty(log_check.DUTY)
+            following = asyncio.create_task(duty.repeat(self._follow_logs, rest_seconds=log_check.LOOK_SECONDS))
+            try:
+                while not self._fleet.stopping.is_set():
+                    await self._serving.until_done(self._serve)
+            finally:
+                following.cancel()
+                await asyncio.gather(following, return_exceptions=True)
 
     async def _serve(self) -> None:
         await self._reader.ends(self._topics)  # Faust takes a missing broker or topic much worse than this does.
-        app = _App(self._group, self._fleet.services.brokers, self._handled)
+        app = ConsumerApp(self._group, self._fleet.services.brokers, self._handled)
         topic = app.topic(*self._topics, key_serializer="raw", value_serializer="raw", allow_empty=True)
         app.agent(topic, name=self._group)(self._agent)
         starting = asyncio.create_task(app.start())
         try:
-            while not self._fleet.stopping.is_set():
+            while not (self._fleet.stopping.is_set() or app.is_stale):
                 if app.crashed or self._gave_up or (starting.done() and starting.exception()):
                     raise self._gave_up or AgentEnded from app.crash_reason
                 if starting.done():
+                    self._app = app
                     self._serving.beat()
                 await self._fleet.rest(0.25)
             async with self._at_work:
                 pass  # The batch in hand is finished.
         finally:
+            self._app = None
             starting.cancel()
             await asyncio.wait([asyncio.create_task(app.stop())], timeout=_STOP_SECONDS)
 
@@ -76,7 +94,7 @@ class Agent:
             try:
                 async with self._at_work:
                     if not (self._fleet.stopping.is_set() or self._gave_up):
-                        await self._handling.until_done(partial(self._take, events))
+                        await self._handling.until_done(partial(self._take, cast(ConsumerApp, stream.app), events))
             except Stopping:
                 pass
             except Exception as error:
@@ -85,107 +103,107 @@ class Agent:
             for event in events:
                 await stream.ack(event)
 
-    async def _take(self, events: Iterable[EventT[Any]]) -> None:
-        for batch in _unbroken_runs(events):
-            (span,) = batch.spans
+    async def _take(self, app: ConsumerApp, events: Iterable[EventT[Any]]) -> None:
+        for batch in _unbroken_runs(events, app.fetch_ends):
+            if app.is_stale:
+                return
+            span = batch.spans[0]._replace(end=batch.spans[-1].end)
             partition = span.topic, span.partition
             if span.start > self._handled.get(partition, 0):
                 await self._read_skipped(partition, up_to=span.start)
             await self._handle(batch)
             self._handled[partition] = span.end
+            app.fetch_ends[partition] = {at: mark for at, mark in app.fetch_ends[partition].items() if at >= span.end}
             self._handling.beat()
 
     async def _read_skipped(self, partition: Partition, *, up_to: int) -> None:
         start = max(self._handled.get(partition, 0), await self._reader.committed(partition))
+        if start < up_to and start < (kept := min((await self._reader.starts(self._topics))[partition], up_to)):
+            await self._make_up_for(OffsetSpan(*partition, start, kept))
+            start = kept
+        async for batch in self._reader.between(OffsetSpan(*partition, start, up_to)):
+            await self._handle(batch)
+            start = self._handled[partition] = batch.spans[0].end
         if start < up_to:
-            async for batch in self._reader.between(OffsetSpan(*partition, start, up_to)):
-                await self._handle(batch)
-                self._handled[partition] = batch.spans[0].end
+            raise OffsetsGone(f"Kafka does not give offset {start} of {partition[0]}/{partition[1]}.")
+        self._handled[partition] = start
+
+    async def _make_up_for(self, gone: OffsetSpan) -> None:
+        """Lost input is the log check's to record. A group with no offset is owed nothing from before its first run."""
+        if gone.topic in INPUTS:
+            return
+        since, left, recovered = None if gone.start else await self._when_first_run(), gone, 0
+        while messages := await self._published_in(left, since):
+            await self._handle(Batch(messages, []))
+            left, recovered = left._replace(start=messages[-1].offset + 1), recovered + len(messages)
+            self._handling.beat()
+        if gone.start or recovered:
+            async with self._fleet.pool.acquire() as db:
+                await losses.record(db, "missed", gone, role=self._role, recovered=recovered)
+            place = {"topic": gone.topic, "partition": gone.partition, "offset": gone.start}
+            logs.warning("dropped by Kafka unread", None, **place, role=self._role, recovered=recovered)
+
+    async def _published_in(self, span: OffsetSpan, since: datetime | None) -> list[Delivery]:
+        async with self._fleet.pool.acquire() as db:
+            rows = await published.between(db, *span[:4], since=since, limit=self._batch_size)
+        return [Delivery(span.topic, span.partition, offset, body, ()) for offset, body in rows]
+
+    async def _when_first_run(self) -> datetime:
+        if self._first_run is None:
+            async with self._fleet.pool.acquire() as db:
+                self._first_run = await published.first_run_of(db, self._role)
+        return self._first_run
+
+    async def _follow_logs(self) -> bool:
+        await self._when_first_run()
+        if not (app := self._app) or app.is_stale:
+            return False
+        own: set[Partition] = {(topic, number) for topic, number in app.consumer.assignment()}
+        for partition in self._handled.keys() - own:
+            del self._handled[partition]  # By the time that it comes back, its log may be another.
+        async with self._fleet.pool.acquire() as db:
+            rewound = await losses.yet_to_follow(db, self._role, self._topics)
+        if rewound := [loss for loss in rewound if (loss.topic, loss.partition) in own]:
+            await self._go_back(app, rewound)
+        else:
+            await self._pass_what_is_gone(app, own)
+        return False
+
+    async def _go_back(self, app: ConsumerApp, rewound: Sequence[Loss]) -> None:
+        app.is_stale = True
+        async with self._at_work:
+            for loss in rewound:
+                partition = loss.topic, loss.partition
+                offset = self._handled[partition] = min(loss.first_offset, await self._reader.committed(partition))
+                await app.commit_at(partition, offset)
+                if await self._reader.committed(partition) <= offset:  # Otherwise the group was rebalancing.
+                    async with self._fleet.pool.acquire() as db:
+                        await losses.followed(db, self._role, loss)
+
+    async def _pass_what_is_gone(self, app: ConsumerApp, own: set[Partition]) -> None:
+        """Where a log is trimmed to its very end, no message comes to show the gap."""
+        for partition, start in (await self._lookout.starts(self._topics)).items():
+            if partition in own and start > self._handled.get(partition, 0):
+                async with self._at_work:
+                    await self._read_skipped(partition, up_to=start)
+                    await app.commit_at(partition, self._handled[partition])
 
 
-def _unbroken_runs(events: Iterable[EventT[Any]]) -> list[Batch]:
+def _unbroken_runs(
+    events: Iterable[EventT[Any]], fetch_ends: Mapping[Partition, Mapping[int, Landmark | None]]
+) -> list[Batch]:
     runs: list[list[Any]] = []
     for message in sorted((event.message for event in events), key=lambda message: message.tp):
         if runs and (runs[-1][-1].tp, runs[-1][-1].offset + 1) == (message.tp, message.offset):
             runs[-1].append(message)
         else:
             runs.append([message])
-    spans = (OffsetSpan(run[0].topic, run[0].partition, run[0].offset, run[-1].offset + 1) for run in runs)
-    return [Batch(deliveries(run), [span]) for run, span in zip(runs, spans, strict=True)]
+    return [Batch(deliveries(run), _spans_of(run, fetch_ends[run[0].tp])) for run in runs]
 
 
-class _ConsumerOnly(BootStrategy):
-    """The fleet has its own producer and web endpoints, and no use for a leader or replies."""
-
-    enable_kafka_producer = False
-    enable_web = False
-    enable_sensors = False
-
-    def kafka_consumer(self) -> list[Any]:
-        return [self.app.consumer]
-
-
-class _App(faust.App):
-    BootStrategy = _ConsumerOnly
-
-    def __init__(self, group: str, brokers: Brokers, handled: Mapping[Partition, int]) -> None:
-        super().__init__(
-            group,
-            broker="kafka://unused.invalid",
-            loop=asyncio.get_running_loop(),
-            web_enabled=False,
-            topic_allow_declare=False,
-            topic_disable_leader=True,
-            table_standby_replicas=0,
-            stream_recovery_delay=0,
-            stream_wait_empty=False,
-            stream_buffer_maxsize=1000,
-            broker_max_poll_records=1000,
-            broker_commit_interval=1,
-            broker_session_timeout=patience_seconds(),
-        )
-        self.brokers = brokers
-        self.handled = handled
-
-    def _create_directories(self) -> None:
-        """There are no tables to keep, and the working folder may be read-only."""
-
-    def _new_transport(self) -> driver.Transport:
-        return _Transport(self.conf.broker_consumer, self)
-
-
-class _DaemonThread(WorkerThread):
-    """An app that is stopped while it starts, or with no broker, may never end its thread. The process must end."""
-
-    def start(self) -> None:
-        self.daemon = True
-        super().start()
-
-
-class _Thread(driver.AIOKafkaConsumerThread):
-    Worker = _DaemonThread
-    app: _App
-
-    def _create_worker_consumer(self, transport: driver.Transport) -> Any:
-        self._assignor = RoundRobinPartitionAssignor
-        return clients.new_consumer(
-            self.app.brokers, group=self.app.conf.id, partition_assignment_strategy=[self._assignor]
-        )
-
-    def on_crash(self, msg: str, *fmt: Any, **kwargs: Any) -> None:
-        """The crash is logged. Faust would also print its traceback, past the log."""
-
-    async def commit(self, offsets: Mapping[TP, int]) -> bool:
-        handled = {tp: min(offset, self.app.handled[tp]) for tp, offset in offsets.items() if tp in self.app.handled}
-        with suppress(TimeoutError):
-            return await asyncio.wait_for(super().commit(handled), clients.REQUEST_SECONDS) if handled else True
-        return False
-
-
-class _Consumer(driver.Consumer):
-    def _new_consumer_thread(self) -> _Thread:
-        return _Thread(self, loop=self.loop, beacon=self.beacon)
-
-
-class _Transport(driver.Transport):
-    Consumer = _Consumer
+def _spans_of(run: Sequence[Any], fetch_ends: Mapping[int, Landmark | None]) -> list[OffsetSpan]:
+    """One for each fetch that the run is made of."""
+    ends = sorted({run[-1].offset, *(message.offset for message in run if message.offset in fetch_ends)})
+    starts = [run[0].offset, *(last + 1 for last in ends[:-1])]
+    pairs = zip(starts, ends, strict=True)
+    return [OffsetSpan(run[0].topic, run[0].partition, start, last + 1, fetch_ends.get(last)) for start, last in pairs]

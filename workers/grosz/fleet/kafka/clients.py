@@ -10,9 +10,11 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.errors import KafkaConnectionError, KafkaError
 
 from grosz.errors import GroszError
+from grosz.fleet.kafka import decoding
 from grosz.fleet.settings import Brokers, patience_seconds
 
 MAX_RECORD_BYTES = 4 * 2**20
+FETCH_BYTES = 2**19
 REQUEST_SECONDS = 30
 _CLOSE_SECONDS = 3
 _REFUSALS = ("CERTIFICATE_VERIFY_FAILED", "SaslAuthenticationFailed", "UnsupportedSaslMechanism", "IllegalSaslState")
@@ -26,24 +28,32 @@ class BrokersRefuse(GroszError):
     """It will not pass by waiting."""
 
 
-def new_consumer(brokers: Brokers, *, group: str | None = None, **more: Any) -> AIOKafkaConsumer:
+def new_consumer(
+    brokers: Brokers,
+    *,
+    group: str | None = None,
+    reset: str = "earliest",
+    isolation: str = "read_committed",
+    **more: Any,
+) -> AIOKafkaConsumer:
+    decoding.install()
     patience_ms = patience_seconds() * 1000
     return AIOKafkaConsumer(
         **brokers.client_options,
         group_id=group,
         enable_auto_commit=False,
-        auto_offset_reset="earliest",
-        isolation_level="read_committed",
+        auto_offset_reset=reset,
+        isolation_level=isolation,
         check_crcs=True,
         fetch_max_wait_ms=100,
         fetch_max_bytes=8 * 2**20,
         # Measured compressed, and held for each partition.
-        max_partition_fetch_bytes=2**19,
+        max_partition_fetch_bytes=FETCH_BYTES,
         session_timeout_ms=patience_ms,
         rebalance_timeout_ms=patience_ms,
         heartbeat_interval_ms=1000,
         request_timeout_ms=max(REQUEST_SECONDS * 1000, patience_ms + 5000),
-        metadata_max_age_ms=30_000,
+        metadata_max_age_ms=patience_ms // 3,  # A group learns this late that its topic was made anew.
         **more,
     )
 

@@ -3,6 +3,7 @@
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.kafka.agents import Agent
 from grosz.fleet.kafka.gaps import GapReader
+from grosz.fleet.kafka.log_check import watch_logs
 from grosz.fleet.kafka.reader import Handler
 from grosz.fleet.settings import patience_seconds
 
@@ -12,4 +13,5 @@ async def consume_input(fleet: Fleet, role: str, topic: str, handle: Handler) ->
     await together(
         Agent(fleet, role, [topic], handle, batch_size=1000).run(),
         GapReader(fleet, role, [topic], handle, after_seconds=patience_seconds() / 3).run(),
+        watch_logs(fleet, [topic]),
     )

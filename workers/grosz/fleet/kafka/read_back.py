@@ -27,11 +27,11 @@ def own_event(message: Delivery) -> Published[Payload] | None:
 async def read_all(brokers: Brokers, *topics: str) -> AsyncIterator[Delivery]:
     """Up to where the topics end now, partition by partition."""
     async with Reader(brokers) as reader:
+        starts = await reader.starts(topics)
         for partition, end in sorted((await reader.ends(topics)).items()):
-            if end:
-                async for batch in reader.between(OffsetSpan(*partition, 0, end)):
-                    for message in batch.messages:
-                        yield message
+            async for batch in reader.between(OffsetSpan(*partition, starts[partition], end)):
+                for message in batch.messages:
+                    yield message
 
 
 async def in_order_of_issue(brokers: Brokers, topics: Sequence[str]) -> dict[str, list[bytes]]:

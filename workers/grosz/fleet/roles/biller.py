@@ -7,12 +7,13 @@ import asyncpg
 from grosz.billing.reconcile import PointFile, failed
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.kafka.gaps import GapReader
+from grosz.fleet.kafka.log_check import ISSUED
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.steps import bill_run, reviews
 from grosz.fleet.steps.new_day import turn_day
 from grosz.fleet.steps.recovery import recover
-from grosz.fleet.steps.watermark import ISSUED, Watermark
+from grosz.fleet.steps.watermark import Watermark
 from grosz.store.queues import marks
 
 ROLE = "biller"

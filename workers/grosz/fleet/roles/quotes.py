@@ -9,7 +9,7 @@ from grosz.fleet.kafka.consuming import consume_input
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs
 from grosz.fleet.steps.intake import take_in
-from grosz.store.incoming import progress
+from grosz.store.incoming import losses, progress
 from grosz.store.standing import market
 
 ROLE = "quotes"
@@ -39,6 +39,8 @@ class PriceTable:
         async with self._fleet.transaction() as db:
             now = await self._fleet.billing_day(db, lock=True)
             if now is None or progress.behind(await progress.read(db), ends):
+                return False
+            if topics.QUOTES in await losses.topics_that_stop_billing(db):
                 return False
             queued = await market.publish_prices(db, now)
         self._published = now

@@ -6,13 +6,14 @@ from contextlib import suppress
 from functools import partial
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import CommitFailedError, IllegalStateError
+from aiokafka.errors import CommitFailedError, IllegalStateError, NoOffsetForPartitionError, OffsetOutOfRangeError
 
 from grosz.events import topics
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.gaps import GapReader
-from grosz.fleet.kafka.reader import BATCH_MESSAGES, Batch, deliveries
+from grosz.fleet.kafka.log_check import watch_logs
+from grosz.fleet.kafka.reader import BATCH_MESSAGES, Batch, deliveries, span_of
 from grosz.fleet.settings import patience_seconds
 from grosz.fleet.steps.intake import Checked, check, store, take_in
 from grosz.store.incoming import progress
@@ -23,7 +24,7 @@ ROLE = "readings"
 
 async def run(fleet: Fleet) -> None:
     gaps = GapReader(fleet, ROLE, [topics.READINGS], partial(take_in, fleet), after_seconds=patience_seconds() / 2)
-    await together(_Loop(fleet).run(), gaps.run())
+    await together(_Loop(fleet).run(), gaps.run(), watch_logs(fleet, [topics.READINGS]))
 
 
 class _Loop:
@@ -37,7 +38,8 @@ class _Loop:
         await self._reading.until_done(self._consume)
 
     async def _consume(self) -> None:
-        consumer = clients.new_consumer(self._fleet.services.brokers, group=f"grosz-{ROLE}")
+        # A consumer that reset its own position would seem to have read what it jumped over.
+        consumer = clients.new_consumer(self._fleet.services.brokers, group=f"grosz-{ROLE}", reset="none")
         consumer.subscribe([topics.READINGS])
         async with clients.started(consumer):
             in_hand = Checked([])
@@ -63,11 +65,13 @@ class _Loop:
             await _commit(consumer, checked.spans)
 
     async def _resume(self, consumer: AIOKafkaConsumer) -> None:
-        """From the group's offset, or the database's where that is behind, as after a restore."""
+        """From the group's offset, or the database's where that is behind, and within what the log now holds."""
         assignment = consumer.assignment()
         stored = await self._storing.until_done(self._stored)
         async with asyncio.timeout(clients.REQUEST_SECONDS):
-            starts = {part: min(await consumer.committed(part) or 0, stored.get(part, 0)) for part in assignment}
+            wanted = {part: min(await consumer.committed(part) or 0, stored.get(part, 0)) for part in assignment}
+            first, last = await consumer.beginning_offsets(list(wanted)), await consumer.end_offsets(list(wanted))
+        starts = {part: max(first[part], min(offset, last[part])) for part, offset in wanted.items()}
         if consumer.assignment() is assignment:
             for partition, start in starts.items():
                 consumer.seek(partition, start)
@@ -81,7 +85,10 @@ class _Loop:
         """After a rebalance the positions are unknown, and what was fetched is left for `_resume` to fetch again."""
         if self._fleet.stopping.is_set():
             return Batch([], [])
-        fetched = await consumer.getmany(timeout_ms=100, max_records=BATCH_MESSAGES)
+        try:
+            fetched = await consumer.getmany(timeout_ms=100, max_records=BATCH_MESSAGES)
+        except (NoOffsetForPartitionError, OffsetOutOfRangeError):
+            self._assignment = None
         if consumer.assignment() is not self._assignment:
             return Batch([], [])
         moved = [
@@ -92,7 +99,7 @@ class _Loop:
         if consumer.assignment() is not self._assignment:
             return Batch([], [])
         spans = [
-            OffsetSpan(at.topic, at.partition, self._next[at], end) for at, end in ends.items() if end > self._next[at]
+            span_of(fetched.get(at, ()), at, self._next[at], end) for at, end in ends.items() if end > self._next[at]
         ]
         self._next |= ends
         return Batch(deliveries(record for records in fetched.values() for record in records), spans)

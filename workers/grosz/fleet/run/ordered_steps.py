@@ -5,11 +5,13 @@ from collections.abc import Awaitable, Callable
 from datetime import date
 from functools import partial
 
+from grosz.errors import GroszError
 from grosz.fleet.context import Duty, Fleet
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.roles.biller import Biller
 from grosz.fleet.roles.clock import Clock
 from grosz.fleet.roles.quotes import PriceTable
+from grosz.store.incoming import losses
 from grosz.store.queues import marks, sweeps
 
 _POLL_SECONDS = 0.02
@@ -51,8 +53,14 @@ class OrderedSteps:
 
         self._biller.watermark.forget()
         while not (seen_in := await self._duty.until_done(latest)):
+            if await self._duty.until_done(self._lost_topics):
+                raise GroszError("Kafka deleted records unread, so nothing new is billed. See `grosz losses`.")
             await asyncio.sleep(_POLL_SECONDS)
         return seen_in
+
+    async def _lost_topics(self) -> set[str]:
+        async with self._fleet.pool.acquire() as db:
+            return await losses.topics_that_stop_billing(db)
 
     async def _exhaust(self, step: Callable[[], Awaitable[bool]]) -> None:
         while await self._duty.until_done(step):

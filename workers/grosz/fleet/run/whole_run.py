@@ -77,6 +77,8 @@ class _WholeRun:
         self._fleet.stopping.set()
         events = await read_back.in_order_of_issue(self._fleet.services.brokers, topics.OUTPUTS)
         async with self._fleet.pool.acquire() as db:
+            for topic, event, refusal in await outbox.refused(db, limit=1):
+                raise GroszError(f"{event} is issued, and {topic} refuses it: {refusal}. Raise its max.message.bytes.")
             holds = {held.point: held.hold for held in await points.held(db)}
             rejected = await rejections.count(db) - rejected_before
             self.results = Results(events, holds, await stored_contracts.waiting_events(db), rejected)

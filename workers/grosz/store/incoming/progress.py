@@ -1,9 +1,11 @@
 """How far each partition is accounted for here. Kafka's committed offsets are only where consumers resume."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from grosz.store.database import Connection, columns
+from grosz.store.incoming import landmarks
+from grosz.store.incoming.landmarks import Landmark
 
 Partition = tuple[str, int]
 
@@ -15,6 +17,8 @@ class OffsetSpan(NamedTuple):
     partition: int
     start: int
     end: int
+    landmark: Landmark | None = None
+    """How it ends, by which its log can be told from another."""
 
 
 async def read(db: Connection) -> dict[Partition, int]:
@@ -22,25 +26,48 @@ async def read(db: Connection) -> dict[Partition, int]:
     return {(topic, partition): offset for topic, partition, offset in rows}
 
 
-async def advance(db: Connection, spans: Iterable[OffsetSpan]) -> None:
-    """A span counts only where it joins what is already accounted for. Give at most one for a partition."""
-    if spans := sorted(spans):
-        await db.execute(
-            """
-            INSERT INTO progress SELECT topic, partition, next
-            FROM unnest($1::text[], $2::integer[], $3::bigint[], $4::bigint[]) AS span (topic, partition, start, next)
-            WHERE start <= coalesce(
-                (SELECT next_offset FROM progress WHERE (topic, partition) = (span.topic, span.partition)), 0
-            )
-            ON CONFLICT (topic, partition) DO UPDATE
-            SET next_offset = greatest(progress.next_offset, excluded.next_offset)
-            """,
-            *columns(spans),
+async def advance(db: Connection, spans: Sequence[OffsetSpan]) -> None:
+    """A span counts only where it joins what is already accounted for. Its landmark is kept either way."""
+    if not spans:
+        return
+    # The join is judged again under the row's lock, as `rewind` may have come between.
+    await db.execute(
+        """
+        WITH span (topic, partition, start, next) AS (
+            SELECT * FROM unnest($1::text[], $2::integer[], $3::bigint[], $4::bigint[])
         )
+        INSERT INTO progress SELECT topic, partition, next FROM span
+        WHERE start <= coalesce(
+            (SELECT next_offset FROM progress WHERE (topic, partition) = (span.topic, span.partition)), 0
+        )
+        ON CONFLICT (topic, partition) DO UPDATE SET next_offset = greatest(progress.next_offset, excluded.next_offset)
+        WHERE progress.next_offset >= (
+            SELECT start FROM span WHERE (topic, partition) = (excluded.topic, excluded.partition)
+        )
+        """,
+        *columns(_first_runs(spans)),
+    )
+    await landmarks.record(db, [span.landmark for span in spans if span.landmark])
 
 
-async def restart(db: Connection, partitions: Iterable[Partition]) -> None:
-    await db.executemany("DELETE FROM progress WHERE topic = $1 AND partition = $2", list(partitions))
+def _first_runs(spans: Iterable[OffsetSpan]) -> list[tuple[str, int, int, int]]:
+    """Each partition's lowest span, with those that carry it on."""
+    runs: dict[Partition, tuple[int, int]] = {}
+    for topic, partition, start, end in sorted(span[:4] for span in spans):
+        first, reached = runs.get((topic, partition), (start, end))
+        runs[topic, partition] = first, max(reached, end) if start <= reached else reached
+    return [(*partition, *run) for partition, run in runs.items()]
+
+
+async def locked(db: Connection, partition: Partition) -> int:
+    """Where it stands, once those who are advancing it have committed."""
+    query = "SELECT next_offset FROM progress WHERE (topic, partition) = ($1, $2) FOR UPDATE"
+    return await db.fetchval(query, *partition) or 0
+
+
+async def rewind(db: Connection, partition: Partition, offset: int) -> None:
+    query = "UPDATE progress SET next_offset = least(next_offset, $3) WHERE (topic, partition) = ($1, $2)"
+    await db.execute(query, *partition, offset)
 
 
 def behind(progress: Mapping[Partition, int], ends: Mapping[Partition, int]) -> dict[Partition, int]:

@@ -1,13 +1,19 @@
 """Messages that could not become facts."""
 
+import json
+from base64 import b64encode
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from grosz.events.output import Outgoing, Published
 from grosz.events.rejections import MessageRejected
 from grosz.store.database import Connection, columns
 from grosz.store.queues import outbox
+
+_SHORTENED_BYTES = 2000
 
 
 class Rejection(NamedTuple):
@@ -29,6 +35,17 @@ async def record(db: Connection, rejected: Sequence[tuple[MessageRejected, Outgo
     )
     new = {id for (id,) in rows}
     await outbox.queue(db, list({event.id: event for _, event in rejected if event.id in new}.values()))
+
+
+def shortened(body: bytes) -> bytes | None:
+    """The event for a topic that will not take it whole. None if it is as short as it gets."""
+    event = json.loads(body)
+    data = MessageRejected.model_validate(event["data"])
+    if data.is_shortened:
+        return None
+    start = b64encode(data.original_bytes[:_SHORTENED_BYTES]).decode()
+    short = data.model_copy(update={"original_base64": start, "headers": None, "is_shortened": True})
+    return to_json(event | {"data": short}, exclude_none=True)
 
 
 async def count(db: Connection) -> int:
