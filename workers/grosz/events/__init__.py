@@ -5,4 +5,4 @@ Stored facts and documents are read back through these models, so a change here 
 """
 
 # `parse` knows an input model once its module is imported.
-from grosz.events import amendments, arrears, bank, voids  # noqa: F401
+from grosz.events import amendments, arrears, bank, spot, voids  # noqa: F401

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from grosz.events.contracts import MAX_POINTS, ContractEvent, CustomerUnit, TaggedPoint
 from grosz.events.envelope import Data
+from grosz.events.prosumers import Prosumer
 from grosz.events.tax_numbers import Country, EuVat, ForeignTaxId
 from grosz.events.values import Day, Email, Fee, Id, Nip, PointId, Positive, PricePerKwh, Quantity, Text
 
@@ -44,7 +45,7 @@ class CustomerChanges(Changes):
 class PointChanges(Changes):
     """The fields are those of a point in `contract.signed`."""
 
-    removable = frozenset({"address", "annual_kwh", "remote_read", "operator", "distribution_group"})
+    removable = frozenset({"address", "annual_kwh", "remote_read", "operator", "distribution_group", "prosumer"})
 
     id: PointId
     address: Text | None = None
@@ -57,6 +58,7 @@ class PointChanges(Changes):
     phases: Literal[1, 3] | None = None
     remote_read: bool | None = None
     prepaid: bool | None = None
+    prosumer: Prosumer | None = Field(default=None, description="It replaces the earlier one whole.")
     area: Id | None = None
     capacity: Positive | None = None
     readings_per_year: int | None = Field(default=None, ge=1, le=12)

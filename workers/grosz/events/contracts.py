@@ -5,9 +5,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from grosz.dates import Month
+from grosz.dates import DAY, Month
 from grosz.events import topics
 from grosz.events.envelope import Data, Event
+from grosz.events.prosumers import EarlierDeposit, EarlierStore, Prosumer
 from grosz.events.tax_numbers import Country, EuVat, ForeignTaxId, InternalId
 from grosz.events.values import Day, Email, Fee, Id, Money, Nip, PointId, Positive, Ppe, PricePerKwh, Quantity, Text
 
@@ -110,6 +111,27 @@ class PowerPoint(AnyPoint):
     remote_read: bool | None = Field(default=None, description="True by default on interval meters.")
     prepaid: bool = False
     annual_kwh: Quantity | None = None
+    prosumer: Prosumer | None = None
+    deposits: list[EarlierDeposit] | None = Field(default=None, max_length=26, description="As at `billed_to`.")
+    store: list[EarlierStore] | None = Field(default=None, max_length=104, description="As at `billed_to`.")
+
+    @model_validator(mode="after")
+    def _brings_only_what_can_still_be_used(self) -> Self:
+        deposits, store = self.deposits or [], self.store or []
+        if not (deposits or store):
+            return self
+        if self.prosumer is None or self.billed_to is None:
+            raise ValueError("deposits and a store are taken over with prosumer and billed_to")
+        oldest, newest = Month.of(self.billed_to + DAY) - 12, Month.of(self.billed_to)
+        for month in (*(each.month for each in deposits), *(each.month for each in store)):
+            if not oldest <= month <= newest:
+                raise ValueError(f"deposits and a store can be left from {oldest} to {newest}, and not from {month}")
+        named = [(each.month, "") for each in deposits] + [(each.month, each.zone) for each in store]
+        if len(set(named)) < len(named):
+            raise ValueError("a month is listed twice in deposits, or for one zone in store")
+        if any(not (each.valuation or self.prosumer.valuation) for each in deposits):
+            raise ValueError("deposits: each needs its valuation, as the point is not on net_billing")
+        return self
 
     @property
     def is_read_remotely(self) -> bool:
@@ -118,7 +140,9 @@ class PowerPoint(AnyPoint):
     @property
     def measurement(self) -> tuple[str, ...]:
         """While this stays the same, its use is measured and split into zones in one way."""
-        return (self.metering, self.group, *((self.operator, self.clock) if self.metering == "interval" else ()))
+        if self.metering == "register":
+            return self.metering, self.group
+        return self.metering, self.group, self.operator, self.clock, "netted" if self.prosumer else "import"
 
     @property
     def cycle(self) -> tuple[str, int]:

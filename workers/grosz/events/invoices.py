@@ -11,6 +11,7 @@ from grosz.events import topics
 from grosz.events.disclosures import Disclosures
 from grosz.events.output import Buyer, Output, Payload, Seller
 from grosz.events.prices import Index
+from grosz.events.settlements import Deposit, Netting, Store
 
 Grade = Literal["law", "terms", "second-hand", "unconfirmed", "own"]
 
@@ -163,6 +164,11 @@ class Invoice(Span, Payload):
     net: Decimal
     vat: Decimal
     gross: Decimal
+    deposit_used: Decimal | None = Field(default=None, description="Net-billing. On a correction, the difference.")
+    to_pay: Decimal | None = Field(default=None, description="The gross, less any deposit used.")
+    netting: Netting | None = None
+    deposit: Deposit | None = None
+    store: Store | None = None
     agreement: Agreement | None = None
     released: tuple[Released, ...] | None = None
     disclosures: Disclosures | None = None

@@ -197,3 +197,15 @@ class ReadingDue(Notice):
     point: str
     month: Month
     due_date: date
+
+
+class DepositRefund(Notice):
+    """A month's deposit has run out of time, or supply has ended. `amount` is a credit on the account."""
+
+    type: ClassVar[str] = "notice.deposit_refund"
+
+    point: str
+    month: Month = Field(description="The month of the export.")
+    amount: Decimal
+    lapsed: Decimal = Decimal("0.00")
+    revised: bool = Field(description="It follows an earlier notice for the month, and its amounts are differences.")

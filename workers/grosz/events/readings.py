@@ -57,11 +57,17 @@ class ReadWithdrawn(PointEvent):
     data: ReadingName
 
 
+WattHours = list[Annotated[int, Field(ge=0, le=2_000_000_000)] | None]
+
+
 class Intervals(Data):
     start: Instant
     minutes: Literal[15, 60]
-    wh: list[Annotated[int, Field(ge=0, le=2_000_000_000)] | None] = Field(
+    wh: WattHours = Field(
         min_length=1, max_length=MAX_INTERVALS, fail_fast=True, description="Use in each interval; null is a gap."
+    )
+    export_wh: WattHours | None = Field(
+        default=None, fail_fast=True, description="Energy given to the grid, as long as `wh`. Both are before netting."
     )
 
 
@@ -79,6 +85,8 @@ class MeterIntervals(PointEvent):
             raise ValueError(f"data.start: an interval of {data.minutes} minutes cannot start at {data.start:%H:%M:%S}")
         if len(data.wh) * data.minutes > MAX_INTERVALS * 15:
             raise ValueError("data.wh: a run of intervals may cover a year at most")
+        if data.export_wh is not None and len(data.export_wh) != len(data.wh):
+            raise ValueError(f"data.export_wh: it has {len(data.export_wh)} values, and wh has {len(data.wh)}")
         last = int(start) + (len(data.wh) - 1) * step
         if last > self.time.timestamp() and (day := day_of_quarter(last // QUARTER_SECONDS)) > self.day:
             raise ValueError(f"data.wh: the intervals run to {day}, after the event's time, which falls on {self.day}")

@@ -13,6 +13,8 @@ from grosz.dates import DAY, NEVER, QUARTER_SECONDS, Period, day_of_quarter, fir
 from grosz.events.readings import MeterIntervals
 
 GAP = -1
+# Where a `Run` holds each.
+IMPORT, EXPORT = 6, 7
 QUARTER_US = QUARTER_SECONDS * 1_000_000
 
 
@@ -34,21 +36,26 @@ class Run(NamedTuple):
     """Quarter-hours in an interval."""
     wh: bytes
     """Little-endian 32-bit integers, with -1 for a gap."""
+    export: bytes | None = None
 
     @staticmethod
     def of(event: MeterIntervals) -> "Run":
         data, time = event.data, event.time
-        try:
-            wh = pack(f"<{len(data.wh)}i", *data.wh)
-        except error:
-            wh = pack(f"<{len(data.wh)}i", *(GAP if value is None else value for value in data.wh))
+        wh, export = _packed(data.wh), _packed(data.export_wh) if data.export_wh else None
         time_us = int(time.timestamp()) * 1_000_000 + time.microsecond
         quarter = int(data.start.timestamp()) // QUARTER_SECONDS
-        return Run(time_us, event.sent, event.id, event.source, quarter, data.minutes // 15, wh)
+        return Run(time_us, event.sent, event.id, event.source, quarter, data.minutes // 15, wh, export)
 
     @property
     def end(self) -> int:
         return self.quarter + len(self.wh) // 4 * self.step
+
+
+def _packed(wh: list[int | None]) -> bytes:
+    try:
+        return pack(f"<{len(wh)}i", *wh)
+    except error:
+        return pack(f"<{len(wh)}i", *(GAP if value is None else value for value in wh))
 
 
 def runs_known_by(runs: list[Run], day: date) -> tuple[list[Run], date]:
@@ -66,14 +73,16 @@ class Series(NamedTuple):
     values: Integers
 
     @staticmethod
-    def of(runs: Sequence[Run]) -> "Series":
+    def of(runs: Sequence[Run], channel: int = IMPORT) -> "Series":
+        if channel == EXPORT:
+            runs = [run for run in runs if run.export]
         if not runs:
             return Series(0, 4, 1, np.empty(0, np.int64))
-        _, _, _, _, starts, steps, packed = zip(*sorted(runs, key=itemgetter(4)), strict=True)
+        starts, steps, packed = zip(*map(itemgetter(4, 5, channel), sorted(runs, key=itemgetter(4))), strict=True)
         ends = [start + len(wh) // 4 * step for start, step, wh in zip(starts, steps, packed, strict=True)]
         if min(steps) == max(steps) and list(starts[1:]) == ends[:-1]:
             return Series(starts[0], steps[0], 1, np.frombuffer(b"".join(packed), "<i4").astype(np.int64))
-        return _overlaid(runs, starts[0], max(ends))
+        return _overlaid(runs, channel, starts[0], max(ends))
 
     def during(self, period: Period) -> Integers:
         """One value for each interval of these days, with gaps where the series has none."""
@@ -87,10 +96,10 @@ class Series(NamedTuple):
         return values
 
 
-def _overlaid(runs: Sequence[Run], start: int, end: int) -> Series:
+def _overlaid(runs: Sequence[Run], channel: int, start: int, end: int) -> Series:
     """A later value replaces what it overlaps; a gap replaces nothing. An hour counts a fourth in each quarter."""
     values = np.full(end - start, GAP, np.int64)
-    for _, _, _, _, quarter, step, packed in sorted(runs, key=itemgetter(0, 1, 2, 3)):
+    for quarter, step, packed in map(itemgetter(4, 5, channel), sorted(runs, key=itemgetter(0, 1, 2, 3))):
         wh = np.frombuffer(packed, "<i4").astype(np.int64)
         wh = np.repeat(wh, 4) if step == 4 else wh * 4
         np.copyto(values[quarter - start : quarter - start + len(wh)], wh, where=wh >= 0)

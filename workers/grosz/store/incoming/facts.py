@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from grosz.billing.exchange.spot_runs import SpotRun
 from grosz.billing.messages import is_repeat
 from grosz.billing.metering.series import Run, end_of_day_us
 from grosz.dates import NEVER, day_of_quarter
@@ -11,17 +12,18 @@ from grosz.events import topics
 from grosz.events.envelope import Event
 from grosz.events.parse import MODELS
 from grosz.events.readings import MeterIntervals
+from grosz.events.spot import SpotPrices
 from grosz.store.database import Connection, columns
 
 POINT, CONTRACT, MARKET = b"p", b"c", b"m"
 _ABOUT = {topics.READINGS: POINT, topics.CONTRACTS: CONTRACT, topics.QUOTES: MARKET}
-_RUN = "meter.intervals"
-_COLUMNS = "time_us, sent, id, source, quarter, step, body, subject, type, about, last_day"
+_RUN, _SPOT = "meter.intervals", "spot.prices"
+_COLUMNS = "time_us, sent, id, source, quarter, step, body, export, subject, type, about, last_day"
 _INSERT = f"""
     WITH given AS (
         SELECT * FROM unnest(
             $1::bigint[], $2::bigint[], $3::text[], $4::text[], $5::integer[], $6::smallint[], $7::bytea[],
-            $8::text[], $9::text[], $10::"char"[], $11::date[]
+            $8::bytea[], $9::text[], $10::text[], $11::"char"[], $12::date[]
         ) WITH ORDINALITY AS given ({_COLUMNS}, position)
     ), added AS (
         INSERT INTO facts ({_COLUMNS}) SELECT {_COLUMNS} FROM given ON CONFLICT DO NOTHING RETURNING id, source
@@ -32,7 +34,7 @@ _INSERT = f"""
 
 
 class FactRow(NamedTuple):
-    """A fact as it is stored. The first seven fields are those of a `Run`."""
+    """A fact as it is stored. The first eight fields are those of a `Run`."""
 
     time_us: int
     sent: int
@@ -41,6 +43,7 @@ class FactRow(NamedTuple):
     quarter: int | None
     step: int | None
     body: bytes
+    export: bytes | None
     subject: str
     type: str
     about: bytes
@@ -51,13 +54,16 @@ class FactRow(NamedTuple):
         if type(event) is MeterIntervals:
             run = Run.of(event)
             return FactRow(*run, event.subject, _RUN, POINT, day_of_quarter(run.end - 1))
-        body, time_us = event.model_dump_json(exclude_unset=True).encode(), int(event.time.timestamp()) * 1_000_000
+        body = SpotRun.of(event).packed if type(event) is SpotPrices else _as_json(event)
+        time_us = int(event.time.timestamp()) * 1_000_000 + event.time.microsecond
         said = event.subject, event.type, _ABOUT[event.topic], NEVER
-        return FactRow(time_us + event.time.microsecond, event.sent, event.id, event.source, None, None, body, *said)
+        return FactRow(time_us, event.sent, event.id, event.source, None, None, body, None, *said)
 
     @property
     def fact(self) -> Event | Run:
-        return Run._make(self[:7]) if self.type == _RUN else event_from(self.type, self.body)
+        if self.type == _SPOT:
+            return SpotRun.unpacked(*self[:4], self.subject, self.body)
+        return Run._make(self[:8]) if self.type == _RUN else event_from(self.type, self.body)
 
     def says_the_same_as(self, other: "FactRow") -> bool:
         return self.subject == other.subject and (self == other or is_repeat(self.fact, other.fact))
@@ -68,6 +74,10 @@ class Stored(NamedTuple):
 
     new: list[int]
     conflicting: list[int]
+
+
+def _as_json(event: Event) -> bytes:
+    return event.model_dump_json(exclude_unset=True).encode()
 
 
 def event_from(type: str, body: bytes) -> Event:
@@ -111,7 +121,23 @@ async def _compare(db: Connection, rows: dict[int, FactRow]) -> Stored:
 
 
 async def of_market(db: Connection) -> list[Event]:
-    return [event_from(*row) for row in await db.fetch("SELECT type, body FROM facts WHERE about = 'm'")]
+    return [*await of_market_but_spot(db), *await spot_runs(db)]
+
+
+async def of_market_but_spot(db: Connection) -> list[Event]:
+    rows = await db.fetch("SELECT type, body FROM facts WHERE about = 'm' AND type <> $1", _SPOT)
+    return [event_from(*row) for row in rows]
+
+
+async def spot_runs(db: Connection) -> list[SpotRun]:
+    query = "SELECT time_us, sent, id, source, subject, body FROM facts WHERE about = 'm' AND type = $1"
+    return [SpotRun.unpacked(*row) for row in await db.fetch(query, _SPOT)]
+
+
+async def spot_revision(db: Connection) -> tuple[object, ...]:
+    """It changes whenever `spot_runs` would: facts are only added, or sent again."""
+    query = "SELECT count(*), sum(time_us), sum(sent) FROM facts WHERE about = 'm' AND type = $1"
+    return tuple((await db.fetch(query, _SPOT))[0])
 
 
 async def of_contracts(db: Connection, ids: Collection[str], *, but: Sequence[str] = ()) -> Iterable[tuple[str, Event]]:
@@ -125,7 +151,7 @@ async def of_points(db: Connection, runs_from: Mapping[str, date]) -> Iterable[t
     """Each point's events, and its runs that end on or after its day."""
     rows = await db.fetch(
         """
-        SELECT time_us, sent, id, source, quarter, step, body, subject, type
+        SELECT time_us, sent, id, source, quarter, step, body, export, subject, type
         FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
             SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND about = 'p' OFFSET 0
         ) AS fact
@@ -133,7 +159,7 @@ async def of_points(db: Connection, runs_from: Mapping[str, date]) -> Iterable[t
         runs_from.keys(),
         runs_from.values(),
     )
-    return ((row[7], Run._make(row[:7]) if row[8] == _RUN else event_from(row[8], row[6])) for row in rows)
+    return ((row[8], Run._make(row[:8]) if row[9] == _RUN else event_from(row[9], row[6])) for row in rows)
 
 
 async def joined_runs(db: Connection, runs_from: Mapping[str, date], known_on: date) -> dict[str, Run]:
@@ -143,19 +169,21 @@ async def joined_runs(db: Connection, runs_from: Mapping[str, date], known_on: d
     """
     rows = await db.fetch(
         """
-        SELECT point, time_us, starts[1], step, wh
+        SELECT point, time_us, starts[1], step, wh, export
         FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
             SELECT max(time_us) AS time_us, min(step) AS step, max(step) AS longest_step, string_agg(body, '') AS wh,
+                string_agg(export, '') AS export,
                 array_agg(quarter) AS starts, array_agg(quarter + length(body) / 4 * step) AS ends
             FROM (
                 SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND last_day < $3 ORDER BY last_day
             ) AS runs
         ) AS joined
         WHERE time_us < $4 AND step = longest_step AND starts[2:] = ends[:cardinality(ends) - 1]
+            AND (export IS NULL OR length(export) = length(wh))
         """,
         runs_from.keys(),
         runs_from.values(),
         NEVER,
         end_of_day_us(known_on),
     )
-    return {point: Run(time_us, 0, "", "", quarter, step, wh) for point, time_us, quarter, step, wh in rows}
+    return {point: Run(time_us, 0, "", "", *packed) for point, time_us, *packed in rows}

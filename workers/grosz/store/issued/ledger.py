@@ -20,6 +20,7 @@ from grosz.tariffs.rulebook import Settings
 COLUMNS = (
     *("number", "point", "contract", "first_day", "last_day", "revision", "corrects", "issue_date", "due_date"),
     *("supplied_from", "supplied_to", "kwh", "charges", "offer", "estimated", "net", "vat", "gross", "body"),
+    "deposit_used",
 )
 _POSTGRESQL_EPOCH = date(2000, 1, 1)
 
@@ -36,6 +37,7 @@ def row_of(document: Invoice, revision: int, body: bytes) -> tuple[Any, ...]:
         *(supplied_in(document) or (None, None)),
         *(document.use.kwh, [line.charge for line in document.lines if line.charge] or None),
         *(document.offer, document.estimated, document.net, document.vat, document.gross, body),
+        document.deposit_used,
     )
 
 
