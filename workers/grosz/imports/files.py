@@ -11,7 +11,7 @@ from grosz.imports import limits
 from grosz.imports.containers import delimited
 from grosz.imports.containers.encoding import LEGACY, text_encoding, text_pieces
 from grosz.imports.containers.rows import Rows, rows_below
-from grosz.imports.containers.sniff import HEAD_BYTES, Kind, head_text
+from grosz.imports.containers.sniff import HEAD_BYTES, NOT_JSON_LINES, Kind, head_text
 from grosz.imports.drafts import Envelopes, Outcome
 from grosz.imports.formats import DOCUMENTS, LAYOUTS
 from grosz.imports.formats.contracts import signed
@@ -90,6 +90,8 @@ def read_file(stream: IO[bytes], *, kind: Kind, source: InputFile) -> Iterator[M
         remarks = Remarks()
         outcomes = document.read(text_pieces(stream, text_encoding(stream), by_line=False), remarks)
         yield from teller.told(outcomes, remarks=remarks, name=source.name)
+    elif kind == "json":
+        raise BadFileError(NOT_JSON_LINES)
     else:
         yield from _read_grids(_grids(stream, kind=kind), teller=teller, source=source)
     teller.check_it_gave_something()
@@ -97,14 +99,16 @@ def read_file(stream: IO[bytes], *, kind: Kind, source: InputFile) -> Iterator[M
 
 def is_table(stream: IO[bytes], *, kind: Kind) -> bool:
     try:
-        return kind == "workbook" or any(grid.is_known for grid in _grids(stream, kind=kind))
+        if kind == "workbook" or (kind == "json" and _document_format(stream, kind=kind)):
+            return True
+        return any(grid.is_known for grid in _grids(stream, kind=kind))
     except BadFileError:
         return False
 
 
 def contract_points(stream: IO[bytes], *, kind: Kind) -> Iterator[str]:
     _check_size(stream, kind=kind)
-    for grid in _grids(stream, kind=kind) if kind != "xml" else ():
+    for grid in _grids(stream, kind=kind) if kind in ("text", "workbook") else ():
         if grid.is_known and grid.header and grid.header.layout is signed.LAYOUT:
             yield from signed.points_in(grid.table(default_point=str))
 

@@ -27,6 +27,9 @@ WORKBOOK_SETTINGS_ELEMENTS = 500_000
 """Outside rows and texts: styles, merged cells, names. They are all held at once."""
 WORKSHEET_ROWS = 1 << 20
 
+JSON_CHARACTERS = 50 * MB
+"""Of a JSON document, which is held whole."""
+
 XML_DEPTH = 40
 XML_RECORD_ELEMENTS = 100_000
 """In a CSIRE record, and in a workbook's row or text."""

@@ -7,7 +7,7 @@ from typing import Literal
 from grosz.imports.containers.encoding import wide_encoding
 from grosz.imports.message import BadFileError
 
-Kind = Literal["empty", "events", "workbook", "xml", "text"]
+Kind = Literal["empty", "events", "workbook", "xml", "json", "text"]
 
 HEAD_BYTES = 1 << 16
 
@@ -16,8 +16,12 @@ _REFUSED = {
     b"\x1f\x8b": "it is compressed. Unpack it first",
     b"%PDF-": "it is a PDF. Download the data as CSV or xlsx",
 }
+NOT_JSON_LINES = "it is JSON, but not JSON Lines. Write each event on one line: jq -c does that"
+
 _OBJECT_LINE = re.compile(r'\A\s*\{|^[ \t]*\{[ \t]*"', re.MULTILINE)
 _INDENTED_JSON = re.compile(r'\s*(\[\s*\{\s*"|\{[ \t]*\r?\n\s+")')
+# An API's answer: a list of records, bare or as the `value` of an object.
+_LIST_OF_RECORDS = re.compile(r'\s*(\{\s*("[^"]*"\s*:\s*("[^"]*"|\w+)\s*,\s*){0,5}"value"\s*:\s*)?\[\s*\{\s*"')
 
 
 def kind_of(head: bytes, *, suffix: str) -> Kind:
@@ -28,8 +32,10 @@ def kind_of(head: bytes, *, suffix: str) -> Kind:
         if head.startswith(magic):
             raise BadFileError(cause)
     text = head_text(head)
+    if _LIST_OF_RECORDS.match(text) and '"specversion"' not in text:
+        return "json"
     if suffix.lower() == ".json" and _INDENTED_JSON.match(text):
-        raise BadFileError("it is JSON, but not JSON Lines. Write each event on one line: jq -c does that")
+        raise BadFileError(NOT_JSON_LINES)
     if not text.strip() and len(head) < HEAD_BYTES:
         return "empty"
     if _OBJECT_LINE.search(text):

@@ -8,7 +8,7 @@ What always holds:
 """
 
 from grosz.imports.formats.contracts import signed
-from grosz.imports.formats.market import heat_values, quotes, tge_export
+from grosz.imports.formats.market import day_ahead, heat_values, monthly_spot, pse, quotes, spot_table, tge_export
 from grosz.imports.formats.meters import psg, readings
 from grosz.imports.formats.meters.intervals import csire, enea, pge, plain, tauron
 from grosz.imports.formats.money import payments
@@ -25,6 +25,10 @@ LAYOUTS = (
     pge.LAYOUT,
     psg.LAYOUT,
     tge_export.LAYOUT,
+    spot_table.LAYOUT,
+    monthly_spot.LAYOUT,
+    pse.LAYOUT,
+    day_ahead.LAYOUT,
 )
 
-DOCUMENTS = (csire.FORMAT,)
+DOCUMENTS = (pse.FORMAT, csire.FORMAT)

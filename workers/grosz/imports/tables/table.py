@@ -160,6 +160,11 @@ class TableRow:
         index = self.table.indexes.get(field)
         return self._raw.cells[index] if index is not None and index < len(self._raw.cells) else ""
 
+    def cell_before(self, field: str, columns: int) -> str:
+        """A cell that has no heading of its own, by how far to the left of a known column it stands."""
+        index = self.table.indexes[field] - columns
+        return self._raw.cells[index] if 0 <= index < len(self._raw.cells) else ""
+
     def error(self, field: str, cause: str) -> BadRowError:
         return BadRowError(f"column {shown(self.table.heading(field))}, value {shown(self.cell(field))}: {cause}")
 
