@@ -153,9 +153,16 @@ groups:
         annotations:
           summary: "The printer passed over an event that it could not print."
 
+      - alert: GroszMailWaiting
+        expr: max(grosz_waiting_mails) and max(grosz_waiting_mails_oldest_seconds) > 900
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "The mail server has not taken some mail for over a quarter of an hour. Waiting: {{ $value }}."
+
       - alert: GroszMailFailing
         expr: |
-          sum(increase(grosz_mails_total{result="failed"}[1h])) > 10
+          sum(increase(grosz_mails_total{result="failed"}[1h])) + (sum(increase(grosz_bounced_mails_total[1h])) or vector(0)) > 10
           > 0.1 * sum(increase(grosz_mails_total[1h]))
         for: 5m
         labels: {severity: warning}

@@ -247,6 +247,32 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: "Over a tenth of the last hour's mail failed."}
 
+  - name: mail may wait out greylisting, and no longer
+    interval: 1m
+    input_series:
+      - {series: 'grosz_waiting_mails', values: 3x30}
+      - {series: 'grosz_waiting_mails_oldest_seconds', values: 0+60x30}
+    alert_rule_test:
+      - {alertname: GroszMailWaiting, eval_time: 15m}
+      - alertname: GroszMailWaiting
+        eval_time: 25m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "The mail server has not taken some mail for over a quarter of an hour. Waiting: 3."}
+
+  - name: a bounce counts as a failure
+    interval: 1m
+    input_series:
+      - {series: 'grosz_mails_total{result="failed"}', values: 0x60}
+      - {series: 'grosz_mails_total{result="delivered"}', values: 0+10x60}
+      - {series: 'grosz_bounced_mails_total', values: 0+2x60}
+    alert_rule_test:
+      - alertname: GroszMailFailing
+        eval_time: 50m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Over a tenth of the last hour's mail failed."}
+
   - name: a price is wanted five days ahead, across a clock change, if anyone is owed it
     interval: 1m
     input_series:

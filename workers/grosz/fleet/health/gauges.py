@@ -20,6 +20,7 @@ from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.settings import Brokers
 from grosz.store.incoming import losses, progress
 from grosz.store.incoming.progress import Partition
+from grosz.store.queues import waiting_mail
 from grosz.store.queues.outbox import count_refused
 from grosz.store.views import overview
 
@@ -133,6 +134,7 @@ async def _read_backlog(fleet: Fleet) -> Iterable[Metric]:
     async with fleet.transaction() as db:
         points, contracts, outbox, sweeps = await overview.backlog(db)
         lost, refused = Counter(loss.kind for loss in await losses.still_open(db)), await count_refused(db)
+        mail = await waiting_mail.measure(db)
     kinds = (([kind], lost[kind]) for kind in get_args(losses.LossKind))
     return [
         _one("waiting_points", "Points that are due to be billed.", points.size),
@@ -142,6 +144,8 @@ async def _read_backlog(fleet: Fleet) -> Iterable[Metric]:
         _one("waiting_sweeps", "Shared changes that the clock is still carrying to points or contracts.", sweeps),
         _one("outbox_events", "Events that are committed and not yet in Kafka.", outbox.size),
         _one("outbox_oldest_seconds", "How long the oldest of those events has waited.", outbox.oldest_seconds),
+        _one("waiting_mails", "Mail that the server has not taken, and that is tried again.", mail.size),
+        _one("waiting_mails_oldest_seconds", "How long the oldest of that mail has waited.", mail.oldest_seconds),
         _one("refused_events", "Events in the outbox that Kafka refuses, and that others have passed.", refused),
         _many("open_losses", "Losses in Kafka that no person has accepted.", "kind", kinds),
     ]
