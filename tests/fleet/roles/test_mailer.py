@@ -117,7 +117,7 @@ async def test_a_person_can_give_a_mail_up_and_send_it_again(office):
     assert {each["time"][:10] for each in reports} == {"2025-12-22"}
 
 
-async def test_a_bounce_of_our_own_mail_fails_it_once(office, tmp_path):
+async def test_a_bounce_of_our_own_mail_takes_its_delivery_back_once(office, tmp_path):
     quotes = [*b.quotes("2026-01", 400), *b.quotes("2026-02", 500)]
     await office.on("2025-11-25", customer(0), customer(1), quotes)
     await office.on("2025-12-22")
@@ -128,4 +128,17 @@ async def test_a_bounce_of_our_own_mail_fails_it_once(office, tmp_path):
     (folder / "unknown.eml").write_bytes(bounce_of("<0123@example.com>", "klient1@example.org"))
     await BounceReader(office.fleet.context, FileInbox(folder)).read()
     assert "0 new, 1 known already, 2 not of mail that Grosz sent" in await office.grosz("mail", "--bounces", folder)
-    assert (await office.fates())[4:] == [("C0", "failed")]
+    assert (await office.fates())[4:] == [("C0", "voided"), ("C0", "failed")]
+
+
+async def test_an_offer_change_is_reported_by_its_date_and_so_is_its_bounce(office, tmp_path):
+    change = b.offer_changed("market-price", "2025-12-10", "2026-03-01", {"k_with_package": "0.06"})
+    await office.on("2025-12-10", customer(0), change)
+    ((_, message),) = office.server.accepted
+    (tmp_path / "zwrot.eml").write_bytes(bounce_of(message["Message-ID"], "klient0@example.org", status="5.2.2"))
+    await BounceReader(office.fleet.context, FileInbox(tmp_path / "zwrot.eml")).read()
+    delivered, _, failed = reports = await office.reports()
+    assert delivered["data"] == {"effective": "2026-03-01", "notification": delivered["id"]}
+    assert failed["data"] == delivered["data"] | {"reason": "the mail came back (5.2.2)"}
+    await office.fleet.take(reports)
+    assert await office.fleet.sql("SELECT reason FROM rejections") == []

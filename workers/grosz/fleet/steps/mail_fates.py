@@ -10,15 +10,16 @@ from grosz.documents.mail.bounces import Bounce
 from grosz.events import topics
 from grosz.events.catalogue import read_published
 from grosz.events.invoices import Invoice
-from grosz.events.notices import Notice, PriceNotice
+from grosz.events.notices import Notice, OfferChangeNotice, PriceNotice
 from grosz.events.output import Outgoing, Payload, Published
+from grosz.events.voids import VOIDED
 from grosz.store.database import Connection
 from grosz.store.issued import mailings
 from grosz.store.issued.mailings import MailStatus
 from grosz.store.queues import outbox, waiting_mail
 
 SOURCE = "grosz/mailer"
-_REPORTED = (PriceNotice,)
+_REPORTED = (PriceNotice, OfferChangeNotice)
 
 
 async def set_aside(db: Connection, event: Published[Payload], body: bytes, reason: str) -> None:
@@ -35,7 +36,7 @@ async def conclude(
             await mailings.end(db, id, "dropped", "a revised notice was delivered")
     await waiting_mail.remove(db, event.id)
     if status in ("delivered", "failed") and isinstance(notice := event.data, _REPORTED):
-        about = {"month": str(notice.month)}
+        about = {"month": str(notice.month)} if isinstance(notice, PriceNotice) else {"effective": notice.effective}
         data = {**about, "notification": event.id, **({"reason": reason[:500]} if reason else {})}
         await _report(db, notice, f"notice.{status}", _report_id(event.id, serial), data, today)
 
@@ -47,6 +48,11 @@ async def take_bounce(db: Connection, bounce: Bounce, today: date) -> Literal["f
         return "foreign"
     if not await mailings.is_new_bounce(db, bounce.digest) or mailing.status != "delivered":
         return "known"
+    if isinstance(event.data, _REPORTED):
+        # A delivery in time outweighs any failure, so the one that we reported is taken back.
+        delivery = _report_id(event.id, mailing.reports)
+        void = {"source": SOURCE, "id": delivery, "by": SOURCE, "reason": bounce.reason}
+        await _report(db, event.data, VOIDED, f"{delivery}/void", void, today)
     await conclude(db, event, "failed", bounce.reason, today)
     return "failed"
 
