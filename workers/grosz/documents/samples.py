@@ -3,7 +3,7 @@
 from datetime import date
 from functools import cache
 
-from grosz.events import notices
+from grosz.events import debts, notices
 from grosz.events.invoices import Correction, Invoice
 
 _DAY = date(2026, 5, 4)
@@ -77,6 +77,16 @@ _NOTICE = {
     "amount": "112.15",
     "documents": 1,
     "numbers": ["FK/2026/000001"],
+    "invoice_due_date": "2026-04-16",
+    "rates": "civil",
+    "stretches": [{**_PERIOD, "days": 30, "principal": "112.15", "rate": "9.25", "amount": "0.85"}],
+    "amount_before": "120.00",
+    "revision": 1,
+    **dict.fromkeys(("arrears", "instalments"), ({"invoice": "FV/2026/000001", "due_date": _DAY, "amount": "112.15"},)),
+    "days_to_pay": 14,
+    "from_receipt": True,
+    "offers_alternative": True,
+    "cause": "refund_requested",
 }
 
 
@@ -84,7 +94,7 @@ _NOTICE = {
 def samples() -> tuple[Invoice | notices.Notice, ...]:
     kinds = [
         model
-        for model in vars(notices).values()
+        for model in {**vars(notices), **vars(debts)}.values()
         if isinstance(model, type) and issubclass(model, notices.Notice) and "type" in vars(model)
     ]
     documents = Invoice.model_validate(_INVOICE), Correction.model_validate(_CORRECTION)

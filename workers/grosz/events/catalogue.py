@@ -2,12 +2,12 @@
 
 import json
 
-from grosz.events import invoices, ksef, notices, prices, rejections
+from grosz.events import debts, invoices, ksef, notices, prices, rejections
 from grosz.events.output import Payload, Published
 
 OUTPUTS: dict[str, type[Payload]] = {
     model.type: model
-    for module in (prices, invoices, ksef, notices, rejections)
+    for module in (prices, invoices, ksef, notices, debts, rejections)
     for model in vars(module).values()
     if isinstance(model, type) and issubclass(model, Payload) and "type" in vars(model)
 }

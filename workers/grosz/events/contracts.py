@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, StringConstraints, Tag, model_validator
 
 from grosz.dates import DAY, Month
 from grosz.events import topics
@@ -13,6 +13,7 @@ from grosz.events.tax_numbers import Country, EuVat, ForeignTaxId, InternalId
 from grosz.events.values import Day, Email, Fee, Id, Money, Nip, PointId, Positive, Ppe, PricePerKwh, Quantity, Text
 
 MAX_POINTS = 5000
+PayerNumber = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,16}$")]
 
 
 class ContractEvent(Event):
@@ -212,6 +213,9 @@ class Signing(Data):
     payment_days: int = Field(default=14, ge=0, le=365)
     last_day: Day | None = Field(default=None, description="The last day of supply, under a fixed term.")
     takeover: Takeover | None = None
+    payer_number: PayerNumber | None = Field(
+        default=None, description="Ends the customer's virtual account. By default the contract's id, if all digits."
+    )
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -319,6 +323,7 @@ class Payment(Data):
     amount: Money = Field(description="Negative for a refund or a returned payment.")
     invoice: Id | None = None
     reference: Id | None = Field(default=None, description="A later payment with this reference replaces this one.")
+    date: Day | None = Field(default=None, description="When the money came, if before the event's day.")
 
 
 class PaymentReceived(ContractEvent):

@@ -165,7 +165,10 @@ class Invoice(Span, Payload):
     vat: Decimal
     gross: Decimal
     deposit_used: Decimal | None = Field(default=None, description="Net-billing. On a correction, the difference.")
-    to_pay: Decimal | None = Field(default=None, description="The gross, less any deposit used.")
+    to_pay: Decimal | None = Field(default=None, description="The gross, less any deposit and credit used.")
+    balance_before: Decimal | None = Field(default=None, description="Of the contract. Positive where it owes.")
+    credit_used: Decimal | None = Field(default=None, description="How much of an overpayment lowered `to_pay`.")
+    arrears: Decimal | None = Field(default=None, description="What is overdue on the issue date. Not in `to_pay`.")
     netting: Netting | None = None
     deposit: Deposit | None = None
     store: Store | None = None
@@ -207,3 +210,4 @@ class DueDateExtended(Payload):
     point: str
     due_date: date
     previous_due_date: date
+    withdrawn: bool | None = Field(default=None, description="Its request was voided: `due_date` is the old one again.")

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from grosz.dates import is_working_day
 from grosz.tariffs.dated import Dated, Rate, Schedule, Table
+from grosz.tariffs.interest import InterestRates
 from grosz.tariffs.networks import Distribution
 from grosz.tariffs.offers import Offer
 from grosz.tariffs.seller import SellerProfile
@@ -54,6 +55,8 @@ class Settings(Table):
     implausible_kwh: int = Field(ge=0)
     implausible_factor: int = Field(ge=1)
     restatement_needs_approval: bool = False
+    charge_interest: bool = False
+    interest_from: date | None = None
     first_numbers: dict[SeriesYear, Annotated[int, Field(ge=1, lt=10**9)]] = {}
 
     @model_validator(mode="after")
@@ -81,6 +84,7 @@ class Rulebook(Table):
     groups: dict[str, Annotated[tuple[str, ...], AfterValidator(_distinct_zones)]]
     zones: dict[str, dict[str, Schedule[ZonePlan]]]
     distribution: Distribution
+    interest: InterestRates = InterestRates()
 
     @cached_property
     def fingerprint(self) -> str:

@@ -42,6 +42,13 @@ def _checked_account(number: str) -> str:
     return compact
 
 
+def _checked_prefix(prefix: str) -> str:
+    digits = "".join(prefix.split())
+    if not (digits.isascii() and digits.isdigit() and 8 <= len(digits) <= 20):
+        raise ValueError("should be the 8 to 20 digits that all virtual accounts have after their two check digits")
+    return digits
+
+
 def _checked_regon(number: str) -> str:
     if not (number.isascii() and regon.is_valid(number)):
         raise ValueError("not a valid REGON: 9 or 14 digits, the last a check digit")
@@ -103,6 +110,7 @@ class SellerProfile(Table):
     address: Text
     nip: Nip
     account: Annotated[str, AfterValidator(_checked_account)]
+    virtual_account_prefix: Annotated[str, AfterValidator(_checked_prefix)] | None = None
     email: Email
     phone: Text | None = None
     staff_email: Email
