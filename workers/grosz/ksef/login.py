@@ -12,7 +12,7 @@ from signxml.xades.xades import XAdESSigner
 from grosz.ksef.answers import OPEN, SUCCESS, BearerToken, GrantedTokens, LoginChallenge, LoginStarted, LoginStatus
 from grosz.ksef.credentials import KeyedCertificate, KsefToken
 from grosz.ksef.encryption import MinistryKey
-from grosz.ksef.errors import KsefUnavailable, LoginRefused, RequestDeclined
+from grosz.ksef.errors import KEY_WITHDRAWN, KsefUnavailable, LoginRefused, RequestDeclined
 from grosz.ksef.keys import MinistryKeys
 from grosz.ksef.transport import HttpReply, KsefTransport
 
@@ -56,7 +56,8 @@ class KsefLogin:
             await self._await_verdict(started)
             granted = (await self._post("token/redeem", bearer=started.authentication_token.token)).read(GrantedTokens)
         except RequestDeclined as error:
-            raise LoginRefused(f"The login failed. {error}") from None
+            fault = KsefUnavailable if KEY_WITHDRAWN in error.codes else LoginRefused
+            raise fault(f"The login failed. {error}") from None
         self._refresh = granted.refresh_token
         return granted.access_token
 

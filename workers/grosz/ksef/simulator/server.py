@@ -53,7 +53,7 @@ class KsefSimulator:
     async def serving(self, *, port: int = 0, middlewares: Sequence[Middleware] = ()) -> AsyncIterator[str]:
         """Gives the value for GROSZ_KSEF_URL."""
         app = web.Application(middlewares=middlewares)
-        for method, path, group, handler in self._routes():
+        for method, path, group, handler in self.routes():
             app.router.add_route(method, path, self._guarded(handler, group))
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
         await runner.setup()
@@ -67,7 +67,7 @@ class KsefSimulator:
     def _today(self) -> date:
         return self.day or local_day(self.clock.now())
 
-    def _routes(self) -> list[tuple[str, str, str | None, Handler]]:
+    def routes(self) -> list[tuple[str, str, str | None, Handler]]:
         gate, desk = self.gate, self.desk
         return [
             ("GET", "/v2/security/public-key-certificates", "anonymous", gate.public_keys),
