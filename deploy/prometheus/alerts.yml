@@ -213,3 +213,41 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Price notices of {{ $labels.offer }} could not be delivered: {{ $value }}."
+
+  # An invoice must be in KSeF by the end of the working day after its date of issue.
+  - name: grosz-ksef
+    rules:
+      - alert: GroszKsefStalled
+        expr: max(grosz_ksef_oldest_seconds) > 3600
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "A document has waited {{ $value | humanizeDuration }} for its KSeF number."
+
+      - alert: GroszKsefDeadlineNear
+        # From 08:00 on the last day.
+        expr: round((min(grosz_ksef_deadline_timestamp_seconds) - time()) / 3600) <= 16
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "A document is not in KSeF. Hours left to register it: {{ $value }}."
+
+      - alert: GroszKsefRefused
+        expr: max(grosz_ksef_open_documents{state="refused"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Documents that KSeF will not take: {{ $value }}."
+
+      - alert: GroszKsefLoginRefused
+        expr: sum(increase(grosz_ksef_errors_total{kind="login"}[10m])) > 0
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: "KSeF refuses the login."
+
+      - alert: GroszKsefCertificateEnding
+        expr: floor((min by (use) (grosz_ksef_certificate_end_timestamp_seconds) - time()) / 86400) < 30
+        labels: {severity: warning}
+        annotations:
+          summary: "Days left of the KSeF {{ $labels.use }} certificate: {{ $value }}."

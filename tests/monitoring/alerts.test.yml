@@ -334,3 +334,56 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, offer: set}
             exp_annotations: {summary: "Price notices of set have no report of delivery: 7."}
+
+  - name: a wait for KSeF is reported after an hour, and again on the morning of its last day
+    interval: 1m
+    input_series:
+      - {series: 'grosz_ksef_oldest_seconds', values: 0+60x300}
+      - {series: 'grosz_ksef_deadline_timestamp_seconds', values: Inf Inf 72000x298}
+    alert_rule_test:
+      - {alertname: GroszKsefStalled, eval_time: 60m}
+      - {alertname: GroszKsefDeadlineNear, eval_time: 0m}
+      - {alertname: GroszKsefDeadlineNear, eval_time: 180m}
+      - alertname: GroszKsefStalled
+        eval_time: 120m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "A document has waited 2h 0m 0s for its KSeF number."}
+      - alertname: GroszKsefDeadlineNear
+        eval_time: 240m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "A document is not in KSeF. Hours left to register it: 16."}
+
+  - name: refusals by KSeF are reported, but not one failed login
+    interval: 1m
+    input_series:
+      - {series: 'grosz_ksef_open_documents{state="waiting"}', values: 9x100}
+      - {series: 'grosz_ksef_open_documents{state="refused"}', values: 0x40 2x60}
+      - {series: 'grosz_ksef_errors_total{kind="login"}', values: 0x5 1x35 2+1x60}
+    alert_rule_test:
+      - {alertname: GroszKsefRefused, eval_time: 40m}
+      - {alertname: GroszKsefLoginRefused, eval_time: 25m}
+      - alertname: GroszKsefRefused
+        eval_time: 60m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Documents that KSeF will not take: 2."}
+      - alertname: GroszKsefLoginRefused
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "KSeF refuses the login."}
+
+  - name: a certificate's end is told thirty days ahead, and one that is not set has none
+    interval: 1m
+    input_series:
+      - {series: 'grosz_ksef_certificate_end_timestamp_seconds{use="login"}', values: 2595600x100}
+      - {series: 'grosz_ksef_certificate_end_timestamp_seconds{use="offline"}', values: Inf+0x100}
+    alert_rule_test:
+      - {alertname: GroszKsefCertificateEnding, eval_time: 55m}
+      - alertname: GroszKsefCertificateEnding
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: {severity: warning, use: login}
+            exp_annotations: {summary: "Days left of the KSeF login certificate: 29."}

@@ -22,7 +22,7 @@ from grosz.store.incoming import losses, progress
 from grosz.store.incoming.progress import Partition
 from grosz.store.queues import waiting_mail
 from grosz.store.queues.outbox import count_refused
-from grosz.store.views import overview
+from grosz.store.views import ksef, overview
 
 DUTY = "gauges"
 """Not the clock's own: a gauge that cannot be read is no reason to call the clock unready."""
@@ -134,7 +134,7 @@ async def _read_backlog(fleet: Fleet) -> Iterable[Metric]:
     async with fleet.transaction() as db:
         points, contracts, outbox, sweeps = await overview.backlog(db)
         lost, refused = Counter(loss.kind for loss in await losses.still_open(db)), await count_refused(db)
-        mail = await waiting_mail.measure(db)
+        mail, unregistered = await waiting_mail.measure(db), await ksef.backlog(db)
     kinds = (([kind], lost[kind]) for kind in get_args(losses.LossKind))
     return [
         _one("waiting_points", "Points that are due to be billed.", points.size),
@@ -148,7 +148,16 @@ async def _read_backlog(fleet: Fleet) -> Iterable[Metric]:
         _one("waiting_mails_oldest_seconds", "How long the oldest of that mail has waited.", mail.oldest_seconds),
         _one("refused_events", "Events in the outbox that Kafka refuses, and that others have passed.", refused),
         _many("open_losses", "Losses in Kafka that no person has accepted.", "kind", kinds),
+        *_of_ksef(unregistered),
     ]
+
+
+def _of_ksef(backlog: ksef.KsefBacklog) -> Iterator[Metric]:
+    counts = (([state], count) for state, count in backlog.counts.items())
+    yield _many("ksef_open_documents", "Documents that have no KSeF number yet.", "state", counts)
+    yield _one("ksef_oldest_seconds", "How long the oldest that is not refused has waited.", backlog.oldest_seconds)
+    deadline = backlog.deadline.timestamp() if backlog.deadline else float("inf")
+    yield _one("ksef_deadline_timestamp_seconds", "When the first of them is overdue in KSeF.", deadline)
 
 
 async def _read_business(fleet: Fleet) -> Iterable[Metric]:
