@@ -42,6 +42,8 @@ def _figures(trial):
     evidence = trial.evidence
     yield from ((" ".join(fault), count) for fault, count in sorted(trial.struck.items()))
     yield "faults in all", trial.struck.total()
+    yield "transactions left open as the day turned", trial.left_open
+    yield "losses on record", len(evidence.rows["losses"])
     yield "billing days", trial.plan.days
     yield "input messages committed", sum(record[0] in checker.INPUTS for record in evidence.records)
     yield "input messages aborted", trial.upstream.aborted

@@ -2,8 +2,9 @@
 
 import json
 import re
+from base64 import b64decode
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from urllib.parse import urlsplit
@@ -15,6 +16,7 @@ INPUTS = ("billing.quotes", "billing.contracts", "billing.readings")
 OUTPUTS = ("billing.prices", "billing.invoices", "billing.notifications", "billing.rejected")
 DOCUMENTS = ("invoice.issued", "invoice.corrected")
 REFUSED_ADDRESS = "nieznany@example.org"
+_FETCH = 1
 _QUERIES = {
     "facts": "SELECT source, id FROM facts",
     "rejections": "SELECT id, body FROM rejections",
@@ -22,6 +24,7 @@ _QUERIES = {
     "notices": "SELECT id, body FROM notices",
     "mailings": "SELECT id, status FROM mailings",
     "mail_reports": "SELECT body FROM mail_reports",
+    "losses": "SELECT kind, topic, partition FROM losses",
     "progress": "SELECT topic, partition, next_offset FROM progress",
     "backlog": """
         SELECT 'outbox' FROM outbox UNION SELECT 'due_points' FROM due_points UNION SELECT 'sweeps' FROM sweeps
@@ -46,6 +49,10 @@ class Evidence:
     password: str
     mailed: Sequence[str] = ()
     """The Message-ID of each mail that the server accepted."""
+    gone: Collection[tuple[str, int, int, bytes]] = ()
+    """Input records that were in Kafka before it lost some."""
+    cut: Collection[tuple[str, int]] = ()
+    trimmed: Collection[tuple[str, int]] = ()
 
     def published(self, *topics):
         """Each different event once, by its bytes."""
@@ -67,17 +74,35 @@ async def ends_of(consumer):
 
 
 def new_consumer(brokers):
-    return AIOKafkaConsumer(bootstrap_servers=brokers, isolation_level="read_committed", auto_offset_reset="earliest")
+    """aiokafka stops at a header name that is not UTF-8, so the harness's one is spelt otherwise on its way in."""
+    options = {"isolation_level": "read_committed", "auto_offset_reset": "earliest", "check_crcs": False}
+    consumer = AIOKafkaConsumer(bootstrap_servers=brokers, **options)
+    send = consumer._client.send
+
+    async def send_and_respell(*arguments, **more):
+        answer = await send(*arguments, **more)
+        for _, partitions in answer.topics if answer.API_KEY == _FETCH else ():
+            partitions[:] = [(*each[:-1], each[-1].replace(b"\6za\xbf", b"\6za?")) for each in partitions]
+        return answer
+
+    consumer._client.send = send_and_respell
+    return consumer
 
 
-async def gather(brokers, database_url, *, sent, clean, folder):
-    records = []
+async def read_topics(brokers):
+    """The ends, and the records. Output is in its order of issue, since what was lost comes again later."""
+    found = []
     async with new_consumer(brokers) as consumer:
         ends = await ends_of(consumer)
         consumer.assign(list(ends))
         while [partition for partition, end in ends.items() if await consumer.position(partition) < end]:
-            for batch in (await consumer.getmany(timeout_ms=100)).values():
-                records += [(each.topic, each.partition, each.offset, each.value) for each in batch]
+            found += [each for batch in (await consumer.getmany(timeout_ms=100)).values() for each in batch]
+    found.sort(key=lambda each: int(dict(each.headers).get("grosz-sequence", 0)))
+    return ends, [(each.topic, each.partition, each.offset, each.value) for each in found]
+
+
+async def gather(brokers, database_url, *, sent, clean, folder):
+    ends, records = await read_topics(brokers)
     db = await asyncpg.connect(database_url)
     rows = {name: list(map(tuple, await db.fetch(query))) for name, query in _QUERIES.items()}
     await db.close()
@@ -111,9 +136,16 @@ def nothing_aborted_or_poisonous_is_stored(evidence):
 
 def exactly_the_bad_messages_are_rejected(evidence):
     valid = set(evidence.sent)
-    bad = Counter(record[:3] for record in evidence.records if record[0] in INPUTS and record[3] not in valid)
+    ever = {*evidence.records, *evidence.gone}
+    bad = Counter(record[:3] for record in ever if record[0] in INPUTS and record[3] not in valid)
     told = (event["data"] for event in evidence.published("billing.rejected").values())
     return _difference(Counter((data["topic"], data["partition"], data["offset"]) for data in told), bad)
+
+
+def exactly_what_kafka_lost_is_on_record(evidence):
+    """A database that has lost its `progress` finds a trimmed log's loss again, so each counts once."""
+    lost = {("rewound", *each) for each in evidence.cut} | {("unread", *each) for each in evidence.trimmed}
+    return lost ^ set(evidence.rows["losses"])
 
 
 def _difference(found, wanted):
@@ -158,7 +190,17 @@ def numbers_have_no_gap_or_repeat(evidence):
 def rows_and_topics_hold_the_same_bytes(evidence):
     stored = {body for table in ("documents", "notices", "rejections") for _, body in evidence.rows[table]}
     published = set(evidence.published("billing.invoices", "billing.notifications", "billing.rejected"))
+    for short in [body for body in published if b'"is_shortened":true' in body]:
+        published = published - {short} | {next((whole for whole in stored if _is_start_of(short, whole)), short)}
     return [f"{json.loads(body)['id']} has no {'record' if body in stored else 'row'}" for body in stored ^ published]
+
+
+def _is_start_of(short, whole):
+    """A rejection that its topic refused goes out with the first bytes of its message."""
+    short, whole = json.loads(short), json.loads(whole)
+    if short["id"] != whole["id"]:
+        return False
+    return b64decode(whole["data"]["original_base64"]).startswith(b64decode(short["data"]["original_base64"]))
 
 
 def repeats_on_a_topic_are_identical(evidence):
@@ -230,6 +272,7 @@ CHECKS = (
     every_valid_message_is_stored,
     nothing_aborted_or_poisonous_is_stored,
     exactly_the_bad_messages_are_rejected,
+    exactly_what_kafka_lost_is_on_record,
     each_period_comes_to_the_amounts_of_a_clean_run,
     no_fault_causes_a_correction,
     numbers_have_no_gap_or_repeat,

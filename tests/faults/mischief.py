@@ -8,6 +8,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
 
 from grosz.events import topics
+from tests.faults.broker import BROKER_FAULTS
 from tests.faults.proxy import Trap
 from tests.faults.stage import PATIENCE_SECONDS
 
@@ -22,6 +23,7 @@ AT_ANY_TIME = (
     *("kill_worker", "freeze_worker", "add_or_remove_worker", "cut_all_connections", "restart_broker"),
     *("crash_broker", "crash_database", "rewind_offsets", "rewind_progress", "lose_acknowledgement"),
     *("refuse_all_mail", "lose_mail_acceptance"),
+    *BROKER_FAULTS,
     "kill_reader_of_new_facts",
 )
 AT_A_COMMIT = ("cut_before_commit", "cut_after_commit", "kill_before_commit", "kill_after_commit", "hang_at_commit")

@@ -12,6 +12,7 @@ import asyncpg
 
 from grosz.local import Kafka, Postgres
 from grosz.local.ports import HOST
+from tests.faults.broker import create_rejected_with_defaults
 from tests.faults.mail import REPORTS_TABLE, FaultyMailServer
 from tests.faults.proxy import KafkaProxy, PostgresProxy
 
@@ -71,6 +72,7 @@ class Stage:
             stack.push_async_callback(self._kill_all)
             await asyncio.gather(asyncio.to_thread(self.kafka.start), asyncio.to_thread(self.postgres.start))
             self.kafka_proxy.server_port = int(self.kafka.brokers.rpartition(":")[2])
+            await create_rejected_with_defaults(self.brokers)
             await self.grosz("migrate", "--partitions", self.partitions)
             await self.sql(REPORTS_TABLE)
             yield self

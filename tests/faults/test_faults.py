@@ -32,6 +32,8 @@ def test_faults_lose_nothing_and_double_nothing(short_run):
     assert broken == {}
     assert trial.struck.total() == trial.plan.faults
     assert trial.upstream.aborted
+    assert trial.left_open
+    assert {kind for kind, *_ in trial.evidence.rows["losses"]} == {"rewound", "unread"}
     assert all(trial.evidence.rows[table] for table in ("documents", "notices", "rejections", "mailings"))
 
 
@@ -68,6 +70,9 @@ DAMAGE = {
     "every valid message is stored": lambda e: _with_rows(e, facts=e.rows["facts"][1:]),
     "nothing aborted or poisonous is stored": lambda e: _with_rows(e, facts=[*e.rows["facts"], ("aborted", "1")]),
     "exactly the bad messages are rejected": lambda e: _with_record(e, "billing.readings", b"?"),
+    "exactly what kafka lost is on record": lambda e: _with_rows(
+        e, losses=e.rows["losses"] + [("rewound", "billing.quotes", 9)]
+    ),
     "each period comes to the amounts of a clean run": lambda e: _again(e, e.documents, id="other"),
     "no fault causes a correction": lambda e: _again(e, e.documents, id="other"),
     "numbers have no gap or repeat": lambda e: _without_invoice(e, _first_invoice(e)),

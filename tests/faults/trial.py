@@ -11,12 +11,14 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from random import Random
 
 from aiokafka.errors import KafkaError
 
 from grosz.dates import Period, local_day
 from tests.faults import checker
+from tests.faults.broker import BROKER_FAULTS, BrokerFaults
 from tests.faults.mail import with_a_refused_customer
 from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME, Mischief, Missed
 from tests.faults.stage import Stage
@@ -25,6 +27,8 @@ from tests.support.histories import SPAN, random_history
 
 INTAKE, BILLING = ("quotes", "contracts", "readings", "printer"), ("biller", "clock", "relay", "mailer")
 _SETTLE_SECONDS = 180
+_OPEN_SECONDS = 3
+_LAST_FEW = 6
 _IS_BILLED = """
     SELECT (SELECT day FROM fleet) = $1 AND NOT EXISTS (
         SELECT FROM due_points UNION ALL SELECT FROM due_contracts UNION ALL SELECT FROM sweeps
@@ -57,7 +61,7 @@ class Stuck(Exception):
 
 class Trial:
     def __init__(self, plan, folder, say=lambda text: None):
-        self.plan, self.struck = plan, Counter()
+        self.plan, self.struck, self.left_open = plan, Counter(), 0
         self._say, self._dice = say, Random(plan.seed)
         self._stage = Stage(folder, is_planted=plan.is_planted)
         self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
@@ -66,9 +70,11 @@ class Trial:
         self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 
     def _shuffled(self, kinds):
-        """Every kind comes once before any comes again."""
+        """Every kind comes once before any comes again. The broker's are never so late that a short run misses them."""
         while True:
-            yield from self._dice.sample(kinds, len(kinds))
+            order = self._dice.sample(kinds, len(kinds))
+            if len(kinds) < 2 * _LAST_FEW or not set(order[-_LAST_FEW:]) & set(BROKER_FAULTS):
+                yield from order
 
     async def run(self):
         """Returns the broken promises, and leaves `evidence`."""
@@ -77,7 +83,9 @@ class Trial:
         days = [every_day[n * len(every_day) // self.plan.days] for n in range(self.plan.days - 1)] + [last]
         async with self._stage.set() as stage:
             self.upstream = Upstream(stage.brokers, Random(self.plan.seed + 2))
+            self._broker = BrokerFaults(stage, self.upstream, Random(self.plan.seed + 3))
             clean = await self._clean_run(days)
+            accepting = asyncio.create_task(self._broker.keep_accepting())
             try:
                 await self._play(days, clean)
                 stage.mail.mend()
@@ -87,6 +95,7 @@ class Trial:
                 stage.complaints.append(str(stuck))
                 await self._is_delivered(clean)
             finally:
+                accepting.cancel()
                 await self.upstream.close()
         return checker.judge(self.evidence) | (
             {"the workers keep working": stage.complaints} if stage.complaints else {}
@@ -100,11 +109,14 @@ class Trial:
         for roles in self.plan.crews:
             await self._stage.add_worker(roles)
         await self._wait_for("the start", self._is_read, await self._ends())
+        late = []
         for number, (day, batch) in enumerate(zip(days, [*batches[1:], []], strict=True)):
+            await self.upstream.send_last(late, while_open=partial(self._turn, day, is_slow=number % 4 == 1))
             ends, left = await self._ends(), self.plan.faults - self.struck.total()
-            self._stage.turn_calendar(day)
-            share = -(-left // (len(days) - number))
+            share, late, batch = -(-left // (len(days) - number)), batch[: len(batch) // 4], batch[len(batch) // 4 :]
             await self._round(batch, faults=share, openers=self._openers(clean, day)[: share // 3])
+            await self._wait_for("the notice of a lost tail", self._broker.are_cuts_noticed)
+            ends = {partition: min(end, ends[partition]) for partition, end in (await self._ends()).items()}
             # A mark made before the last fact was sent may be billed without it, so none may cross midnight.
             await self._wait_for("open transactions", self._have_ended, set(await self._stage.sql(_WRITERS)))
             await self._wait_for(f"the facts of {day}", self._is_read, ends)
@@ -112,6 +124,13 @@ class Trial:
             self._say(f"{day} is billed")
         await self._wait_for("the last facts", self._is_read, await self._ends())
         await self._wait_for("the last bills", self._is_billed, days[-1])
+
+    async def _turn(self, day, *, is_slow):
+        """The last of the day's facts are in a transaction that is still open. At times it stays so for a while."""
+        self._stage.turn_calendar(day)
+        if is_slow:
+            self.left_open += 1
+            await asyncio.sleep(_OPEN_SECONDS)
 
     def _batches(self, days):
         """Each day's facts, shuffled. Some come a day early."""
@@ -143,7 +162,7 @@ class Trial:
         await self._stage.replace_the_dead()
         target = (table,) if kind in AT_A_COMMIT else ()
         with suppress(Missed):
-            await getattr(self._mischief, kind)(*target)
+            await getattr(self._broker if kind in BROKER_FAULTS else self._mischief, kind)(*target)
             self.struck[kind, *target] += 1
             self._say(f"fault {self.struck.total()}: {' '.join((kind, *target))}")
 
@@ -186,10 +205,12 @@ class Trial:
 
     async def _is_delivered(self, clean):
         """The relay, the printer and the mailer may still be catching up."""
-        stage, awaited = self._stage, [checker.the_backlog_is_drained]
+        stage, awaited = self._stage, [checker.the_backlog_is_drained, checker.rows_and_topics_hold_the_same_bytes]
         self.evidence = await checker.gather(
             stage.brokers, stage.postgres.url, sent=self._history.messages, clean=clean, folder=stage.folder
         )
+        self.evidence.gone, self.evidence.cut = self._broker.gone, set(self._broker.cut_at)
+        self.evidence.trimmed = set(self._broker.trimmed_to)
         self.evidence.mailed = stage.mail.message_ids
         if {"printer", "mailer"} <= {role for crew in self.plan.crews for role in crew}:
             awaited += [checker.every_document_is_printed, checker.every_mail_is_sent]

@@ -2,12 +2,13 @@
 
 import asyncio
 import json
-from contextlib import suppress
+from contextlib import asynccontextmanager, suppress
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
 
 from grosz.events.parse import MODELS
+from tests.support.broker import UNDECODABLE, send_undecodable
 
 ABORTED = "aborted"
 """The source of the events in aborted transactions. They are valid, and would restate a fact."""
@@ -37,6 +38,8 @@ class Upstream:
         self.sent, self.aborted = [], 0
         self._brokers, self._dice = brokers, dice
         self._producer = None
+        self.pause = asyncio.Lock()
+        """Whoever holds it knows that no transaction is under way."""
 
     async def flow(self, messages, *, seconds, until):
         """Spreads them over about so many seconds. It keeps up the noise until told, and then sends what is left."""
@@ -52,22 +55,46 @@ class Upstream:
                 self.aborted += len(ghosts)
             await asyncio.sleep(0 if until.is_set() else _TICK_SECONDS)
 
+    async def send_last(self, messages, *, while_open):
+        """In one transaction, which is committed only after `while_open` has run."""
+        await self._send([(each, each) for each in messages], commit=True, while_open=while_open)
+        self.sent += messages
+
+    async def send_junk(self, size):
+        await self._send([(self._dice.choice(self.sent), self._dice.randbytes(size))], commit=True)
+
+    async def send_undecodable(self):
+        """A valid event under a header that is not, between two repeats in one batch."""
+        fact = self._dice.choice(self.sent)
+        records = [(fact, []), (_changed(fact, source="undecodable"), [(UNDECODABLE, b"1")]), (fact, [])]
+        topic = MODELS[json.loads(fact)["type"]].topic
+        await self._send([], commit=True, while_open=lambda: send_undecodable(self._producer, topic, 0, records))
+
+    @asynccontextmanager
+    async def hidden_record(self, partition):
+        """Gives its offset, and aborts it after the block."""
+        async with AIOKafkaProducer(bootstrap_servers=self._brokers, transactional_id="hidden") as producer:
+            await producer.begin_transaction()
+            yield (await producer.send_and_wait(partition[0], b"unread", partition=partition[1])).offset
+            await producer.abort_transaction()
+
     def _noise(self):
         if not self.sent:
             return []
         repeat, spoilt = self._dice.choices(self.sent, k=2)
         return [(repeat, repeat), (spoilt, self._dice.choice(_POISONS)(spoilt, self._dice))]
 
-    async def _send(self, pairs, *, commit):
+    async def _send(self, pairs, *, commit, while_open=None):
         """Each value goes to the partition of the fact that it is paired with. It tries until it is sure."""
         while True:
             try:
-                return await asyncio.wait_for(self._transact(pairs, commit), 15)
+                async with self.pause:
+                    return await asyncio.wait_for(self._transact(pairs, commit, while_open), 15)
             except (KafkaError, OSError, AssertionError):  # aiokafka asserts when a transaction is cut short.
                 await self.close()
                 await asyncio.sleep(0.5)
 
-    async def _transact(self, pairs, commit):
+    async def _transact(self, pairs, commit, while_open):
         if self._producer is None:
             self._producer = AIOKafkaProducer(bootstrap_servers=self._brokers, transactional_id="upstream")
             await self._producer.start()
@@ -76,6 +103,8 @@ class Upstream:
             event = json.loads(fact)
             await self._producer.send(MODELS[event["type"]].topic, value, key=event["subject"].encode())
         await self._producer.flush()
+        if while_open:
+            await while_open()
         await (self._producer.commit_transaction() if commit else self._producer.abort_transaction())
 
     async def close(self):
