@@ -10,7 +10,7 @@ from grosz.documents.files import file_stem, write_file
 from grosz.documents.mail.compose import compose
 from grosz.documents.mail.delivery import Delivery
 from grosz.documents.mail.settings import MailSettings
-from grosz.documents.mail.smtp import Relay
+from grosz.documents.mail.smtp import SmtpRelay
 from grosz.documents.wording import Templates
 from grosz.events.ksef import KsefStamp
 from grosz.events.output import Payload, Published
@@ -22,7 +22,7 @@ class Postman:
     def __init__(self, settings: MailSettings) -> None:
         self._settings = settings
         self._templates = Templates(settings.templates)
-        self._relay = None if settings.host is None else Relay(settings)
+        self._relay = None if settings.host is None else SmtpRelay(settings)
 
     def compose(self, event: Published[Payload], *, today: date, ksef: KsefStamp | None = None) -> EmailMessage | None:
         """None where nothing is to be mailed: paper, other events, and a reminder whose date has passed."""

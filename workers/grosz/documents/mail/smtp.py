@@ -28,7 +28,7 @@ class _NotConnected(_Interrupted):
     """It broke off before any message was named."""
 
 
-class Relay:
+class SmtpRelay:
     def __init__(self, settings: MailSettings) -> None:
         self._settings = settings
         self._context = tls_context(settings.ca_file)
