@@ -12,6 +12,7 @@ import pytest
 from tests.imports.reading import TEMPLATES, read, template, workbook
 
 TABLES = sorted(path.relative_to(TEMPLATES).as_posix() for path in TEMPLATES.glob("*/*.csv"))
+TABLES += ["changes/pl/aneksy.csv", "changes/pl/oplaty.csv", "prosumers/pl/ceny-spot.csv", "takeover/pl/umowy.csv"]
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250"]
 NUMBER = re.compile(r"(-?)([1-9]\d{0,6}|0)(?:[.,](\d+))?")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4}")

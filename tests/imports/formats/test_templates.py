@@ -21,3 +21,11 @@ def test_polish_and_english_templates_give_the_same_events(english, polish):
     assert result.data
     assert result.remarks == []
     assert read(TEMPLATES / f"pl/{polish}.csv") == result
+
+
+@pytest.mark.parametrize("subject", ["changes", "prosumers", "takeover"])
+def test_polish_and_english_folders_give_the_same_events(subject):
+    english, polish = (read(TEMPLATES / subject / language) for language in ("en", "pl"))
+    assert english.data
+    assert english.remarks == polish.remarks == polish.problems == []
+    assert sorted(english.events, key=str) == sorted(polish.events, key=str)

@@ -394,6 +394,7 @@ class Adjustment(Data):
     kind: Literal["bonifikata", "goodwill", "fee"]
     net: Money = Field(description="Negative for a credit.")
     description: Text
+    reference: Id | None = Field(default=None, description="A later charge with this reference replaces this one.")
 
     @model_validator(mode="after")
     def _has_the_sign_of_its_kind(self) -> Self:

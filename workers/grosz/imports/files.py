@@ -14,13 +14,13 @@ from grosz.imports.containers.rows import Rows, rows_below
 from grosz.imports.containers.sniff import HEAD_BYTES, NOT_JSON_LINES, Kind, head_text
 from grosz.imports.drafts import Envelopes, Outcome
 from grosz.imports.formats import DOCUMENTS, LAYOUTS
-from grosz.imports.formats.contracts import signed
+from grosz.imports.formats.contracts import table as contracts
 from grosz.imports.formats.document import DocumentFormat
 from grosz.imports.message import BadFileError, Message, shown
 from grosz.imports.remarks import Remarks
 from grosz.imports.tables.headings import HeadingRow, best_header
 from grosz.imports.tables.layout import TableLayout
-from grosz.imports.tables.table import InputTable
+from grosz.imports.tables.table import InputTable, Survey
 
 _UNKNOWN = (
     f"it is not a known kind of file: none of its first {limits.HEADING_ROWS} rows has known headings. "
@@ -32,6 +32,7 @@ class InputFile(NamedTuple):
     name: str
     position: int
     default_point: Callable[[], str]
+    survey: Survey
     remark: Callable[[str], None]
 
 
@@ -48,11 +49,11 @@ class _Grid(NamedTuple):
     def is_known(self) -> bool:
         return self.header is not None and not self.header.missing
 
-    def table(self, default_point: Callable[[], str]) -> InputTable:
+    def table(self, default_point: Callable[[], str], survey: Survey) -> InputTable:
         if self.header is None or self.header.missing:
             raise BadFileError(self.header.complaint() if self.header else _UNKNOWN)
         below = rows_below(self.header.row.line, self.rows)
-        return InputTable(self.header, below, commas=self.commas, default_point=default_point)
+        return InputTable(self.header, below, commas=self.commas, default_point=default_point, survey=survey)
 
 
 class _Teller:
@@ -70,7 +71,7 @@ class _Teller:
         for message in self._envelopes.messages(outcomes, name=name):
             self._has_given = True
             yield message
-        if message is None and not remarks.unused:
+        if message is None and not (remarks.unused or remarks.goes_with_other_rows):
             remarks.note("it holds nothing to send")
         self._unused |= remarks.unused
         for remark in remarks:
@@ -106,11 +107,16 @@ def is_table(stream: IO[bytes], *, kind: Kind) -> bool:
         return False
 
 
-def contract_points(stream: IO[bytes], *, kind: Kind) -> Iterator[str]:
+def tables_in(stream: IO[bytes], *, kind: Kind, fields: Iterable[str], survey: Survey) -> Iterator[InputTable]:
+    """Those that have any of these fields, for a look ahead. What is wrong with them is told in their own turn."""
     _check_size(stream, kind=kind)
     for grid in _grids(stream, kind=kind) if kind in ("text", "workbook") else ():
-        if grid.is_known and grid.header and grid.header.layout is signed.LAYOUT:
-            yield from signed.points_in(grid.table(default_point=str))
+        if grid.is_known and grid.header and not set(grid.header.fields.values()).isdisjoint(fields):
+            yield grid.table(str, survey)
+
+
+def contract_points(tables: Iterable[InputTable]) -> set[str]:
+    return {point for table in tables if table.layout is contracts.LAYOUT for point in contracts.points_in(table)}
 
 
 def _document_format(stream: IO[bytes], *, kind: Kind) -> DocumentFormat | None:
@@ -147,7 +153,7 @@ def _read_grid(grid: _Grid, *, teller: _Teller, source: InputFile) -> Iterator[M
         source.remark(f"{source.name}: skipped, as {grid.note or 'it has no known headings'}.")
         return
     try:
-        table = grid.table(source.default_point)
+        table = grid.table(source.default_point, source.survey)
         if grid.note:
             table.remarks.note(grid.note)
         yield from teller.told(grid.header.layout.read(table), remarks=table.remarks, name=source.name)

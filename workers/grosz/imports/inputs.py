@@ -3,16 +3,22 @@
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING, TypeVar, cast
 
 from grosz.errors import GroszError
 from grosz.imports.containers import sniff
 from grosz.imports.folders import list_files
 from grosz.imports.jsonl import read_lines
 from grosz.imports.message import BadFileError, Message, shown_name
+
+if TYPE_CHECKING:
+    from grosz.imports.tables.table import InputTable
+
+T = TypeVar("T")
 
 
 def read_inputs(paths: Sequence[Path], *, point: str | None = None, remark: Callable[[str], None]) -> Iterator[Message]:
@@ -33,6 +39,7 @@ class _Inputs:
         self._point = point
         self._remark = remark
         self._known_points: frozenset[str] | None = None
+        self._surveys: dict[object, object] = {}
 
     def batches(self) -> Iterator[Iterable[Message]]:
         for position, path in enumerate(self._files):
@@ -59,28 +66,34 @@ class _Inputs:
         if path.suffix.lower() in {".jsonl", ".ndjson"} and not files.is_table(stream, kind=kind):
             yield from read_lines(stream, name=shown_name(path), file=position)
             return
-        source = files.InputFile(shown_name(path), position=position, default_point=default_point, remark=self._remark)
+        source = files.InputFile(shown_name(path), position, default_point, self._survey, self._remark)
         for message in files.read_file(stream, kind=kind, source=source):
             yield (message,)
 
     def _contract_points(self) -> frozenset[str]:
+        from grosz.imports import files, points
+
         if self._known_points is None:
-            self._known_points = frozenset(chain.from_iterable(map(_points_in, filter(Path.is_file, self._files))))
+            in_tables = self._survey(files.contract_points, fields=("offer",))
+            self._known_points = frozenset(in_tables).union(points.in_events(self._ahead(_lines_in)))
         return self._known_points
 
+    def _survey(self, gather: "Callable[[Iterable[InputTable]], T]", *, fields: tuple[str, ...]) -> T:
+        from grosz.imports import files
 
-def _points_in(path: Path) -> Iterator[str]:
-    from grosz.imports import files, points
+        if gather not in self._surveys:
+            self._surveys[gather] = gather(self._ahead(partial(files.tables_in, fields=fields, survey=self._survey)))
+        return cast(T, self._surveys[gather])
 
-    try:
-        with _opened(path) as stream:
-            kind = _kind(stream, path)
-            if kind == "events":
-                yield from points.in_events(chain.from_iterable(read_lines(stream, name="", file=0)))
-            else:
-                yield from files.contract_points(stream, kind=kind)
-    except BadFileError:
-        return  # It is reported when its own turn comes.
+    def _ahead(self, read: Callable[..., Iterator[T]]) -> Iterator[T]:
+        """Looks through every file but a pipe, which can be read only once. A bad one is reported in its own turn."""
+        for path in filter(Path.is_file, self._files):
+            with suppress(BadFileError), _opened(path) as stream:
+                yield from read(stream, kind=_kind(stream, path))
+
+
+def _lines_in(stream: IO[bytes], *, kind: sniff.Kind) -> Iterator[Message]:
+    return chain.from_iterable(read_lines(stream, name="", file=0) if kind == "events" else ())
 
 
 def _kind(stream: IO[bytes], path: Path) -> sniff.Kind:

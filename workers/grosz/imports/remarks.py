@@ -8,6 +8,8 @@ class Remarks:
     def __init__(self) -> None:
         self._notes: dict[str, None] = {}
         self._left_out: Counter[str] = Counter()
+        self.goes_with_other_rows = False
+        """Its rows are sent within another table's events, so it gives none of its own."""
         self.unused: dict[str, None] = {}
         """The kinds of rows that were left out, though a file may have been sent for their sake."""
 

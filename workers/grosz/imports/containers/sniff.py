@@ -21,7 +21,7 @@ NOT_JSON_LINES = "it is JSON, but not JSON Lines. Write each event on one line: 
 _OBJECT_LINE = re.compile(r'\A\s*\{|^[ \t]*\{[ \t]*"', re.MULTILINE)
 _INDENTED_JSON = re.compile(r'\s*(\[\s*\{\s*"|\{[ \t]*\r?\n\s+")')
 # An API's answer: a list of records, bare or as the `value` of an object.
-_LIST_OF_RECORDS = re.compile(r'\s*(\{\s*("[^"]*"\s*:\s*("[^"]*"|\w+)\s*,\s*){0,5}"value"\s*:\s*)?\[\s*\{\s*"')
+_LIST_OF_RECORDS = re.compile(r'\s*(\{\s*("[^"]*"\s*:\s*("[^"]*"|\w+)\s*,\s*){0,5}"value"\s*:\s*\[|\[\s*\{\s*")')
 
 
 def kind_of(head: bytes, *, suffix: str) -> Kind:

@@ -67,15 +67,18 @@ def _rows(sheet: Any, width: int | None) -> Iterator[RawRow]:
 
 def _filled_rows(rows: Iterator[Sequence[Any]]) -> Iterator[RawRow]:
     """A cell that is only formatted counts for nothing, however far down or to the right."""
+    blank: Sequence[Any] = ()
     for line, stored in enumerate(rows, start=1):
         if line > limits.WORKSHEET_ROWS:
             raise BadFileError("it has more rows than a worksheet can. Save it again")
-        if not stored:
+        if stored is blank:  # openpyxl gives one object for all the rows that a file leaves out.
             continue
         if (beyond := list(map(_value, stored[limits.COLUMNS :]))).count(None) < len(beyond):
             raise BadFileError(f"row {line} has over {limits.COLUMNS} columns. Delete those that are not needed")
         if any(cells := list(map(_cell, stored[: limits.COLUMNS]))):
             yield RawRow(line, cells, ";".join(cells).rstrip(";"))
+        else:
+            blank = stored
 
 
 def _cell(cell: Any) -> str:

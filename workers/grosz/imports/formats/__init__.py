@@ -7,14 +7,16 @@ What always holds:
 - Of two formats that fit equally well, the one listed first is taken.
 """
 
-from grosz.imports.formats.contracts import signed
+from grosz.imports.formats.contracts import charges, takeover, terminations
+from grosz.imports.formats.contracts import table as contracts
 from grosz.imports.formats.market import day_ahead, heat_values, monthly_spot, pse, quotes, spot_table, tge_export
 from grosz.imports.formats.meters import psg, readings
 from grosz.imports.formats.meters.intervals import csire, enea, pge, plain, tauron
 from grosz.imports.formats.money import payments
 
 LAYOUTS = (
-    signed.LAYOUT,
+    contracts.LAYOUT,
+    contracts.AMENDMENTS,
     readings.LAYOUT,
     payments.LAYOUT,
     quotes.LAYOUT,
@@ -29,6 +31,9 @@ LAYOUTS = (
     monthly_spot.LAYOUT,
     pse.LAYOUT,
     day_ahead.LAYOUT,
+    charges.LAYOUT,
+    terminations.LAYOUT,
+    *takeover.LAYOUTS,
 )
 
 DOCUMENTS = (pse.FORMAT, csire.FORMAT)

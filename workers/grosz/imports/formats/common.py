@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from grosz.imports.cells.words import NO_DATA, identifier
+from grosz.imports.cells.words import NO_DATA, Keywords, identifier
 from grosz.imports.tables.headings import Column
 from grosz.imports.tables.table import TableRow
 
@@ -23,6 +23,9 @@ ZONES = {
 }
 
 
+charge_kind = Keywords({"bonifikata": "bonifikata", "goodwill": "goodwill|rabat|gest handlowy", "fee": "fee|opłata"})
+
+
 def is_blank(cell: str) -> bool:
     """Whether it is empty or says that there is no value."""
     return cell.lower() in NO_DATA
@@ -34,3 +37,11 @@ def optional_id(row: TableRow, field: str) -> str | None:
 
 def number_or_gap(row: TableRow, field: str) -> Decimal | None:
     return None if is_blank(row.cell(field)) else row.number(field)
+
+
+def money(row: TableRow, field: str) -> str:
+    """Złoty and grosze, as events spell them."""
+    amount = row.signed_number(field)
+    if amount != round(amount, 2):
+        raise row.error(field, "it has a fraction of a grosz. Give at most two decimals")
+    return f"{amount:.2f}"

@@ -32,6 +32,8 @@ class Headings:
     """Another system writes it, so columns that we do not use are no surprise."""
     by_position: Sequence[str] = ()
     """The fields of its first columns, for a layout whose own words for them are not known."""
+    is_suggested: bool = True
+    """Whether headings that fall short of it may be told what they lack."""
 
     @cached_property
     def fields_by_heading(self) -> dict[str, str]:
@@ -88,6 +90,6 @@ def _candidates(row: RawRow, layouts: Sequence[H_co]) -> Iterator[HeadingRow[H_c
     keys = [(index, fold(cell)) for index, cell in enumerate(row.cells) if cell]
     for layout in layouts:
         fields = {index: layout.fields_by_heading[key] for index, key in keys if key in layout.fields_by_heading}
-        if len(fields) >= 2:
+        if len(fields) >= 2 and (layout.is_suggested or not HeadingRow(layout, row, fields).missing):
             unnamed = {index: field for index, field in enumerate(layout.by_position) if field not in fields.values()}
             yield HeadingRow(layout, row, unnamed | fields if len(fields) > len(layout.needs) // 2 else fields)

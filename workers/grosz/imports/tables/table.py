@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from itertools import chain
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from grosz.imports import limits
 from grosz.imports.cells import dates, numbers, words
@@ -26,15 +26,27 @@ AtOnce = Callable[[list[list[str]], int], Iterable[tuple[int, int]]]
 """Takes a block's columns and its first line's number, and gives the spans of rows that it leaves."""
 
 
+class Survey(Protocol):
+    def __call__(self, gather: Callable[[Iterable["InputTable"]], T], *, fields: tuple[str, ...]) -> T:
+        """What `gather` makes of all the input's tables that have any of these fields. It is worked out once."""
+
+
 class InputTable:
     """Its rows stream. Only the first are held, to learn how each column writes numbers and dates."""
 
     def __init__(
-        self, header: HeadingRow[Headings], rows: Rows, *, commas: bool, default_point: Callable[[], str]
+        self,
+        header: HeadingRow[Headings],
+        rows: Rows,
+        *,
+        commas: bool,
+        default_point: Callable[[], str],
+        survey: Survey,
     ) -> None:
         self.layout = header.layout
         self.remarks = Remarks()
         self.default_point = cache(lambda: self._noted_point(default_point()))
+        self.survey = survey
         self.indexes = _indexes(header)
         self._header = header
         self._commas = commas
@@ -59,7 +71,13 @@ class InputTable:
         """The distinct, filled cells of a column's first rows."""
         return list(filter(None, self._column(field)))
 
-    def each(self, read: Callable[["TableRow"], Draft | None], *, at_once: AtOnce | None = None) -> Iterator[Outcome]:
+    def each(
+        self,
+        read: Callable[["TableRow"], Draft | None],
+        *,
+        at_once: AtOnce | None = None,
+        on_problem: Callable[["TableRow"], None] = lambda _: None,
+    ) -> Iterator[Outcome]:
         """What `read` makes of every row that `at_once` leaves. A bad row becomes a problem, and the others go on."""
         for raw in chain.from_iterable(self._left_by(at_once, item) for item in self._rows):
             if self._is_totals(raw):
@@ -71,6 +89,7 @@ class InputTable:
                     if draft := read(row):
                         yield draft
                 except BadRowError as error:
+                    on_problem(row)
                     yield Problem(row.place, str(error))
 
     def _left_by(self, at_once: AtOnce | None, item: RawRow | RowBlock) -> Iterator[RawRow]:

@@ -22,23 +22,22 @@ def _read(table: InputTable) -> Iterator[Outcome]:
     seen: Counter[tuple[str, date]] = Counter()
 
     def read_row(row: TableRow) -> Draft:
+        if common.charge_kind.knows(row.cell("kind")) and table.has("point"):
+            raise row.error("kind", "this is a charge, not a payment. A table of charges gives 'net' and 'description'")
         contract, day = row.get("contract", words.identifier), row.day("date")
         reference, invoice = common.optional_id(row, "reference"), common.optional_id(row, "invoice")
         if reference is None:
             table.remarks.note(_NO_REFERENCE)
             seen[contract, day] += 1
             reference = f"{day}/{seen[contract, day]}"
-        data = {"amount": _amount(row), **({"invoice": invoice} if invoice else {}), "reference": reference}
+        data = {
+            "amount": common.money(row, "amount"),
+            **({"invoice": invoice} if invoice else {}),
+            "reference": reference,
+        }
         return Draft(row.place, "payment.received", contract, day, data, about=f"payment {reference}", at=EARLY)
 
     return table.each(read_row)
-
-
-def _amount(row: TableRow) -> str:
-    amount = row.signed_number("amount")
-    if amount != round(amount, 2):
-        raise row.error("amount", "it has a fraction of a grosz. Give at most two decimals")
-    return f"{amount:.2f}"
 
 
 LAYOUT = TableLayout(
@@ -47,6 +46,9 @@ LAYOUT = TableLayout(
         "contract": common.CONTRACT,
         "date": Column("date|data|payment date|paid|paid on|data wpłaty|data płatności|data księgowania"),
         "amount": Column("amount|kwota|wpłata|kwota wpłaty", units=common.ZLOTY),
+        # Only to tell a table of charges whose amounts are headed like payments.
+        "point": common.POINT,
+        "kind": Column("kind|rodzaj"),
         "invoice": Column("invoice|faktura|invoice number|numer faktury|nr faktury"),
         "reference": Column(
             "reference|referencja|payment id|transaction id|numer referencyjny|nr referencyjny|id wpłaty|id transakcji"

@@ -11,6 +11,8 @@ from grosz.imports.formats.stamps import Location, Locator, stated_minutes
 from grosz.imports.message import BadFileError
 from grosz.imports.tables.table import InputTable, TableRow
 
+_PAST_USE = ". If these are periods that another system billed, head the kWh 'past_use'"
+
 
 class IntervalRows:
     """A format overrides what its rows do differently."""
@@ -28,7 +30,8 @@ class IntervalRows:
     def outcomes(self) -> Iterator[Outcome]:
         cells = self.table.sample(self.field)
         if cells and all(map(dates.is_plain_date, cells)):
-            raise BadFileError(f"its rows have dates, but no hours. {TAKE_THE_HOURS}")
+            hint = _PAST_USE if self.table.has("start") and self.table.has("end") else ""
+            raise BadFileError(f"its rows have dates, but no hours. {TAKE_THE_HOURS}{hint}")
         yield from self.gather()
         yield from self.profile.outcomes()
 

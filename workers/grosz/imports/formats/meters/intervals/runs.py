@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date, time
 from typing import NamedTuple
 
-from grosz.events.readings import Intervals
 from grosz.imports.drafts import LATE, Draft, Place
 from grosz.imports.formats.meters.intervals.energy import GAP
 from grosz.imports.formats.stamps import start_of
@@ -54,8 +53,6 @@ class MeterDay(NamedTuple):
     def _pairs(self) -> Iterator[tuple[Stretch, Stretch | None]]:
         """Export that no use goes with is sent beside gaps, which replace nothing."""
         unpaired = [export for export in self.export if max(export.milliwatt_hours) != GAP]
-        if "export_wh" not in Intervals.model_fields:
-            unpaired = []
         for use in self.use:
             if export := next(filter(use.overlaps, unpaired), None):
                 unpaired.remove(export)
