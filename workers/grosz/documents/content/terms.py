@@ -74,7 +74,7 @@ _REQUESTS = {
     "package.resigned": "rezygnacja z pakietu usług",
     "e_invoice.resigned": "rezygnacja z e-faktury",
     "payment_holiday.requested": "odroczenie terminu płatności",
-    "contract.terminated": "wypowiedzenie umowy",
+    "contract.terminated": "zakończenie umowy",
     "capacity.changed": "zmiana mocy umownej",
     "contract.amended": "zmiana warunków umowy",
     "billing.requested": "rozliczenie na żądanie",
