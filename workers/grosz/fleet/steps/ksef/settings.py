@@ -29,7 +29,8 @@ class KsefSettings:
 
     @property
     def is_real(self) -> bool:
-        return qr_url_of(self.url) == REAL_QR_URL and not is_loopback(self.url)
+        """A host that is not known to be a test system may be the real one."""
+        return self.qr_url == REAL_QR_URL and not is_loopback(self.url)
 
     @staticmethod
     def from_environment() -> "KsefSettings | None":
