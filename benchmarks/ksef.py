@@ -85,7 +85,7 @@ def _publish(services, count):
                 async with fleet.transaction() as db:
                     await db.copy_records_to_table("documents", records=rows, columns=ledger.COLUMNS)
                     await outbox.queue_documents(db, [(row[1], row[0]) for row in rows])
-                while await relay.carry(fleet, publisher):
+                while await relay.Relay(fleet, publisher).carry():
                     pass
 
     asyncio.run(publish())

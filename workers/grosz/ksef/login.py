@@ -101,8 +101,7 @@ class KsefLogin:
 
 def signed_request(challenge: str, nip: str, signer: KeyedCertificate) -> bytes:
     """An AuthTokenRequest with an enveloped XAdES signature."""
-    # With a default namespace, lxml's canonical form of the signed properties is not the standard's.
-    request = etree.Element(f"{{{NAMESPACE}}}AuthTokenRequest", nsmap={"auth": NAMESPACE})
+    request = etree.Element(f"{{{NAMESPACE}}}AuthTokenRequest", nsmap={None: NAMESPACE})  # type: ignore[dict-item]
     _child(request, "Challenge").text = challenge
     _child(_child(request, "ContextIdentifier"), "Nip").text = nip
     _child(request, "SubjectIdentifierType").text = "certificateSubject"

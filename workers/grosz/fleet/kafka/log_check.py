@@ -22,6 +22,7 @@ from grosz.store.database import Connection
 from grosz.store.incoming import landmarks, losses, progress
 from grosz.store.incoming.landmarks import NO_RECORD, Landmark
 from grosz.store.incoming.progress import OffsetSpan, Partition
+from grosz.store.ksef import switch
 from grosz.store.queues import published
 
 DUTY = "logs"
@@ -146,6 +147,7 @@ async def _rewind(connect: Connect, log: _Log, changed: Landmark | None) -> None
             return  # Another worker has seen to it.
         queued = await published.queue_again(db, *log.partition, since=resume)
         await progress.rewind(db, log.partition, resume)
+        await switch.rewind(db, *log.partition, resume)
         await landmarks.forget_after(db, log.partition, resume)
         await losses.record(db, "rewound", lost, recovered=queued)
     logs.warning("log went back", topic=lost.topic, partition=lost.partition, offset=resume, published_again=queued)

@@ -106,7 +106,8 @@ class _Registrar:
 
     async def _knows_earlier_reports(self) -> bool:
         """A restored database learns what was registered before anything is rendered, signed or sent again."""
-        ends = self._reports_end = self._reports_end or await self._reader.ends([topics.CONTRACTS])
+        now = await self._reader.ends([topics.CONTRACTS])
+        ends = self._reports_end = {part: min(end, now[part]) for part, end in (self._reports_end or now).items()}
         async with self._fleet.pool.acquire() as db:
             return not progress.behind(await progress.read(db), ends)
 

@@ -108,9 +108,19 @@ async def offsets(db: Connection) -> dict[int, int]:
     return {row["partition"]: row["next_offset"] for row in await db.fetch("SELECT * FROM ksef_progress")}
 
 
-async def advance(db: Connection, partition: int, next_offset: int) -> None:
+async def advance(db: Connection, partition: int, *, was: int, now: int) -> None:
+    """Unless it was rewound meanwhile."""
     await db.execute(
-        "INSERT INTO ksef_progress VALUES ($1, $2) ON CONFLICT (partition) DO UPDATE SET next_offset = $2",
-        partition,
-        next_offset,
+        """
+        INSERT INTO ksef_progress VALUES ($1, $3)
+        ON CONFLICT (partition) DO UPDATE SET next_offset = $3 WHERE ksef_progress.next_offset = $2
+        """,
+        *(partition, was, now),
     )
+
+
+async def rewind(db: Connection, topic: str, partition: int, offset: int) -> None:
+    """Kafka has lost the log from there on, and other messages will take those offsets."""
+    if topic == topics.INVOICES:
+        query = "UPDATE ksef_progress SET next_offset = least(next_offset, $2) WHERE partition = $1"
+        await db.execute(query, partition, offset)

@@ -16,7 +16,7 @@ from grosz.store.incoming.progress import OffsetSpan
 from grosz.store.ksef import queue, switch
 
 _MESSAGES_BETWEEN_BREATHS = 100
-_MOST_OFFSETS = 2000
+_MOST_OFFSETS = 500
 
 
 async def enrol_published(fleet: Fleet, reader: Reader) -> bool:
@@ -24,23 +24,24 @@ async def enrol_published(fleet: Fleet, reader: Reader) -> bool:
     async with fleet.pool.acquire() as db:
         offsets = await switch.offsets(db)
     has_more = False
-    for (topic, partition), end in sorted((await reader.ends([topics.INVOICES])).items()):
-        # A log that has lost its tail is read from its start.
-        start = offset if (offset := offsets.get(partition, 0)) <= end else 0
-        if start < end:
-            start = max(start, (await reader.starts([topic]))[topic, partition])
-            await _enrol(fleet, reader, OffsetSpan(topic, partition, start, min(end, start + _MOST_OFFSETS)))
-            has_more |= start + _MOST_OFFSETS < end
+    for (topic, partition), end in sorted((await reader.ends([topics.INVOICES], stable=True)).items()):
+        if (offset := offsets.get(partition, 0)) < end:
+            start = max(offset, (await reader.starts([topic]))[topic, partition])
+            span = OffsetSpan(topic, partition, start, min(end, start + _MOST_OFFSETS))
+            await _enrol(fleet, reader, span, was=offset)
+            has_more |= span.end < end
     return has_more
 
 
-async def _enrol(fleet: Fleet, reader: Reader, span: OffsetSpan) -> None:
+async def _enrol(fleet: Fleet, reader: Reader, span: OffsetSpan, *, was: int) -> None:
+    documents, reached = [], span.start
     async for batch in reader.between(span):
-        documents = await _documents_in(batch.messages)
-        async with fleet.transaction() as db:
-            if now := await switch.read(db):
-                await queue.enrol(db, documents, now)
-                await switch.advance(db, span.partition, batch.spans[0].end)
+        documents += await _documents_in(batch.messages)
+        reached = batch.spans[0].end
+    async with fleet.transaction() as db:
+        if now := await switch.read(db):
+            await queue.enrol(db, documents, now)
+            await switch.advance(db, span.partition, was=was, now=reached)
 
 
 async def _documents_in(messages: Sequence[Delivery]) -> list[Invoice]:
