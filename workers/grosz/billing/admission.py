@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from grosz.billing.contracts.offer_changes import earliest_change
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.contracts.validity import faults_in, unknown_offer
+from grosz.events.amendments import Amendment, ContractAmended
 from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import Event
 from grosz.events.parse import MAX_FAULTS_NAMED, Rejected
 from grosz.events.quotes import OfferChanged
+from grosz.events.readings import MeterRead, Reading
 from grosz.tariffs.rulebook import Rulebook
 
 
@@ -17,6 +19,10 @@ def admit(event: Event, rules: Rulebook) -> None:
         faults = list(_signing_faults(event, rules))
     elif type(event) is OfferChanged:
         faults = list(_change_faults(event, rules))
+    elif type(event) is ContractAmended:
+        faults = list(_amendment_faults(event.data, rules))
+    elif type(event) is MeterRead:
+        faults = list(_reading_faults(event.data))
     else:
         return
     if faults:
@@ -32,6 +38,19 @@ def _signing_faults(event: ContractSigned, rules: Rulebook) -> Iterator[str]:
     places = {id: f"points.{position}" for position, id in enumerate(terms.points)}
     for fault in faults_in(terms, rules):
         yield f"{'.'.join(filter(None, ('data', places.get(fault.point or ''), fault.field)))}: {fault.en}"
+
+
+def _amendment_faults(amendment: Amendment, rules: Rulebook) -> Iterator[str]:
+    """Whether it fits the contract is for the contract to answer."""
+    if amendment.offer and amendment.offer not in rules.offers:
+        yield f"data.offer: {unknown_offer(amendment.offer, rules)}"
+    if amendment.given.keys() == {"start"}:
+        yield "data: it changes nothing; give the terms that change beside from"
+
+
+def _reading_faults(reading: Reading) -> Iterator[str]:
+    if "total" in reading.registers and len(reading.registers) > 1 and not reading.has_total_of_zones:
+        yield "data.registers.total: not the sum of the zones beside it"
 
 
 def _change_faults(event: OfferChanged, rules: Rulebook) -> Iterator[str]:

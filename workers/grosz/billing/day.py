@@ -1,6 +1,6 @@
 """What all points share on one billing day, wired together in one place."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 
 from grosz.billing.commodities.commodity import Commodity
@@ -13,7 +13,7 @@ from grosz.billing.invoicing.rating import Rater
 from grosz.billing.pricing.model import PriceSources
 from grosz.billing.pricing.offers import Pricing
 from grosz.billing.taxes import TaxRates
-from grosz.events.envelope import Event, known_by
+from grosz.events.envelope import Event, known_by, voided_among
 from grosz.events.quotes import ChangeApproved
 from grosz.tariffs.rulebook import Rulebook
 
@@ -21,15 +21,16 @@ from grosz.tariffs.rulebook import Rulebook
 class BillingDay:
     """The rulebook, and the facts of `billing.quotes` that are known by the day."""
 
-    def __init__(self, rules: Rulebook, facts: Iterable[Event], day: date) -> None:
+    def __init__(self, rules: Rulebook, facts: Sequence[Event], day: date) -> None:
         known, _ = known_by(facts, day)
         self.date = day
         self.rules = rules
-        self.approved = {fact.subject for fact in known if isinstance(fact, ChangeApproved)}
+        self.approvals = [fact for fact in known if isinstance(fact, ChangeApproved)]
+        self.approved = {approval.subject for approval in self.approvals}
         self.taxes = TaxRates(rules.taxes)
         self.quotes = Quotes(known, rules.exchange)
         self.heat_values = HeatValues(known)
-        self.price_lists = PriceLists(rules.offers, known)
+        self.price_lists = PriceLists(rules.offers, known, voided_among(facts, known))
         self.pricing = Pricing(rules.offers, PriceSources(day, self.price_lists, self.quotes, self.taxes))
         self.commodities: dict[str, Commodity] = {
             "electricity": Electricity(day, rules, self.taxes),

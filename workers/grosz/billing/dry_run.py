@@ -6,19 +6,22 @@ from datetime import date
 from typing import Any
 
 from grosz.billing.accounts.payment_holidays import Books
-from grosz.billing.contracts.history import ContractFile
+from grosz.billing.contracts.history import ContractFile, links_in
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Hold
-from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of
+from grosz.billing.invoicing.approvals import RESTATEMENTS, restatement_limit
+from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, series_of
 from grosz.billing.messages import Delivery, conflict, is_repeat, read_fact, rejection
 from grosz.billing.metering.series import Run
+from grosz.billing.notices.notifier import Owed
 from grosz.billing.price_table import Publication, prices_owed
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import needs_other_contracts, readable, review_contract
 from grosz.events import topics
+from grosz.events.amendments import ContractAmended
 from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import Event
-from grosz.events.invoices import Invoice
+from grosz.events.invoices import Correction, Invoice
 from grosz.events.output import Outgoing
 from grosz.events.parse import Rejected
 from grosz.events.readings import MeterIntervals
@@ -41,7 +44,7 @@ class DryRun:
         self._entries: dict[str, list[Entry]] = {}
         self._customers: dict[str, set[str]] = {}
         self._published: dict[str, Publication] = {}
-        self._serials: Counter[str] = Counter()
+        self._serials = Counter({series: first - 1 for series, first in rules.settings.first_numbers.items()})
         self._cleared: set[str] = set()
         self._large: set[str] = set()
 
@@ -63,6 +66,7 @@ class DryRun:
         if before is fact:
             facts.append(fact)
             self._link(event)
+            self._spread_void(event)
         elif subject != event.subject or not is_repeat(before, fact):
             raise conflict(event)
         elif fact.sent > before.sent:
@@ -81,11 +85,18 @@ class DryRun:
         return self.points.get(id) or self.points.setdefault(id, PointFile(id))
 
     def _link(self, event: Event) -> None:
-        if isinstance(event, ContractSigned):
-            self._customers.setdefault(event.data.customer.id, set()).add(event.subject)
-            for point in (self._point(point.id) for point in event.data.points):
-                if all(file.id != event.subject for file in point.contracts):
-                    point.contracts.append(self.contracts[event.subject])
+        if isinstance(event, ContractSigned | ContractAmended):
+            contract = self.contracts[event.subject]
+            for link in links_in(contract.events):
+                self._customers.setdefault(link.customer, set()).add(contract.id)
+                if all(file is not contract for file in self._point(link.point).contracts):
+                    self.points[link.point].contracts.append(contract)
+
+    def _spread_void(self, event: Event) -> None:
+        """Its subject may be a contract, a point or a price, and its topic is not to be trusted."""
+        if event.voids:
+            self.market_facts.append(event)
+            self._point(event.subject).events.append(event)
 
     def bill(self, day: date) -> None:
         today = BillingDay(self.rules, self.market_facts, day)
@@ -96,7 +107,7 @@ class DryRun:
         while points:
             for point in points:
                 self._bill_point(self.points[point], today)
-            points = self._clear_small_changes()
+            points = self._clear_small_changes(day)
         for contract in sorted(self.contracts):
             try:
                 self._review(self.contracts[contract], today)
@@ -113,6 +124,7 @@ class DryRun:
             series = series_of(draft, self.rules.settings)
             self._serials[series] += 1
             document, event = numbered(draft, series, self._serials[series])
+            billed = next((each for each in file.ledger if billed and each[:2] == billed[:2]), None)
             file.ledger = [
                 *(other for other in file.ledger if other is not billed),
                 BilledPeriod.after(document, billed),
@@ -120,18 +132,31 @@ class DryRun:
             self._entries.setdefault(document.contract, []).append(Entry.of(document))
             self.documents.append(document)
             self.output.append(event)
+        for contract, owed in outcome.notices:
+            self._notify(self.contracts[contract], owed)
+
+    def _notify(self, file: ContractFile, owed: Owed) -> None:
+        if owed.event.id not in file.notices:
+            file.notices[owed.event.id] = owed.record
+            self.output.append(owed.event)
 
     def _reconcile(self, file: PointFile, today: BillingDay) -> Outcome:
         return reconcile_point(file, today, self._cleared)
 
-    def _clear_small_changes(self) -> list[str]:
+    def _clear_small_changes(self, day: date) -> list[str]:
         """Returns the points that were waiting for them. A large change stays so when some of its points are freed."""
         counts = Counter(withheld.change for outcome in self.outcomes.values() for withheld in outcome.withheld)
-        self._large |= {change for change, count in counts.items() if count > self.rules.settings.correction_limit}
+        self._large |= {change for change, count in counts.items() if count > self._limit(change, day)}
         self._large &= counts.keys()
         small = counts.keys() - self._large
         self._cleared |= small
         return sorted(id for id, outcome in self.outcomes.items() if any(w.change in small for w in outcome.withheld))
+
+    def _limit(self, change: str, day: date) -> int:
+        if not change.startswith(RESTATEMENTS):
+            return self.rules.settings.correction_limit
+        issued = (each for each in self.documents if each.issue_date == day and isinstance(each, Correction))
+        return restatement_limit(self.rules.settings, sum(map(is_restated, issued)))
 
     def books(self, contract: str) -> Books:
         return Books(self.contracts[contract], self._entries.get(contract, []))
@@ -141,9 +166,8 @@ class DryRun:
         related = self._customers[contract.signing.customer.id] if contract and needs_other_contracts(file) else set()
         review = review_contract(self.books(file.id), [self.books(id) for id in sorted(related - {file.id})], today)
         self.waiting[file.id] = review.waiting
-        for event, record in review.notices:
-            file.notices[event.id] = record
-            self.output.append(event)
+        for owed in review.notices:
+            self._notify(file, owed)
 
     def _hold_contract(self, contract: str, error: Exception, day: date) -> None:
         """Holds are listed by point, so the contract's points show it."""

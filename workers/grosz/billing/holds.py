@@ -26,7 +26,7 @@ REMEDIES: dict[HoldCode, str] = {
     "contract_overlap": "Terminate the earlier contract, or restate the later one's start.",
     "no_opening_reading": "Send a reading dated the day before supply began.",
     "reading_backwards": "Restate or withdraw the wrong reading. If the meter rolled over, send its digits.",
-    "meter_changed": "Send the old meter's last reading and the new one's first, with one date.",
+    "meter_changed": "Send the old meter's last reading and the new one's first, with one date, or amend the point.",
     "readings_overdue": "Send the missing readings, or restate the contract with annual_kwh if it has no history.",
     "price_missing": "Send the missing quotes (see `grosz prices`), or set the price with price.overridden.",
     "heat_value_missing": "Send the month's gas.heat_value.",

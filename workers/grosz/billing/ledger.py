@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from grosz.billing.holds import HistoryNeeded
-from grosz.dates import Period
+from grosz.dates import ALWAYS, Period
 from grosz.events.invoices import Correction, DueDateExtended, Invoice
-from grosz.events.notices import PriceNotice
+from grosz.events.notices import PriceNotice, RequestAccepted, RequestRefused
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
 from grosz.money import whole
 from grosz.tariffs.rulebook import Settings
@@ -22,7 +22,8 @@ class BilledPeriod(NamedTuple):
     period: Period
     number: str
     issued_on: date
-    corrections: int
+    revision: int
+    """How many documents it has had after its first."""
     documented_on: date
     supplied: Period | None
     kwh: int
@@ -38,18 +39,31 @@ class BilledPeriod(NamedTuple):
 
     @staticmethod
     def after(document: Invoice, before: "BilledPeriod | None") -> "BilledPeriod":
+        corrected = before if isinstance(document, Correction) else None
         return BilledPeriod(
             document.contract,
             document.period,
-            before.number if before else document.number,
-            before.issued_on if before else document.issue_date,
-            before.corrections + 1 if before else 0,
+            corrected.number if corrected else document.number,
+            corrected.issued_on if corrected else document.issue_date,
+            before.revision + 1 if before else 0,
             document.issue_date,
             supplied_in(document),
             document.use.kwh,
             [line.charge for line in document.lines if line.charge],
             document,
         )
+
+    @staticmethod
+    def elsewhere(contract: str, period: Period, kwh: int) -> "BilledPeriod":
+        """One that has no document here, and counts only as history."""
+        return BilledPeriod(contract, period, "", ALWAYS, 0, ALWAYS, period, kwh, (), None)
+
+
+def is_restated(document: Invoice) -> bool:
+    """Whether a restatement or a termination called for it."""
+    if isinstance(document, Correction):
+        return not {"buyer", "restated", "terminated", "withdrawal"}.isdisjoint(document.causes or ())
+    return document.replaces is not None
 
 
 def supplied_in(document: Invoice) -> Period | None:
@@ -80,23 +94,34 @@ class Entry(NamedTuple):
     due_date: date
     gross: Decimal
     corrects: str | None
+    is_restated: bool = False
 
     @staticmethod
     def of(document: Invoice) -> "Entry":
         corrects = document.corrects if isinstance(document, Correction) else None
-        return Entry(document.number, document.point, document.issue_date, document.due_date, document.gross, corrects)
+        return Entry(
+            document.number,
+            document.point,
+            document.issue_date,
+            document.due_date,
+            document.gross,
+            corrects,
+            is_restated(document),
+        )
 
 
 class IssuedNotice(NamedTuple):
     type: str
     day: date
     note: str | None
-    """The little that later decisions need: a price notice's Cx, or an extension's due date and invoice."""
+    """The little that later decisions need: a price's Cx, an extension's due date and invoice, an answer's request."""
 
     @staticmethod
     def of(data: Payload, day: date) -> "IssuedNotice":
         if isinstance(data, DueDateExtended):
             return IssuedNotice(data.type, day, f"{data.due_date} {data.number}")
+        if isinstance(data, RequestAccepted | RequestRefused):
+            return IssuedNotice(data.type, day, data.request_event)
         return IssuedNotice(data.type, day, str(data.index.value) if isinstance(data, PriceNotice) else None)
 
 

@@ -1,6 +1,6 @@
 """The prices to publish, and whom a change in the shared facts concerns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
@@ -75,22 +75,26 @@ def _price(model: PricingModel, index: Index) -> PriceSet:
 
 
 def prices_owed(today: BillingDay, published: Mapping[str, Publication]) -> Iterator[tuple[Publication, Outgoing]]:
-    for key, figures, data in _price_events(today):
+    for key, figures, data in _price_events(today, published):
         before = published.get(key)
         if before is None or before.figures != figures:
             now = Publication(before.revision + 1 if before else 0, figures)
             yield now, outgoing(data, id=stable_id(key, *now), subject=key, day=today.date)
 
 
-def _price_events(today: BillingDay) -> Iterator[tuple[str, str, PriceSet | PriceListChanged]]:
+def _price_events(
+    today: BillingDay, published: Collection[str]
+) -> Iterator[tuple[str, str, PriceSet | PriceListChanged]]:
     for offer, when, _, price in price_rows(today):
         if price:
             yield f"{offer}/{when}", f"{price.index} {price.net} {price.gross}", price
-    for (offer, day), reason in {
-        (c.subject, c.data.effective): c.data.reason for c in today.price_lists.changes
-    }.items():
+    lists = today.price_lists
+    reasons = {(c.subject, c.data.effective): "Wycofanie zmiany cennika" for c in lists.voided}
+    reasons = {(offer, day): why for (offer, day), why in reasons.items() if f"{offer}/list/{day}" in published}
+    reasons |= {(change.subject, change.data.effective): change.data.reason for change in lists.changes}
+    for (offer, day), reason in reasons.items():
         with suppress(Held, KeyError):  # The rulebook no longer has the offer, or has no prices for that day.
-            prices = today.price_lists.on(offer, day, today.price_lists.changes_of(offer))
+            prices = lists.on(offer, day, lists.changes_of(offer))
             data = PriceListChanged(offer=offer, effective=day, reason=reason, prices=prices)
             yield f"{offer}/list/{day}", stable_id(*prices.items()), data
 

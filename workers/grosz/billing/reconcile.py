@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from operator import attrgetter
 
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.contracts.point import SuppliedPoint
@@ -14,6 +15,9 @@ from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.point_meter import PointMeter
 from grosz.billing.metering.series import Run, runs_known_by
+from grosz.billing.notices.documents import tell_of_missing_network
+from grosz.billing.notices.notifier import Notifier, Owed
+from grosz.billing.notices.on_demand import days_asked_for
 from grosz.billing.tenancy import Tenancy, Walk
 from grosz.dates import ALWAYS, DAY, NEVER
 from grosz.events.envelope import Event, known_by
@@ -47,22 +51,37 @@ class Outcome:
     """Intervals from this day on lie in a period that is not over, and change nothing before `wake_on`."""
     is_settled: bool = True
     """False if the periods that were looked at must be looked at again."""
+    notices: list[tuple[str, Owed]] = field(default_factory=list)
+    """Each with its contract. One may have been issued already, which its id tells."""
 
 
 def reconcile_point(file: PointFile, today: BillingDay, cleared: Collection[str] = ()) -> Outcome:
     """The documents still owed, any hold, and the day to look again. `cleared` are the changes found to be small."""
     walk, hold = Walk(today.date), None
+    notifiers: dict[str, Notifier] = {}
     (events, next_event), (runs, next_run) = known_by(file.events, today.date), runs_known_by(file.runs, today.date)
     walk.look_again(min(next_event, next_run))
     try:
-        walk.tenants = _tenants(file, today, walk)
-        _walk_tenancies(file, MeterData(events, runs, walk.tenants, file.ledger, file.loaded_from), today, walk)
+        notifiers = _notifiers(file, today, walk)
+        walk.tenants = _in_date_order([SuppliedPoint(each.contract, file.id) for each in notifiers.values()])
+        data = MeterData(events, runs, walk.tenants, file.ledger, file.loaded_from)
+        for point in walk.tenants:
+            asked_for = days_asked_for(notifiers[point.contract.id], point, events, file.ledger)
+            Tenancy(point, meter_of(point, data, today), today.rater, file.ledger, walk).propose(
+                file.changed_from, asked_for
+            )
+        if all(point.contract.is_void for point in walk.tenants) and not data.is_empty:
+            raise Held("no_contract", "Meter data have come for a point that is on no contract.")
     except Held as held:
         hold = held.hold
-    approvals = Approvals(today.date, today.rules.settings, today.approved, cleared)
+    contracts = {id: notifier.contract for id, notifier in notifiers.items()}
+    approvals = Approvals(today.date, today.rules.settings, today.approvals, cleared, contracts)
     passed, stop, stopped, withheld = approvals.screen(walk.proposals, file.ledger, events)
-    hold = stop or hold
-    return Outcome(passed, hold, stopped, withheld, walk.wake_on, walk.quiet_from, walk.is_settled and hold is None)
+    for proposal in passed:
+        tell_of_missing_network(notifiers[proposal.document.contract], proposal.document)
+    notices = [(id, owed) for id, notifier in notifiers.items() for owed in notifier.owed.values()]
+    wake_on, hold = min([walk.wake_on, *(notifier.wake_on for notifier in notifiers.values())]), stop or hold
+    return Outcome(passed, hold, stopped, withheld, wake_on, walk.quiet_from, walk.is_settled and not hold, notices)
 
 
 def failed(work: str, error: Exception, day: date) -> Outcome:
@@ -74,19 +93,16 @@ def meter_of(point: SuppliedPoint, data: MeterData, today: BillingDay) -> PointM
     return PointMeter(point, partial(today.commodities[point.contract.commodity].meter, point, data))
 
 
-def _tenants(file: PointFile, today: BillingDay, walk: Walk) -> list[SuppliedPoint]:
-    """The point under each contract that names it or has billed it, in date order."""
-    tenants = []
-    for each in file.contracts:
+def _notifiers(file: PointFile, today: BillingDay, walk: Walk) -> dict[str, Notifier]:
+    """One for each contract that names the point or has billed it."""
+    notifiers = {}
+    for each in sorted(file.contracts, key=attrgetter("id")):
         contract, next_day = each.read(today)
         walk.look_again(next_day)
         if contract and (contract.names(file.id) or any(billed.contract == contract.id for billed in file.ledger)):
-            tenants.append(SuppliedPoint(contract, file.id))
+            notifiers[contract.id] = Notifier(contract, each.notices, today.rules.seller, today.date)
+    return notifiers
+
+
+def _in_date_order(tenants: list[SuppliedPoint]) -> list[SuppliedPoint]:
     return sorted(tenants, key=lambda point: (point.first_day, point.contract.id))
-
-
-def _walk_tenancies(file: PointFile, data: MeterData, today: BillingDay, walk: Walk) -> None:
-    if not walk.tenants and not data.is_empty:
-        raise Held("no_contract", "Meter data have come for a point that is on no contract.")
-    for point in walk.tenants:
-        Tenancy(point, meter_of(point, data, today), today.rater, file.ledger, walk).propose(file.changed_from)

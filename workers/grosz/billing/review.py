@@ -9,8 +9,9 @@ from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
-from grosz.billing.notices.answers import answer_holidays, answer_requests, unanswered_holidays
+from grosz.billing.notices.answers import answer_holidays, answer_requests, tell_of_voids, unanswered_holidays
 from grosz.billing.notices.debts import remind_of_debts
+from grosz.billing.notices.documents import tell_of_restatements
 from grosz.billing.notices.insurer import tell_insurer
 from grosz.billing.notices.notifier import Notifier, Owed
 from grosz.billing.notices.prices import new_indexes, tell_monthly_prices, tell_offer_changes, tell_yearly_prices
@@ -40,8 +41,13 @@ def review_contract(own: Books, others: Sequence[Books], today: BillingDay) -> R
     """Call it after the contract's points are billed. `others` matter only where `needs_other_contracts`."""
     contract, next_day = readable(own.file, today)
     if contract is None:
-        return Review(wake_on=next_day, waiting=len(known_by(own.file.events, today.date)[0]))
+        return Review(wake_on=next_day, waiting=_waiting(own.file, today.date))
     settings, notifier = today.rules.settings, Notifier(contract, own.file.notices, today.rules.seller, today.date)
+    tell_of_voids(notifier, today.price_lists.voided)
+    tell_of_restatements(notifier, own.entries)
+    if contract.is_void:
+        tell_insurer(notifier)
+        return Review(list(notifier.owed.values()), next_day, _waiting(own.file, today.date))
     answer_requests(notifier)
     extensions = answer_holidays(notifier, own, others, settings)
     if not contract.refusal:
@@ -54,6 +60,11 @@ def review_contract(own: Books, others: Sequence[Books], today: BillingDay) -> R
     if settings.payments_are_fed:
         remind_of_debts(notifier, own, extensions)
     return Review(list(notifier.owed.values()), min(next_day, notifier.wake_on), 0, contract, told_month)
+
+
+def _waiting(file: ContractFile, today: date) -> int:
+    """A void waits for nothing: its subject may be a point or a price."""
+    return sum(1 for event in known_by(file.events, today)[0] if not event.voids)
 
 
 def days_to_notify(contract: Contract, pricing: Pricing, today: date) -> tuple[str, Period] | None:

@@ -1,7 +1,7 @@
 """One contract's time at a point, walked in date order: billed periods are checked, and the rest is billed.
 
 Each period goes the same way: its terms (`point`), its use (`meter`), its prices and invoice (`rater`), and, if it was
-billed before, the comparison with that (`correction`).
+billed before, the comparison with that (`documents_owed`).
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,12 +12,12 @@ from operator import attrgetter
 from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.holds import Held, NotYet
 from grosz.billing.invoicing.approvals import Proposal
-from grosz.billing.invoicing.corrections import correction
+from grosz.billing.invoicing.corrections import documents_owed
 from grosz.billing.invoicing.rating import Rater
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.point_meter import PointMeter
 from grosz.dates import DAY, NEVER, Period
-from grosz.events.contracts import ChargePassedThrough
+from grosz.events.contracts import SingleCharge
 from grosz.events.invoices import Invoice
 
 
@@ -53,20 +53,23 @@ class Tenancy:
         self._charges = point.charges
         self._carried = {key for billed in self._ledger for key in billed.charges} if self._charges else set()
 
-    def propose(self, changed_from: date) -> None:
-        affected_from = self._meter.affected_from(changed_from)
-        for step in _in_date_order(self._ledger, self._point.supply):
+    def propose(self, changed_from: date, asked_for: Sequence[date]) -> None:
+        """`asked_for` are the days on which the customer has asked for a period to close."""
+        point, affected_from = self._point, self._meter.affected_from(changed_from)
+        for days, kwh in point.past_use:
+            self._remember(BilledPeriod.elsewhere(point.contract.id, days, kwh))
+        for step in _in_date_order(self._ledger, [ours for days in point.supply if (ours := point.billable_in(days))]):
             if isinstance(step, Period):
-                self._bill(step)
+                self._bill(step, asked_for)
             elif step.period.last >= affected_from or (self._charges and self._late_charges(step.period)):
                 self._check(step)
             else:
                 self._remember(step)
 
-    def _bill(self, unbilled: Period) -> None:
+    def _bill(self, unbilled: Period, asked_for: Sequence[date]) -> None:
         while unbilled.first <= unbilled.last:
             try:
-                usage = self._meter.next_usage(unbilled, self._earlier)
+                usage = self._meter.next_usage(unbilled, self._earlier, asked_for)
             except NotYet as wait:
                 self._walk.wake_on = min(self._walk.wake_on, wait.day)
                 self._walk.quiet_from = min(self._walk.quiet_from, wait.quiet_from)
@@ -74,28 +77,28 @@ class Tenancy:
             period = usage.period
             self._refuse_overlap(period)
             charges = self._late_charges(period) or self._new_charges(period.last)
-            self._propose(self._rater.invoice(self._point, period, usage, charges=charges, earlier=self._earlier), None)
+            invoice = self._rater.invoice(self._point, period, usage, charges=charges, earlier=self._earlier)
+            self._remember(self._propose(invoice, None))
             unbilled = Period(period.last + DAY, unbilled.last)
 
     def _check(self, billed: BilledPeriod) -> None:
         try:
-            document = correction(billed, self._as_it_should_be(billed))
+            documents = documents_owed(billed, self._as_it_should_be(billed), self._point.contract)
         except NotYet as wait:
             self._walk.look_again(wait.day)
-            document = None
-        if document and billed.corrections and billed.documented_on >= self._walk.today:
+            documents = []
+        if documents and billed.revision and billed.documented_on >= self._walk.today:
             # A period gets at most one correction on a billing day.
             self._walk.look_again(self._walk.today + DAY)
-            document = None
-        if document:
-            self._propose(document, billed)
-        else:
-            self._remember(billed)
+            documents = []
+        for document in documents:
+            billed = self._propose(document, billed)
+        self._remember(billed)
 
     def _as_it_should_be(self, billed: BilledPeriod) -> Invoice:
         charges = [charge for charge in self._charges if charge.key in billed.charges]
         charges += self._late_charges(billed.period)
-        supplied = self._point.supply_in(billed.period)
+        supplied = self._point.billable_in(billed.period)
         if supplied is None:
             return self._rater.unsupplied(self._point, billed.latest, charges)
         if not billed.supplied or billed.supplied.overlap(supplied) != supplied:
@@ -103,11 +106,11 @@ class Tenancy:
         usage = self._meter.usage(supplied, billed.latest, self._earlier)
         return self._rater.invoice(self._point, billed.period, usage, charges=charges, earlier=self._earlier)
 
-    def _late_charges(self, period: Period) -> list[ChargePassedThrough]:
+    def _late_charges(self, period: Period) -> list[SingleCharge]:
         """With no invoice to come, the last period takes them, whatever their date."""
         return self._new_charges(NEVER) if period.holds(self._point.last_day) else []
 
-    def _new_charges(self, up_to: date) -> list[ChargePassedThrough]:
+    def _new_charges(self, up_to: date) -> list[SingleCharge]:
         return [charge for charge in self._charges if charge.key not in self._carried and charge.data.date <= up_to]
 
     def _refuse_overlap(self, period: Period) -> None:
@@ -116,11 +119,11 @@ class Tenancy:
                 both = f"{self._point.contract.id} and {other.contract.id}"
                 raise Held("contract_overlap", f"Contracts {both} both supply it in {shared}.")
 
-    def _propose(self, document: Invoice, billed: BilledPeriod | None) -> None:
+    def _propose(self, document: Invoice, billed: BilledPeriod | None) -> BilledPeriod:
         self._walk.proposals.append(Proposal(document, billed, tuple(self._walk.history)))
         after = BilledPeriod.after(document, billed)
         self._carried.update(after.charges)
-        self._remember(after)
+        return after
 
     def _remember(self, billed: BilledPeriod) -> None:
         self._earlier.append(billed)

@@ -1,7 +1,7 @@
 """The CloudEvents envelope of input messages, and which of two statements stands."""
 
 from collections.abc import Callable, Hashable, Iterable
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from typing import ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -10,6 +10,9 @@ from grosz.dates import NEVER, local_day
 from grosz.events.values import Id, Instant
 
 FILE_SOURCE = "grosz/file"
+VOIDED = "event.voided"
+EventName = tuple[str, str, str]
+"""Subject, source and id."""
 
 
 class Data(BaseModel):
@@ -39,6 +42,15 @@ class Event(BaseModel):
     def key(self) -> str:
         return f"{self.source}#{self.id}"
 
+    @property
+    def restated_at(self) -> datetime:
+        """A file's row bears the time of what it describes, so the row is news only from when its file was sent."""
+        return max(self.time, datetime.fromtimestamp(self.sent // 10**6, UTC)) if 0 < self.sent < 10**16 else self.time
+
+    @property
+    def voids(self) -> EventName | None:
+        return None
+
 
 E = TypeVar("E", bound=Event)
 K = TypeVar("K", bound=Hashable)
@@ -65,11 +77,25 @@ def standing(events: Iterable[E], about: Callable[[E], K]) -> dict[K, E]:
 
 
 def known_by(facts: Iterable[Event], day: date) -> tuple[list[Event], date]:
-    """The facts that count on a day, and the next day on which another starts to."""
+    """The facts that count on a day, less those voided by then, and the next day on which another starts to."""
     known, next_day = [], NEVER
     for fact in facts:
         if (counts_from := fact.day) <= day:
             known.append(fact)
         else:
             next_day = min(next_day, counts_from)
+    if voided := voided_in(known):
+        known = [fact for fact in known if fact.voids or (fact.subject, fact.source, fact.id) not in voided]
     return known, next_day
+
+
+def voided_in(known: Iterable[Event]) -> set[EventName]:
+    return {fact.voids for fact in known if fact.type == VOIDED and fact.voids}
+
+
+def voided_among(facts: Iterable[Event], known: Iterable[Event]) -> list[Event]:
+    """Those that a known void takes back. Voiding a void does nothing."""
+    voided = voided_in(known)
+    return (
+        [fact for fact in facts if not fact.voids and (fact.subject, fact.source, fact.id) in voided] if voided else []
+    )

@@ -128,7 +128,9 @@ class Released(Output):
 class Agreement(Output):
     """Which of its contract's statements a period was billed by. They tell what a correction is due to."""
 
-    signing: str = Field(description="A digest of what the signing and any termination say of the period.")
+    signing: str = Field(description="A digest of what the signing says that bears on the point's amounts.")
+    terminated: date | None = Field(default=None, description="The last day of supply, if by the period's last month.")
+    withdrawn: bool | None = None
     amendments: tuple[str, ...] | None = Field(
         default=None, description="The `source#id` of those in force by its end."
     )

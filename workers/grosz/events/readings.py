@@ -30,6 +30,10 @@ class Reading(ReadingName):
     digits: int | None = Field(default=None, ge=1, le=12)
     bill_now: bool = False
 
+    @property
+    def has_total_of_zones(self) -> bool:
+        return len(self.registers) > 1 and self.registers.get("total", -1) * 2 == sum(self.registers.values())
+
     @model_validator(mode="after")
     def _fits_the_dial(self) -> Self:
         if self.digits and max(self.registers.values()) >= 10**self.digits:

@@ -10,9 +10,9 @@ from pydantic import BaseModel
 
 from grosz.events import topics
 from grosz.events.catalogue import OUTPUTS
+from grosz.events.envelope import VOIDED
 from grosz.events.output import Published
 from grosz.events.parse import MODELS
-from grosz.events.voids import VOIDED
 
 Json = dict[str, Any]
 

@@ -1,15 +1,12 @@
 """Taking an event back."""
 
-from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import Field
 
 from grosz.events.contracts import ContractEvent
-from grosz.events.envelope import Data, Event
+from grosz.events.envelope import Data, EventName
 from grosz.events.values import Id, Text
-
-VOIDED = "event.voided"
 
 
 class Void(Data):
@@ -26,17 +23,5 @@ class EventVoided(ContractEvent):
     data: Void
 
     @property
-    def target(self) -> tuple[str, str, str]:
+    def voids(self) -> EventName:
         return self.subject, self.data.source, self.data.id
-
-
-def voided_in(events: Iterable[Event]) -> set[tuple[str, str, str]]:
-    """The subject, source and id of each event that these take back."""
-    return {event.target for event in events if type(event) is EventVoided}
-
-
-def not_voided(events: list[Event]) -> list[Event]:
-    """The voids themselves stay, whatever is said of them."""
-    if not (voided := voided_in(events)):
-        return events
-    return [e for e in events if (e.subject, e.source, e.id) not in voided or type(e) is EventVoided]

@@ -50,8 +50,13 @@ def faults_in_sequence(document: Invoice, revision: int, earlier: Sequence[Invoi
     """`earlier` are its period's documents before it."""
     if revision != len(earlier):
         yield f"It is revision {revision} of its period, which has {len(earlier)} before it."
-    elif isinstance(document, Correction):
-        if document.corrects != earlier[0].number:
-            yield f"It corrects {document.corrects}, and its period's invoice is {earlier[0].number}."
+        return
+    invoice = next((each.number for each in reversed(earlier) if not isinstance(each, Correction)), None)
+    if not isinstance(document, Correction):
+        if earlier and not (document.replaces == invoice and getattr(earlier[-1], "cancels", False)):
+            yield f"It is a second invoice for its period, and does not follow the cancellation of {invoice}."
+    else:
+        if document.corrects != invoice:
+            yield f"It corrects {document.corrects}, and its period's invoice is {invoice}."
         if (document.lines_before, document.excise_before) != (earlier[-1].lines, earlier[-1].excise):
             yield f"What it shows as billed before is not what {earlier[-1].number} says."

@@ -55,37 +55,38 @@ class Findings:
 class Numbers:
     """Which of the numbers that the counters have given out were seen. It takes a byte for each."""
 
-    def __init__(self, counters: Mapping[str, int]) -> None:
+    def __init__(self, counters: Mapping[str, range]) -> None:
         self._counters = counters
-        self._seen = {series: bytearray(1) for series in counters}
+        self._seen = {series: bytearray() for series in counters}
 
     def add(self, number: str) -> str | None:
         """Returns what is wrong with it, if anything."""
         series, serial = _split(number)
         if series not in self._counters:
             return "Its number is in no series that has a counter."
-        if not 1 <= serial <= self._counters[series]:
-            return f"Its number was never given out: the counter of {series} stands at {self._counters[series]}."
+        given = self._counters[series]
+        if serial not in given:
+            return f"Its number was never given out: the counter of {series} stands at {given.stop - 1}."
         if number in self:
             return "Its serial is used twice."
-        seen = self._seen[series]
-        seen.extend(bytes(max(0, serial + 1 - len(seen))))
-        seen[serial] = 1
+        seen, place = self._seen[series], serial - given.start
+        seen.extend(bytes(max(0, place + 1 - len(seen))))
+        seen[place] = 1
         return None
 
     def __contains__(self, number: str) -> bool:
         series, serial = _split(number)
-        return self._seen.get(series, b"")[serial : serial + 1] == b"\1"
+        given = self._counters.get(series, range(0))
+        return serial in given and self._seen[series][serial - given.start : serial - given.start + 1] == b"\1"
 
     def gaps(self) -> Iterator[tuple[str, str]]:
         """Each run of unseen numbers: its first, and what is wrong."""
         for series, seen in sorted(self._seen.items()):
-            runs = [(run.start(), run.end() - 1) for run in re.compile(b"\0+").finditer(seen, 1)]
-            if len(seen) <= self._counters[series]:
-                runs.append((len(seen), self._counters[series]))
-            for first, last in runs:
-                more = f" Nor has any up to {series}/{last:06}." if last > first else ""
-                yield f"{series}/{first:06}", f"The number was given out, and no document has it.{more}"
+            given = self._counters[series]
+            runs = [given[run.start() : run.end()] for run in re.finditer(b"\0+", seen)]
+            for run in filter(None, (*runs, given[len(seen) :])):
+                more = f" Nor has any up to {series}/{run[-1]:06}." if len(run) > 1 else ""
+                yield f"{series}/{run[0]:06}", f"The number was given out, and no document has it.{more}"
 
 
 def _split(number: str) -> tuple[str, int]:
@@ -107,7 +108,7 @@ def audit_point(
     """Bills the point's whole history again. Whatever that would issue, the ledger lacks."""
     outcome = _reconciled(file, today, cleared)
     is_deferred = False
-    if not outcome.documents and any(b.corrections and b.documented_on >= today.date for b in file.ledger):
+    if not outcome.documents and any(b.revision and b.documented_on >= today.date for b in file.ledger):
         # A period gets one correction a day, which would hide a difference until tomorrow.
         again = _reconciled(_as_if_documented_by(file, today.date - DAY), today, cleared)
         if again.documents and (again.documents[0].billed or not outcome.hold):

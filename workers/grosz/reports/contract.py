@@ -58,7 +58,14 @@ def _heading(contract: Contract, day: date) -> Row:
     terms, last = contract.on(day), None if contract.last_day == NEVER else contract.last_day
     state = "ended" if contract.last_day < day else "signed" if day < contract.start else "in supply"
     who = terms.customer.id, terms.customer.name
-    return *who, terms.offer_id, len(terms.points), contract.start, last, "refused" if contract.refusal else state
+    return (
+        *who,
+        terms.offer_id,
+        len(terms.points),
+        contract.start,
+        last,
+        "voided" if contract.is_void else "refused" if contract.refusal else state,
+    )
 
 
 def _documents(books: Books, periods: Mapping[str, Period], state: Account, day: date) -> Iterator[Row]:

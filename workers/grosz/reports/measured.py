@@ -58,7 +58,7 @@ class Measured:
             yield usage, earlier
             # Only electricity's yearly band reads these kWh.
             period, kwh = usage.period, Energy(usage).all_kwh(usage.period)
-            earlier = [*earlier, BilledPeriod(self.contract.id, period, "", ALWAYS, 0, ALWAYS, period, kwh, (), None)]
+            earlier = [*earlier, BilledPeriod.elsewhere(self.contract.id, period, kwh)]
             first = period.last + DAY
 
     def _choose(self, found: list[WithHistory], days: Period | None) -> list[WithHistory]:

@@ -91,6 +91,15 @@ class Rulebook(Table):
         """The same for the same figures, however the files are commented or spaced."""
         return sha256(self.model_dump_json().encode()).hexdigest()[:12]
 
+    def bills_as(self, earlier: "Rulebook") -> bool:
+        """Whether every period that the earlier one billed costs the same by this one."""
+        tables = ("settings", "taxes", "exchange", "groups", "zones", "distribution")
+        return (
+            all(getattr(self, name) == getattr(earlier, name) for name in tables)
+            and all(self.offers.get(name) == offer for name, offer in earlier.offers.items())
+            and self.seller.operators == earlier.seller.operators
+        )
+
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         if fault := next(self._faults(), None):

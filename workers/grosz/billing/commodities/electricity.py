@@ -14,7 +14,7 @@ from grosz.billing.metering.calendars import ZoneCalendar
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.energy import Energy
 from grosz.billing.metering.intervals import IntervalMeter
-from grosz.billing.metering.positions import Position
+from grosz.billing.metering.readings import Position
 from grosz.billing.metering.registers import RegisterMeter
 from grosz.billing.metering.usage import Meter, Usage
 from grosz.billing.taxes import TaxRates
@@ -57,7 +57,7 @@ class Electricity:
         if said.metering == "interval":
             return IntervalMeter(data, point, self._calendar(said), self._today, self._rules.settings)
         plan = _PowerReadings(point, self._calendar(said))
-        return RegisterMeter(data.positions, plan, self._today, self._rules.settings)
+        return RegisterMeter(data, point, plan, self._today, self._rules.settings)
 
     def energy(self, point: SuppliedPoint, usage: Usage) -> Energy:
         return Energy(usage)
@@ -83,6 +83,7 @@ class Electricity:
     def supply(self, point: SuppliedPoint, days: Period) -> Supply:
         said = point.power(days.last)
         calendar = self._calendar(said) if said.metering == "interval" else None
+        groups = point.stretches(lambda each: each.measurement[1], days)
         return Supply(
             commodity="electricity",
             metering=said.metering,
@@ -90,6 +91,8 @@ class Electricity:
             operator=said.operator,
             clock=said.clock if calendar else None,
             remote_read=said.is_read_remotely,
+            address=said.address,
+            earlier_groups=tuple(group for _, group in groups[:-1]) or None,
             zone_hours=calendar.in_words(days.last) if calendar else None,
         )
 
@@ -114,9 +117,8 @@ class _PowerReadings:
     def month_due(self, first_day: date) -> Month:
         return Month.of(first_day - DAY) + self._point.power(first_day).billing_months
 
-    def yearly_use(self, period: Period) -> Fraction | None:
-        kwh = self._point.on(period.first).annual_kwh
-        return None if kwh is None else Fraction(kwh)
+    def in_units(self, kwh: Fraction, period: Period) -> Fraction:
+        return kwh
 
     def zone_hours(self, period: Period) -> Sequence[int] | None:
         try:

@@ -12,7 +12,7 @@ from grosz.billing.exchange.heat import Conversion, HeatValues
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.energy import Energy
-from grosz.billing.metering.positions import Position
+from grosz.billing.metering.readings import Position
 from grosz.billing.metering.registers import RegisterMeter
 from grosz.billing.metering.usage import Meter, Usage
 from grosz.billing.pricing.gas import gas_group
@@ -41,7 +41,7 @@ class Gas:
 
     def meter(self, point: SuppliedPoint, data: MeterData, day: date) -> Meter:
         plan = _GasReadings(point, partial(self._conversion, point))
-        return RegisterMeter(data.positions, plan, self._today, self._rules.settings)
+        return RegisterMeter(data, point, plan, self._today, self._rules.settings)
 
     def energy(self, point: SuppliedPoint, usage: Usage) -> Energy:
         return Energy(usage, self._conversion(point, usage.period))
@@ -68,6 +68,7 @@ class Gas:
             metering="register",
             group=gas_group(point, days.last),
             operator=said.operator,
+            address=said.address,
             area=said.area,
             capacity=said.capacity,
         )
@@ -94,9 +95,8 @@ class _GasReadings:
             return Month.of(first_day)
         return Month.of(first_day - DAY) + ceil(Fraction(12, said.readings_per_year))
 
-    def yearly_use(self, period: Period) -> Fraction | None:
-        kwh = self._point.on(period.first).annual_kwh
-        return None if kwh is None else Fraction(kwh) / Fraction(self._conversion(period).wk)
+    def in_units(self, kwh: Fraction, period: Period) -> Fraction:
+        return kwh / Fraction(self._conversion(period).wk)
 
     def zone_hours(self, period: Period) -> None:
         return None

@@ -73,6 +73,10 @@ class PowerNetwork(NetworkCharges):
         months: tuple[Period, ...],
     ) -> None:
         """`connections` cover the days on which the network is billed."""
+        for _, connection in connections:
+            if not connection.group.startswith("G"):
+                why = "the network charges that Grosz knows are households'. Set comprehensive to false"
+                raise Held("tariff_missing", f"{connection} is outside the G groups, and {why}.")
         self._connections = connections
         super().__init__("electricity", taxes, period, [days for days in months if self._connection_on(days.first)])
         self._tariffs = tariffs

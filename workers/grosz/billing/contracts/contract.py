@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Literal, NamedTuple, TypeVar
 
 from grosz.billing.contracts.terms import Terms, Timeline
 from grosz.billing.exchange.price_lists import ListChange
 from grosz.billing.reasons import Reason
-from grosz.dates import ALWAYS, NEVER, Month, Period, stretches
-from grosz.events.contracts import ConsentChanged, ContractTerminated, Signing
+from grosz.dates import ALWAYS, NEVER, Month, Period, local_day, stretches
+from grosz.events.amendments import ContractAmended
+from grosz.events.contracts import ConsentChanged, ContractSigned, ContractTerminated, Signing
 from grosz.events.envelope import Event
+from grosz.events.output import Buyer
 
 E = TypeVar("E", bound=Event)
 T = TypeVar("T")
@@ -39,6 +41,13 @@ class Contract:
     found_ineligible: Reason | None = None
     last_day: date = NEVER
     termination: ContractTerminated | None = None
+    is_withdrawn: bool = False
+    """Within the 14 days, so the seller's monthly fees are not due."""
+    is_void: bool = False
+    """Every signing has been voided."""
+    amendments: list[ContractAmended] = field(default_factory=list)
+    """Those accepted, in the order in which they apply."""
+    voided: list[Event] = field(default_factory=list)
     left_for_standard_in: Month | None = None
     package_last_day: date = NEVER
     """By the last resignation."""
@@ -63,8 +72,17 @@ class Contract:
         return self.on(ALWAYS).offer.commodity
 
     @property
+    def is_in_force(self) -> bool:
+        return not (self.refusal or self.is_void)
+
+    @property
+    def taken_over_on(self) -> date:
+        """Before this day another system answered for it."""
+        return self.signing.takeover.on if self.signing.takeover else ALWAYS
+
+    @property
     def supply(self) -> Period | None:
-        return None if self.refusal or self.last_day < self.start else Period(self.start, self.last_day)
+        return Period(self.start, self.last_day) if self.is_in_force and self.start <= self.last_day else None
 
     def supply_in(self, period: Period) -> Period | None:
         supply = self.supply
@@ -90,6 +108,25 @@ class Contract:
 
     def names(self, point: str) -> bool:
         return any(point in terms.points for _, terms in self.timeline.during(ALL_DAYS))
+
+    def term_end(self, known_at: datetime | None = None) -> date:
+        """The last day of a fixed term."""
+        made = (event.data for event in self.amendments if known_at is None or event.time <= known_at)
+        return [self.signing.last_day, *(said.last_day for said in made if "last_day" in said.given)][-1] or NEVER
+
+    def had_buyer(self, buyer: Buyer, day: date) -> bool:
+        """Whether an invoice of that day could name this buyer. An amendment may since have been backdated."""
+        numbers = {terms.customer.tax_number for _, terms in self.timeline.during(Period(ALWAYS, day))}
+        return buyer.id == self.signing.customer.id and buyer.tax_number in numbers
+
+    @property
+    def restated_at(self) -> datetime:
+        """When it was last signed or terminated, or either was voided."""
+        said = (event for event in self.events if isinstance(event, ContractSigned | ContractTerminated) or event.voids)
+        return max(event.restated_at for event in said)
+
+    def was_restated_since(self, day: date) -> bool:
+        return any(local_day(event.restated_at) >= day for event in self.each(ContractSigned)[1:])
 
     def delivery_on(self, day: date) -> Literal["email", "paper"]:
         return "email" if self.on(day).e_invoice and self.takes_email_on(day) else "paper"

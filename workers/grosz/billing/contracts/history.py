@@ -1,23 +1,29 @@
 """From a contract's events, in whatever order they came, to the contract."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Protocol
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple, Protocol
 
 from grosz.billing.contracts import requests
-from grosz.billing.contracts.contract import Contract
+from grosz.billing.contracts.amendments import after_the_end, amend
+from grosz.billing.contracts.contract import Answer, Contract
 from grosz.billing.contracts.offer_changes import binding_changes
 from grosz.billing.contracts.terms import Terms, Timeline
-from grosz.billing.contracts.validity import bar_to_supply
+from grosz.billing.contracts.validity import bar_to_supply, offer_of
 from grosz.billing.exchange.price_lists import PriceLists
-from grosz.billing.holds import Held
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.reasons import Reason
+from grosz.dates import NEVER, local_day
+from grosz.events.amendments import ContractAmended
 from grosz.events.contracts import ContractSigned, HolidayRequested, PaymentReceived, PowerPoint, Signing
-from grosz.events.envelope import Event, known_by, latest, precedence
+from grosz.events.envelope import Event, known_by, latest, precedence, voided_among
 from grosz.events.output import stable_id
 from grosz.tariffs.rulebook import Rulebook
+
+_CONTACT = ("name", "address", "email")
 
 
 class OffersToday(Protocol):
@@ -41,36 +47,73 @@ class ContractFile:
         """The contract, if it is signed yet, and the next day on which one of its facts starts to count."""
         if self._read is None or self._read[0] is not today:
             known, next_day = known_by(self.events, today.date)
-            self._read = today, contract_from(self.id, known, self.notices, today), next_day
+            voided = voided_among(self.events, known)
+            self._read = today, contract_from(self.id, known, voided, self.notices, today), next_day
         return self._read[1:]
 
 
+class Link(NamedTuple):
+    """By these, a fact about a contract, an offer or a gas area finds the points that it may concern."""
+
+    point: str
+    offer: str
+    area: str
+    customer: str
+
+
+def links_in(events: Collection[Event]) -> Iterator[Link]:
+    """Whatever any signing or amendment of one contract has named, whether or not it stands."""
+    signings = [event.data for event in events if type(event) is ContractSigned]
+    amendments = [event.data for event in events if type(event) is ContractAmended]
+    offers = {said.offer for said in amendments if said.offer}
+    later = [point for said in amendments for point in (*said.points_added, *said.points)]
+    for signing in signings:
+        for point in (*signing.points, *later):
+            for offer in {signing.offer, *offers}:
+                yield Link(point.id, offer, getattr(point, "area", None) or "", signing.customer.id)
+
+
 def contract_from(
-    id: str, events: list[Event], notices: Mapping[str, IssuedNotice], today: OffersToday
+    id: str, events: list[Event], voided: list[Event], notices: Mapping[str, IssuedNotice], today: OffersToday
 ) -> Contract | None:
     events = sorted(events, key=precedence)
     signings = [event for event in events if type(event) is ContractSigned]
-    if not signings:
+    if signings:
+        contract = _with_requests(id, signings, events, today)
+        if too_late := after_the_end(contract):
+            contract = _with_requests(id, signings, events, today, too_late)
+        contract.list_changes = binding_changes(contract, notices, today.price_lists, today.date)
+    elif signings := sorted((event for event in voided if type(event) is ContractSigned), key=precedence):
+        # It is kept in outline, so that what was issued under it can be taken back.
+        contract = _as_signed(id, signings, events, today)
+        contract.is_void = True
+    else:
         return None
-    contract = _as_signed(id, signings, events, today.rules)
-    if len(events) > len(signings):
-        contract.answers = [answer for event in events if (answer := requests.apply(contract, event))]
-    contract.list_changes = binding_changes(contract, notices, today.price_lists, today.date)
-    if len(contract.signing.points) > 1:
+    contract.voided = sorted(voided, key=precedence)
+    if len(contract.signing.points) > 1 or any(event.data.points_added for event in contract.amendments):
         priced = (event for event in events if not isinstance(event, PaymentReceived | HolidayRequested))
         contract.digest = stable_id(latest(signings).key, *(event.key for event in priced))[:8]
     return contract
 
 
-def _as_signed(id: str, signings: list[ContractSigned], events: list[Event], rules: Rulebook) -> Contract:
+def _with_requests(
+    id: str, signings: list[ContractSigned], events: list[Event], today: OffersToday, too_late: Collection[Answer] = ()
+) -> Contract:
+    contract = _as_signed(id, signings, events, today)
+    if len(events) > len(signings):
+        answers = list(amend(contract, today.rules, too_late))
+        answers += filter(None, (requests.apply(contract, event) for event in events))
+        contract.answers = sorted(answers, key=lambda answer: precedence(answer.request))
+    return contract
+
+
+def _as_signed(id: str, signings: list[ContractSigned], events: list[Event], today: OffersToday) -> Contract:
     """Restating a contract does not move the day on which it was made."""
-    signing, first = latest(signings).data, signings[0]
-    if signing.offer not in rules.offers:
-        raise Held(
-            "tariff_missing", f"Contract {id} is on the offer {signing.offer}, which the rulebook no longer has."
-        )
-    timeline = Timeline(Terms.signed(signing, rules.offers[signing.offer], first.time))
-    contract = Contract(id, signing, first.day, events, timeline)
+    standing, first, rules = latest(signings), signings[0], today.rules
+    signing = standing.data
+    terms = Terms.signed(signing, offer_of(id, signing.offer, rules), first.time)
+    timeline = _with_contacts(terms, signings, standing, today.date) if len(signings) > 1 else Timeline(terms)
+    contract = Contract(id, signing, first.day, events, timeline, last_day=signing.last_day or NEVER)
     if bar := _bar(signing, rules):
         # A bar that shows before supply refuses the contract. One found later is for staff, and billing goes on.
         before_supply = [each for each in signings if each.day < signing.start] or [first]
@@ -79,6 +122,19 @@ def _as_signed(id: str, signings: list[ContractSigned], events: list[Event], rul
         else:
             contract.found_ineligible = bar
     return contract
+
+
+def _with_contacts(terms: Terms, signings: list[ContractSigned], standing: ContractSigned, today: date) -> Timeline:
+    """A restated name, address or e-mail counts from the restatement, so it changes no past amount."""
+    in_order = [*(each for each in signings if each is not standing), standing]
+    timeline = Timeline(terms.with_customer(**{name: getattr(in_order[0].data.customer, name) for name in _CONTACT}))
+    since = in_order[0].day
+    for earlier, later in pairwise(in_order):
+        was, now = earlier.data.customer, later.data.customer
+        since = max(since, min(local_day(later.restated_at), today))
+        if changed := {name: getattr(now, name) for name in _CONTACT if getattr(now, name) != getattr(was, name)}:
+            timeline.add(since, partial(Terms.with_customer, **changed))
+    return timeline
 
 
 def _bar(signing: Signing, rules: Rulebook) -> Reason | None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
+from itertools import takewhile
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.exchange.price_lists import ListChange, PriceLists
 from grosz.billing.ledger import IssuedNotice
-from grosz.dates import DAY, Month, local_day
+from grosz.dates import DAY, NEVER, Month, local_day
+from grosz.events.contracts import NoticeReported
 from grosz.events.output import stable_id
 from grosz.events.quotes import OfferChanged
 from grosz.tariffs.offers import Offer
@@ -41,7 +43,26 @@ def binding_changes(
 ) -> tuple[ListChange, ...]:
     if not lists.changes:
         return ()
-    return tuple(each for offer in contract.offer_ids for each in _binding(contract, offer, notices, lists, today))
+    binding = (each for offer in contract.offer_ids for each in _binding(contract, offer, notices, lists, today))
+    as_told = (each._replace(since=_binds_from(contract, lists.changes[each.position])) for each in binding)
+    return tuple(each for each in as_told if each.since < NEVER)
+
+
+def _delivered_on(contract: Contract, change: OfferChanged) -> date | None:
+    """By the mailer's reports: None with no report, and NEVER while the last word is a failure."""
+    reports = [event for event in contract.each(NoticeReported) if event.data.effective == change.data.effective]
+    reports = [report for report in reports if report.day >= change.day]
+    delivered = list(takewhile(lambda report: report.type == "notice.delivered", reversed(reports)))
+    return delivered[-1].day if delivered else NEVER if reports else None
+
+
+def _binds_from(contract: Contract, change: OfferChanged) -> date:
+    """The time of notice runs from delivery. With no report, the notice counts as received in time."""
+    delivered, effective = _delivered_on(contract, change), change.data.effective
+    if delivered is None or not affects(change, contract):
+        return effective
+    offer = contract.first_terms_of(change.subject).offer
+    return NEVER if delivered == NEVER else max(effective, earliest_change(offer, delivered))
 
 
 def _binding(
@@ -58,7 +79,9 @@ def _binding(
     def is_objected_to(change: OfferChanged) -> bool:
         notice, effective = notices.get(change_notice_id(contract.id, change)), change.data.effective
         # A notice still to be issued will bear today's date or a later one, so the verdict holds either way.
-        limit = last_day_to_object(terms.offer, effective=effective, told_on=notice.day if notice else today)
+        issued_on = notice.day if notice else change.day if change.day < contract.taken_over_on else today
+        told_on = _delivered_on(contract, change) or issued_on
+        limit = last_day_to_object(terms.offer, effective=_binds_from(contract, change), told_on=told_on)
         return local_day(terms.agreed_at) < effective and change.time <= leaving.time and leaving.day <= limit
 
     if not any(map(is_objected_to, changes.values())):

@@ -2,13 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date
+from fractions import Fraction
+from functools import cached_property
 from typing import TypeVar
 
 from grosz.billing.contracts.contract import ALL_DAYS, Contract
-from grosz.dates import Month, Period
-from grosz.events.contracts import ChargePassedThrough, GasPoint, Point, PowerPoint
+from grosz.dates import ALWAYS, DAY, NEVER, Month, Period
+from grosz.events.contracts import GasPoint, Point, PowerPoint, SingleCharge
+from grosz.events.invoices import Agreement
+from grosz.events.output import stable_id
+from grosz.money import whole
 
 T = TypeVar("T")
+_PRICED_BY = {"offer", "start", "prices", "trade_fee", "e_invoice", "package", "cap_eligible", "comprehensive"}
 
 
 class SuppliedPoint:
@@ -17,6 +23,8 @@ class SuppliedPoint:
         self.id = id
         self.supply = [days for days, _ in contract.stretches(lambda terms: id in terms.points or None)]
         """Empty if the contract turns out never to supply it. Several, if it left and came back."""
+        self.billed_to = max((self.on(days.first).billed_to or ALWAYS for days in self.supply), default=ALWAYS)
+        """Up to this day another system billed it."""
 
     @property
     def first_day(self) -> date:
@@ -31,8 +39,12 @@ class SuppliedPoint:
         shared = [days for each in self.supply if (days := each.overlap(period))]
         return Period(shared[0].first, shared[-1].last) if shared else None
 
+    def billable_in(self, period: Period) -> Period | None:
+        ours = period.overlap(Period(self.billed_to + DAY, NEVER))
+        return ours and self.supply_in(ours)
+
     def is_supplied_on(self, day: date) -> bool:
-        return self.id in self.contract.on(day).points
+        return any(days.holds(day) for days in self.supply)
 
     def on(self, day: date) -> Point:
         """On a day when it is off the contract, as it was last, or will first be."""
@@ -66,5 +78,37 @@ class SuppliedPoint:
         return is_first_day and next(iter(self.contract.on(day).points)) == self.id
 
     @property
-    def charges(self) -> list[ChargePassedThrough]:
-        return [charge for charge in self.contract.each(ChargePassedThrough) if charge.data.point == self.id]
+    def charges(self) -> list[SingleCharge]:
+        """Less those that the other system knew of and has billed."""
+        return [
+            event
+            for event in self.contract.events
+            if isinstance(event, SingleCharge) and event.data.point == self.id and not self.contract.is_void
+            if event.data.date > self.billed_to or event.day >= self.contract.taken_over_on
+        ]
+
+    @property
+    def past_use(self) -> list[tuple[Period, int]]:
+        """The kWh that the other system billed, in date order."""
+        said = (self.on(self.first_day).past_use or ()) if self.supply else ()
+        periods = sorted((Period(use.first, use.last), whole(Fraction(use.kwh))) for use in said)
+        return [(days, kwh) for days, kwh in periods if days.last <= max(self.billed_to, self.first_day - DAY)]
+
+    def agreement(self, period: Period) -> Agreement:
+        contract, month_end = self.contract, Month.of(period.last).last
+        term_end = contract.signing.last_day if (contract.signing.last_day or NEVER) <= month_end else None
+        return Agreement(
+            signing=f"{self._as_signed}/{term_end}" if term_end else self._as_signed,
+            terminated=contract.last_day if contract.termination and contract.last_day <= month_end else None,
+            withdrawn=contract.is_withdrawn or None,
+            amendments=tuple(each.key for each in contract.amendments if each.data.start <= period.last) or None,
+        )
+
+    @cached_property
+    def _as_signed(self) -> str:
+        """A digest of all that the signing says and that can bear on this point's amounts."""
+        signing, terms = self.contract.signing, self.contract.on(ALWAYS)
+        point = terms.points.get(self.id)
+        own = point and point.model_dump_json(exclude={"address"}, exclude_defaults=True)
+        shared = signing.model_dump_json(include=_PRICED_BY, exclude_defaults=True)
+        return stable_id(shared, own, signing.points[0].id == self.id, terms.is_household, self.contract.is_void)[:8]

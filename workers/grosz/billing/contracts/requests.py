@@ -1,12 +1,15 @@
 """What each request does to a contract, or why the terms forbid it. Requests are taken in the order of their time."""
 
-from datetime import date
+from datetime import date, timedelta
+from functools import partial
+from typing import Any
 
 from grosz.billing.contracts.contract import Answer, Contract
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.reasons import Reason, polish
-from grosz.dates import DAY, NEVER, Month
+from grosz.dates import DAY, NEVER, Month, Period
 from grosz.events.contracts import (
+    BillingRequested,
     CapacityChanged,
     ConsentChanged,
     ContractTerminated,
@@ -19,6 +22,7 @@ from grosz.events.contracts import (
 )
 from grosz.events.envelope import Event, precedence
 
+WITHDRAWAL_TIME = timedelta(days=14)
 NOT_IN_FORCE = Reason("The contract was refused, and is not in force.", "Umowa nie weszła w życie.")
 NO_PACKAGE = Reason("The contract has no package.", "Umowa nie obejmuje pakietu usług dodatkowych.")
 
@@ -35,6 +39,10 @@ def apply(contract: Contract, event: Event) -> Answer | None:
             return Answer(event, NOT_IN_FORCE if contract.refusal else _resize(contract, event), event.data.point)
         case ContractTerminated():
             return Answer(event, NOT_IN_FORCE if contract.refusal else _terminate(contract, event))
+        case BillingRequested() if not contract.names(event.data.point):
+            # Any other is answered when its point is billed.
+            refusal = bar_to_billing_now(contract, event.data.point, event.data.last)
+            return refusal and Answer(event, refusal)
         case ExciseDeclared():
             _declare_use(contract, event.data)
     return None
@@ -107,8 +115,7 @@ def _resign_package(contract: Contract, request: PackageResigned) -> date | Reas
         return NO_PACKAGE
     contract.package_last_day = (month + now.offer.deadlines.package_ends_months).last
     k_rises = (month + now.offer.deadlines.k_rises_months).first
-    contract.timeline.add(contract.package_last_day + DAY, lambda terms: terms._replace(has_package=False))
-    contract.timeline.add(k_rises, lambda terms: terms._replace(has_package_discount=False))
+    _give_up(contract, request, "package", has_package=contract.package_last_day + DAY, has_package_discount=k_rises)
     return contract.package_last_day + DAY
 
 
@@ -117,9 +124,22 @@ def _resign_e_invoice(contract: Contract, request: EInvoiceResigned) -> date | R
     fee_from, paper_from = (month + deadlines.trade_fee_months).first, (month + deadlines.paper_months).first
     if not contract.on(paper_from).e_invoice:
         return Reason("The customer has already chosen paper invoices.", "Faktury papierowe zostały już wybrane.")
-    contract.timeline.add(fee_from, lambda terms: terms._replace(has_e_invoice_discount=False))
-    contract.timeline.add(paper_from, lambda terms: terms._replace(e_invoice=False))
+    _give_up(contract, request, "e_invoice", has_e_invoice_discount=fee_from, e_invoice=paper_from)
     return paper_from
+
+
+def _give_up(contract: Contract, request: Event, term: str, **ends_on: date) -> None:
+    """Each of these ends on its day, unless a later amendment has settled the term again by then."""
+    later = (event.data for event in contract.amendments if precedence(event) > precedence(request))
+    settled_on = min((said.start for said in later if term in said.given), default=NEVER)
+    for name, day in ends_on.items():
+        if day < settled_on:
+            contract.timeline.add(day, partial(_without, name))
+
+
+def _without(name: str, terms: Terms) -> Terms:
+    cleared: dict[str, Any] = {name: False}
+    return terms._replace(**cleared)
 
 
 def _resize(contract: Contract, request: CapacityChanged) -> date | Reason:
@@ -151,13 +171,54 @@ def _declare_use(contract: Contract, said: Declaration) -> None:
 
 def _terminate(contract: Contract, request: ContractTerminated) -> date | Reason:
     """The earliest end stands. Leaving over a price change still counts where notice had been given for that day."""
+    if request.data.reason == "withdrawal":
+        return _withdraw(contract, request)
     months = contract.on(request.day).offer.deadlines.termination_months
     last_day = request.data.last_day or (Month.of(request.day) + months).last
-    ends_now = NEVER if request.data.replaces else contract.last_day
+    if refusal := _mistyped(contract, last_day):
+        return refusal
+    mends = request.data.replaces and contract.termination
+    ends_now = min(contract.term_end(request.time), contract.last_day if contract.termination and not mends else NEVER)
     if last_day > ends_now:
-        return ends(contract.last_day)
-    contract.last_day = last_day
+        return ends(ends_now)
+    contract.last_day = min(last_day, contract.term_end())
     objected = contract.termination and contract.termination.data.reason == "price_change"
-    if request.data.replaces or not objected:
-        contract.termination = request
-    return last_day
+    if mends or not objected:
+        contract.termination, contract.is_withdrawn = request, contract.is_withdrawn and not mends
+    return contract.last_day
+
+
+def _withdraw(contract: Contract, request: ContractTerminated) -> date | Reason:
+    limit, last_day = contract.signed_on + WITHDRAWAL_TIME, request.data.last_day or request.day
+    if not contract.on(request.day).is_household:
+        return Reason("Only a household may withdraw from a contract.", "Prawo odstąpienia przysługuje konsumentom.")
+    if request.day > limit:
+        return Reason(
+            f"The 14 days to withdraw ended on {limit}.", f"Termin na odstąpienie od umowy minął {polish(limit)}."
+        )
+    if refusal := _mistyped(contract, last_day):
+        return refusal
+    contract.last_day = min(last_day, contract.term_end() if request.data.replaces else contract.last_day)
+    contract.termination, contract.is_withdrawn = request, True
+    return contract.last_day
+
+
+def _mistyped(contract: Contract, last_day: date) -> Reason | None:
+    """A wrong year would otherwise credit the whole contract."""
+    if last_day + DAY >= (first := min(contract.start, contract.signed_on)):
+        return None
+    return Reason(
+        f"Its last day, {last_day}, lies before the contract, which is from {first}. Is the year right?",
+        f"Podany ostatni dzień ({polish(last_day)}) wypada przed zawarciem umowy.",
+    )
+
+
+def bar_to_billing_now(contract: Contract, point: str, day: date) -> Reason | None:
+    if not (contract.supply_in(Period(day, day)) and point in contract.on(day).points):
+        return Reason(
+            f"The contract does not supply point {point} on {day}.",
+            f"Umowa nie obejmuje punktu {point} w dniu {polish(day)}.",
+        )
+    if not contract.on(day).offer.traits.bills_on_demand:
+        return Reason("The offer has no billing on demand.", "Ta oferta nie obejmuje rozliczenia na żądanie.")
+    return None

@@ -70,6 +70,24 @@ class Terms(NamedTuple):
     def gas_points(self) -> list[GasPoint]:
         return [point for point in self.points.values() if isinstance(point, GasPoint)]
 
+    def with_offer(self, id: str, offer: Offer, at: datetime) -> "Terms":
+        """The old offer's prices, fee, package and Standard list go with it. Who bills the network stays."""
+        is_default_changing = self.comprehensive is None and offer.comprehensive != self.offer.comprehensive
+        return self._replace(
+            offer_id=id,
+            offer=offer,
+            agreed_at=at,
+            prices=None,
+            trade_fee=None,
+            comprehensive=self.offer.comprehensive if is_default_changing else self.comprehensive,
+            has_package=offer.has_package,
+            has_package_discount=offer.has_package,
+            is_on_standard_list=False,
+        )
+
+    def with_customer(self, **fields: Any) -> "Terms":
+        return self._replace(customer=self.customer.model_copy(update=fields))
+
     def with_point(self, id: str, **fields: Any) -> "Terms":
         if id not in self.points:
             return self

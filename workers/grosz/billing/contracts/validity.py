@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from grosz.billing.contracts.terms import Terms
+from grosz.billing.holds import Held
 from grosz.billing.reasons import Reason
 from grosz.events.contracts import GasPoint, PowerPoint
 from grosz.tariffs.offers import Offer
@@ -19,6 +20,12 @@ class TermsFault(NamedTuple):
 
 def unknown_offer(name: str, rules: Rulebook) -> str:
     return f"{name!r} is not an offer; there are {', '.join(rules.offers)}"
+
+
+def offer_of(contract: str, name: str, rules: Rulebook) -> Offer:
+    if name not in rules.offers:
+        raise Held("tariff_missing", f"Contract {contract} is on the offer {name}, which the rulebook no longer has.")
+    return rules.offers[name]
 
 
 def faults_in(terms: Terms, rules: Rulebook) -> Iterator[TermsFault]:

@@ -21,9 +21,10 @@ class ListChange(NamedTuple):
 
 
 class PriceLists:
-    def __init__(self, offers: Mapping[str, Offer], facts: Iterable[Event]) -> None:
+    def __init__(self, offers: Mapping[str, Offer], facts: Iterable[Event], voided: Iterable[Event]) -> None:
         self._offers = offers
         self.changes = sorted((fact for fact in facts if isinstance(fact, OfferChanged)), key=precedence)
+        self.voided = sorted((fact for fact in voided if isinstance(fact, OfferChanged)), key=precedence)
         self.turning_days = sorted(set(turning_days(*(offer.prices for offer in offers.values()))))
         self.changes_of = cache(self._changes_of)
         self.on = lru_cache(4096)(self._on)

@@ -1,18 +1,23 @@
 """Documents that wait for a person: implausible bills, old charges, and changes that correct many invoices."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from datetime import date
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
 from decimal import Decimal
+from itertools import count
 from typing import NamedTuple
 
+from grosz.billing.contracts.contract import Contract
 from grosz.billing.holds import Hold
 from grosz.billing.invoicing.plausibility import doubt_about, is_checked_already
-from grosz.billing.ledger import BilledPeriod
-from grosz.dates import ALWAYS, add_months
+from grosz.billing.ledger import BilledPeriod, is_restated
+from grosz.dates import ALWAYS, DAY, add_months, midnight
 from grosz.events.envelope import Event, precedence
 from grosz.events.invoices import Invoice, Released
+from grosz.events.quotes import ChangeApproved
 from grosz.events.readings import HoldReleased
 from grosz.tariffs.rulebook import Settings
+
+RESTATEMENTS = "restatements="
 
 
 class Proposal(NamedTuple):
@@ -39,10 +44,10 @@ class Screening(NamedTuple):
 class Approvals(NamedTuple):
     today: date
     settings: Settings
-    approved: Collection[str]
-    """The changes that a person has approved."""
+    given: Sequence[ChangeApproved]
     cleared: Collection[str]
-    """Those that have proved small."""
+    """The changes that have proved small."""
+    contracts: Mapping[str, Contract]
 
     def screen(
         self, proposals: Sequence[Proposal], ledger: Sequence[BilledPeriod], events: Iterable[Event]
@@ -51,7 +56,11 @@ class Approvals(NamedTuple):
         passed, withheld = list[Proposal](), list[Withheld]()
         stops: list[tuple[Hold, Invoice]] = []
         releases = _open_releases(events, ledger) if proposals else []
-        own = sum(1 for proposal in proposals if proposal.billed and not changes_behind(proposal))
+        own = sum(
+            1
+            for proposal in proposals
+            if proposal.billed and not (changes_behind(proposal) or is_restated(proposal.document))
+        )
         for proposal in proposals:
             waiting, used = self._waiting(proposal), []
             for hold in self._holds(proposal, waiting, own):
@@ -63,10 +72,33 @@ class Approvals(NamedTuple):
                 stops.append((hold, proposal.document))
             if not stops:
                 passed.append(_with_releases(proposal, used) if used else proposal)
+        if stops and stops[0][1].replaces and passed and passed[-1].document.period == stops[0][1].period:
+            passed.pop()  # An invoice is cancelled only together with the one that replaces it.
         return Screening(passed, *stops[0], withheld) if stops else Screening(passed, None, None, withheld)
 
     def _waiting(self, proposal: Proposal) -> list[str]:
-        return [each for each in changes_behind(proposal) if each not in self.cleared and each not in self.approved]
+        if proposal.billed is None:
+            return []
+        approved = {approval.subject for approval in self.given}
+        changes = changes_behind(proposal)
+        if is_restated(proposal.document) and not proposal.document.replaces:
+            # The restatement stands for the contract's digest, which it has changed too.
+            changes = [change for change in changes if not change.startswith("contract/")]
+            changes += self._restatements(proposal.billed, approved)
+        return [change for change in changes if change not in self.cleared and change not in approved]
+
+    def _restatements(self, billed: BilledPeriod, approved: Collection[str]) -> list[str]:
+        """Those of one billing day are one change. An approval is for all that had come by then, and nothing later."""
+        said_at = min(self.contracts[billed.contract].restated_at, midnight(self.today + DAY) - timedelta(seconds=1))
+        for approval in self.given:
+            if (
+                approval.subject.startswith(RESTATEMENTS)
+                and approval.time >= said_at
+                and approval.day >= billed.documented_on
+            ):
+                return []
+        names = (f"{RESTATEMENTS}{self.today}{f'/{n}' * (n > 1)}" for n in count(1))
+        return [next(name for name in names if name not in approved)]
 
     def _holds(self, proposal: Proposal, waiting: list[str], own_corrections: int) -> Iterator[Hold]:
         document, billed, history = proposal
@@ -77,6 +109,8 @@ class Approvals(NamedTuple):
 
     def _needs_approval(self, correction: Invoice, waiting: list[str], own_corrections: int) -> str | None:
         limit, months = self.settings.correction_limit, self.settings.old_charge_months
+        if waiting and waiting[-1].startswith(RESTATEMENTS) and self.settings.restatement_needs_approval:
+            return f"comes from a restatement or termination, and those wait for approval as {waiting[-1]}"
         if waiting:
             changes = " and ".join(waiting)
             return f"comes from the change {changes}, which waits for approval if it corrects over {limit:,} invoices"
@@ -85,6 +119,11 @@ class Approvals(NamedTuple):
         if correction.gross > 0 and correction.last < add_months(self.today, -months):
             return f"raises a charge over {months} months old"
         return None
+
+
+def restatement_limit(settings: Settings, issued_today: int) -> int:
+    """How many more corrections the day's restatements and terminations may make unasked."""
+    return 0 if settings.restatement_needs_approval else max(0, settings.correction_limit - issued_today)
 
 
 def changes_behind(proposal: Proposal) -> list[str]:

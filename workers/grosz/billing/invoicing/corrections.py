@@ -1,81 +1,72 @@
 """The difference between what a period should cost and all that was billed for it."""
 
-from collections.abc import Iterator
+from typing import Any
 
+from grosz.billing.contracts.contract import Contract
+from grosz.billing.invoicing.causes import causes_of, in_words
 from grosz.billing.invoicing.totals import totals, vat_difference, vat_summary
-from grosz.billing.ledger import BilledPeriod, supplied_in
-from grosz.billing.reasons import Reason
-from grosz.events.invoices import Correction, Invoice, Line
+from grosz.billing.ledger import BilledPeriod
+from grosz.events.invoices import Correction, Invoice, Use
+from grosz.events.output import Buyer
 
-SUPPLY = Reason("the days of supply changed", "zmiana okresu sprzedaży")
-ESTIMATE = Reason("real data replaced an estimate", "zastąpienie szacunku rzeczywistymi danymi")
-USE = Reason("the meter data changed", "zmiana danych pomiarowych")
-HEAT = Reason("the heat value changed", "zmiana ciepła spalania")
-NOTICE = Reason("the price notice was missed", "nieterminowe powiadomienie o cenie")
-PRICE = Reason("the price changed", "zmiana ceny")
-EXCISE = Reason("the excise changed", "zmiana akcyzy")
-VAT = Reason("the VAT rate changed", "zmiana stawki VAT")
-CHARGE = Reason("a network charge was passed through", "przeniesienie opłaty operatora")
-FEES = Reason("fees or rates changed", "zmiana opłat lub stawek")
+_TAXPAYER = ("nip", "eu_vat", "tax_id", "unit")
 
 
-def correction(billed: BilledPeriod, due: Invoice) -> Correction | None:
-    """No change in the amounts, no document."""
+def documents_owed(billed: BilledPeriod, due: Invoice, contract: Contract) -> list[Invoice]:
+    """A correction, if the amounts have changed. For the wrong buyer: a correction to zero, and a new invoice."""
     issued = billed.latest
+    is_cancelled = isinstance(issued, Correction) and issued.cancels
+    if not is_cancelled and contract.had_buyer(issued.customer, billed.issued_on):
+        return [] if (document := _correction(billed, due, contract)) is None else [document]
+    anew = [due.model_copy(update={"replaces": billed.number})] if due.lines or due.use.zones else []
+    return anew if is_cancelled or not (issued.lines or issued.use.zones) else [_cancellation(billed, due), *anew]
+
+
+def _correction(billed: BilledPeriod, due: Invoice, contract: Contract) -> Correction | None:
+    issued = billed.latest
+    if not vat_difference(due.vat_summary, vat_summary(issued.lines)):
+        return None
+    was, buyer = issued.customer, _same_taxpayer(issued.customer, due.customer)
+    return _difference(
+        billed,
+        due,
+        causes_of(issued, due, contract),
+        customer=buyer,
+        customer_before=was if (was.name, was.address) != (buyer.name, buyer.address) else None,
+        readings_before=issued.readings if issued.readings != due.readings else None,
+    )
+
+
+def _same_taxpayer(was: Buyer, now: Buyer) -> Buyer:
+    """A correction keeps the tax number of its invoice."""
+    if was.tax_number == now.tax_number:
+        return now
+    return now.model_copy(update={name: getattr(was, name) for name in (*_TAXPAYER, "country")})
+
+
+def _cancellation(billed: BilledPeriod, due: Invoice) -> Correction:
+    """It goes to the old buyer, and shows nothing of the new one."""
+    issued = billed.latest
+    nothing = {"lines": (), "vat_summary": (), "readings": (), "history": (), "indexes": (), "excise": ()}
+    as_before = {"customer": issued.customer, "delivery": issued.delivery, "supply": issued.supply}
+    unused = {"use": Use(kwh=0, zones={}), "estimated": False, "contract_last_day": None}
+    return _difference(billed, due.model_copy(update=nothing | as_before | unused), ("buyer",), cancels=True)
+
+
+def _difference(billed: BilledPeriod, due: Invoice, causes: tuple[str, ...], **fields: Any) -> Correction:
+    issued, reason = billed.latest, in_words(causes)
     before = vat_summary(issued.lines)
     difference = vat_difference(due.vat_summary, before)
-    if not difference:
-        return None
     net, vat, gross = totals(difference)
-    reasons = list(_reasons(issued, due)) or [FEES]
-    english, polish = ("; ".join(words) for words in zip(*reasons, strict=True))
     return Correction(
-        **(vars(due) | {"vat_summary": difference, "net": net, "vat": vat, "gross": gross}),
+        **(vars(due) | {"vat_summary": difference, "net": net, "vat": vat, "gross": gross} | fields),
         corrects=billed.number,
         corrects_issue_date=billed.issued_on,
-        reason=f"{english[0].upper()}{english[1:]}.",
-        reason_pl=f"{polish[0].upper()}{polish[1:]}.",
+        reason=reason.en,
+        reason_pl=reason.pl,
+        causes=causes,
         lines_before=issued.lines,
         vat_summary_before=before,
         vat_summary_after=due.vat_summary,
         excise_before=issued.excise,
     )
-
-
-def _reasons(issued: Invoice, due: Invoice) -> Iterator[Reason]:
-    if supplied_in(issued) != supplied_in(due):
-        yield SUPPLY
-        return
-    if _measured(issued) != _measured(due):
-        yield ESTIMATE if issued.estimated and not due.estimated else USE
-    if issued.use.wk != due.use.wk:
-        yield HEAT
-    overlaps = [
-        (a, b) for a in _energy(issued) for b in _energy(due) if a.zone == b.zone and a.period.overlap(b.period)
-    ]
-    if repriced := [(a, b) for a, b in overlaps if a.unit_price != b.unit_price]:
-        if _lowered(due) > _lowered(issued):
-            yield NOTICE
-        else:
-            yield EXCISE if all(_before_excise(a) == _before_excise(b) for a, b in repriced) else PRICE
-    if any(a.vat_rate != b.vat_rate for a, b in overlaps):
-        yield VAT
-    if {line.charge for line in due.lines} - {line.charge for line in issued.lines} - {None}:
-        yield CHARGE
-
-
-def _measured(document: Invoice) -> object:
-    positions = [(read.date, read.registers, read.multiplier) for read in document.readings if not read.set_aside]
-    return document.use.zones if document.use.m3 is None else document.use.m3, document.use.daily_wh, positions[1:-1]
-
-
-def _energy(document: Invoice) -> list[Line]:
-    return [line for line in document.lines if line.code in ("energy", "gas")]
-
-
-def _lowered(document: Invoice) -> set[str]:
-    return {index.name for index in document.indexes if index.lowered_to is not None}
-
-
-def _before_excise(line: Line) -> object:
-    return line.unit_price - (line.parts or {}).get("excise", 0)

@@ -16,6 +16,8 @@ def _period_gross(document: Invoice) -> Decimal:
 
 def is_checked_already(document: Invoice, billed: BilledPeriod | None) -> bool:
     """A correction is tested only where it adds over a tenth to the period."""
+    if billed and document.replaces and isinstance(cancelled := billed.latest, Correction):
+        return (document.gross + cancelled.gross) * 10 <= -cancelled.gross
     return billed is not None and document.gross * 10 <= _period_gross(billed.latest)
 
 

@@ -14,8 +14,8 @@ from grosz.billing.ledger import BilledPeriod, use_in
 from grosz.billing.metering.energy import Energy
 from grosz.billing.metering.usage import Usage
 from grosz.billing.pricing.offers import Pricing
-from grosz.dates import Period, due_date
-from grosz.events.contracts import ChargePassedThrough
+from grosz.dates import NEVER, Period, due_date
+from grosz.events.contracts import SingleCharge
 from grosz.events.invoices import Invoice, Line, PastUse, Use
 from grosz.events.output import Buyer, stable_id
 from grosz.money import divide
@@ -37,7 +37,7 @@ class Rater:
         period: Period,
         usage: Usage,
         *,
-        charges: Iterable[ChargePassedThrough],
+        charges: Iterable[SingleCharge],
         earlier: Sequence[BilledPeriod],
     ) -> Invoice:
         """`usage` covers the period's days of supply: all of them, unless the contract has since turned out shorter."""
@@ -63,7 +63,7 @@ class Rater:
             basis=self._basis(contract, period) | priced_by | commodity.basis(point, energy),
         )
 
-    def unsupplied(self, point: SuppliedPoint, issued: Invoice, charges: Iterable[ChargePassedThrough]) -> Invoice:
+    def unsupplied(self, point: SuppliedPoint, issued: Invoice, charges: Iterable[SingleCharge]) -> Invoice:
         """A period that turns out to lie outside the contract costs nothing but the charges that it carries."""
         return Invoice(
             **self._heading(point, issued.period, self._charge_lines(point.contract, charges)),
@@ -77,14 +77,14 @@ class Rater:
             basis=self._basis(point.contract, issued.period),
         )
 
-    def _charge_lines(self, contract: Contract, charges: Iterable[ChargePassedThrough]) -> list[Line]:
+    def _charge_lines(self, contract: Contract, charges: Iterable[SingleCharge]) -> list[Line]:
         vat = self._pricing.taxes.vat
         return [charge_line(charge, vat(contract.commodity, charge.data.date)) for charge in charges]
 
     def _heading(self, point: SuppliedPoint, period: Period, lines: list[Line]) -> dict[str, Any]:
         """The customer and the way to pay are those of the issue date."""
         contract, summary = point.contract, vat_summary(lines)
-        now, (net, vat, gross) = contract.on(self._today), totals(summary)
+        then, now, (net, vat, gross) = contract.on(period.last), contract.on(self._today), totals(summary)
         return {
             "number": "",
             "issue_date": self._today,
@@ -93,7 +93,10 @@ class Rater:
             "point": point.id,
             "first": period.first,
             "last": period.last,
-            "offer": contract.on(period.last).offer_id,
+            "offer": then.offer_id,
+            "offer_name": then.offer.name,
+            "contract_last_day": contract.last_day if contract.last_day < NEVER else None,
+            "agreement": point.agreement(period),
             "delivery": contract.delivery_on(self._today),
             "seller": self._rules.seller.public,
             "customer": Buyer(**vars(now.customer)),
@@ -107,9 +110,11 @@ class Rater:
     def _basis(self, contract: Contract, period: Period) -> dict[str, str]:
         """What else, besides its own facts, could change many invoices at once."""
         basis = {"rulebook": self._rules.fingerprint}
-        made = [self._pricing.lists.changes[each.position] for each in contract.list_changes]
+        made = [
+            self._pricing.lists.changes[each.position] for each in contract.list_changes if each.since <= period.last
+        ]
         for _, terms in contract.timeline.during(period):
-            keys = [each.key for each in made if each.subject == terms.offer_id and each.data.effective <= period.last]
+            keys = [each.key for each in made if each.subject == terms.offer_id]
             basis[terms.offer_id] = stable_id(*keys)[:8] if keys else "listed"
         return basis | {f"contract/{contract.id}": contract.digest} if contract.digest else basis
 

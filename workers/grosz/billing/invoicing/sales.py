@@ -12,7 +12,7 @@ from grosz.billing.pricing.model import Price
 from grosz.billing.pricing.monthly import ONE, MonthlyRate, monthly_lines
 from grosz.billing.pricing.offers import Pricing
 from grosz.dates import Period, stretches
-from grosz.events.contracts import ChargePassedThrough
+from grosz.events.contracts import ChargePassedThrough, SingleCharge
 from grosz.events.invoices import Excise, Line
 from grosz.money import ZERO, to_grosz
 
@@ -86,10 +86,11 @@ def _shown(numerator: int, denominator: int) -> Decimal:
     return Decimal(numerator * 1000 // denominator).scaleb(-3)
 
 
-def charge_line(charge: ChargePassedThrough, vat: Decimal) -> Line:
+def charge_line(charge: SingleCharge, vat: Decimal) -> Line:
     day, net = charge.data.date, to_grosz(charge.data.net)
+    code = "passed_through" if isinstance(charge, ChargePassedThrough) else "adjustment"
     return Line(
-        code="passed_through",
+        code=code,
         first=day,
         last=day,
         quantity=ONE,
@@ -97,7 +98,7 @@ def charge_line(charge: ChargePassedThrough, vat: Decimal) -> Line:
         unit_price=net,
         net=net,
         vat_rate=vat,
-        rule="passed_through",
+        rule=code,
         facts={"kind": charge.data.kind},
         description=charge.data.description,
         charge=charge.key,

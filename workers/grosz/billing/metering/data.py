@@ -1,29 +1,33 @@
 """All that a point's meters have said by the billing day, under whichever contract."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
+import numpy as np
+
 from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.holds import HistoryNeeded
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.positions import MeterPositions
-from grosz.billing.metering.registers import assume_issued_estimates
+from grosz.billing.metering.readings import Position, as_openings, standing_readings
 from grosz.billing.metering.series import Run, Series
-from grosz.dates import ALWAYS
-from grosz.events.envelope import Event
+from grosz.dates import ALWAYS, DAY, Period, day_of_quarter, first_quarter
+from grosz.events.envelope import Event, voided_in
 
 
 class MeterData:
     def __init__(
         self,
-        events: Iterable[Event],
+        events: Sequence[Event],
         runs: Sequence[Run],
         tenants: Sequence[SuppliedPoint],
         ledger: Sequence[BilledPeriod] = (),
         loaded_from: date = ALWAYS,
     ) -> None:
         self._events = events
-        self._runs = runs
+        voided = {name[1:] for name in voided_in(events)}
+        self._runs = [run for run in runs if (run.source, run.id) not in voided] if voided else runs
         self._tenants = tenants
         self._ledger = ledger
         self.loaded_from = loaded_from
@@ -31,14 +35,41 @@ class MeterData:
 
     @property
     def is_empty(self) -> bool:
-        return not (self._runs or MeterPositions(self._events, ()).readings)
+        return not (self._runs or standing_readings(self._events, ()))
 
     @cached_property
     def positions(self) -> MeterPositions:
-        positions = MeterPositions(self._events, [days.first for point in self._tenants for days in point.supply])
-        assume_issued_estimates(positions, self._ledger)
+        starts = [days.first for point in self._tenants for days in point.supply]
+        # A group ends by an amendment, or with its tenant.
+        regrouped = {day - DAY for point in self._tenants for day in _regrouped_on(point, self._tenants)}
+        positions = MeterPositions(as_openings(standing_readings(self._events, regrouped), starts))
+        _assume_issued_estimates(positions, self._ledger)
         return positions
+
+    def first_day_of_intervals(self, period: Period) -> date | None:
+        if self._runs and period.first < self.loaded_from:
+            raise HistoryNeeded
+        series = self.series
+        start, end = ((first_quarter(day) - series.quarter) // series.step for day in (period.first, period.last + DAY))
+        found = np.flatnonzero(series.values[max(start, 0) : max(end, 0)] >= 0)
+        return day_of_quarter(series.quarter + (max(start, 0) + int(found[0])) * series.step) if len(found) else None
 
     @cached_property
     def series(self) -> Series:
         return Series.of(self._runs)
+
+
+def _regrouped_on(point: SuppliedPoint, tenants: Sequence[SuppliedPoint]) -> Iterator[date]:
+    for (day, _), now in point.stretches(lambda said: said.measurement):
+        if any(other.is_supplied_on(day - DAY) and other.on(day - DAY).measurement != now for other in tenants):
+            yield day
+
+
+def _assume_issued_estimates(positions: MeterPositions, ledger: Sequence[BilledPeriod]) -> None:
+    """An issued estimate stays as it is until a real reading passes it."""
+    unconfirmed = [billed.latest for billed in ledger if billed.supplied and billed.supplied.last > positions.last_read]
+    estimates = [reading for document in unconfirmed for reading in document.readings if reading.by == "estimate"]
+    for shown in sorted(estimates, key=lambda reading: reading.date):
+        positions.assume(
+            Position(shown.date, shown.meter, "estimate", shown.registers, shown.multiplier, basis=shown.basis)
+        )

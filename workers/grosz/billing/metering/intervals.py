@@ -13,7 +13,7 @@ from grosz.billing.metering.calendars import Integers, ZoneCalendar
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.gaps import estimate_gaps
 from grosz.billing.metering.usage import Closing, Usage, overdue_from
-from grosz.dates import DAY, Month, Period
+from grosz.dates import DAY, NEVER, Month, Period
 from grosz.events.invoices import Gap, Invoice
 from grosz.tariffs.rulebook import Settings
 
@@ -24,6 +24,7 @@ class IntervalMeter:
     def __init__(
         self, data: MeterData, point: SuppliedPoint, calendar: ZoneCalendar, today: date, settings: Settings
     ) -> None:
+        self._data = data
         self._series = data.series
         self._loaded_from = data.loaded_from
         self._point = point
@@ -72,14 +73,36 @@ class IntervalMeter:
         if self._today < (overdue := overdue_from(period.last, self._settings)):
             raise NotYet(overdue)
         supplied = [past.supplied for past in earlier if past.supplied]
+        if issued is None or not issued.estimated:
+            self._refuse_to_ignore_readings(period, issued)
         if issued is None:
-            self._stop_after_too_many_estimates(period, supplied)
+            self._stop_after_too_many_estimates(period, [days for days in supplied if self._had_intervals(days)])
         # Only this customer's own days are comparable.
         first = max(period.first - LOOK_BACK, supplied[0].first if supplied else period.first)
         around = Period(first, min(period.last + LOOK_AHEAD, self._point.last_day))
         if around.first < self._loaded_from:
             raise HistoryNeeded
         return estimate_gaps(self._series, self._calendar, period, around, issued.use.gaps or () if issued else ())
+
+    def _refuse_to_ignore_readings(self, period: Period, issued: Invoice | None) -> None:
+        """An interval meter may be read too. But with intervals on one side of a reading only, it was replaced."""
+        readings = (each.day for each in self._data.positions.readings if period.holds(each.day) and not each.bill_now)
+        has_intervals = self._data.first_day_of_intervals
+        is_beside = (has_intervals(Period(period.first, day)) and has_intervals(Period(day, NEVER)) for day in readings)
+        if not (issued and issued.readings) and all(is_beside):
+            return
+        raise Held(
+            "meter_changed",
+            f"{period} has register readings, and contract {self._point.contract.id} has an interval meter here, with "
+            "intervals missing. Send them. Or, if the meter was replaced, sign for the meter that it had at first, "
+            "and send contract.amended with the point's metering from the day of the change.",
+        )
+
+    def _had_intervals(self, days: Period) -> bool:
+        """As far as this contract tells. Another system's periods and a register's have none to miss."""
+        point = self._point
+        is_own = point.is_supplied_on(days.first)
+        return days.first > point.billed_to and (not is_own or point.on(days.first).metering == "interval")
 
     def _stop_after_too_many_estimates(self, period: Period, supplied: list[Period]) -> None:
         limit = self._settings.max_estimates

@@ -20,9 +20,9 @@ class PointMeter:
     def affected_from(self, changed_from: date) -> date:
         return min((meter.affected_from(changed_from) for _, meter in self._meters), default=changed_from)
 
-    def next_usage(self, unbilled: Period, earlier: Sequence[BilledPeriod]) -> Usage:
-        """Of the period that starts these unbilled days. A change of metering ends it."""
-        last = next(days.last for days in self._kinds if days.holds(unbilled.first))
+    def next_usage(self, unbilled: Period, earlier: Sequence[BilledPeriod], asked_for: Sequence[date] = ()) -> Usage:
+        """Of the period that starts these unbilled days. A change of metering ends it, and so does a day asked for."""
+        last = min(day for day in (*(days.last for days in self._kinds), *asked_for) if day >= unbilled.first)
         meter = next(meter for days, meter in self._meters if days.holds(unbilled.first))
         period, is_overdue = meter.next_period(Period(unbilled.first, min(unbilled.last, last)), earlier)
         usage = self.usage(period, None, earlier)

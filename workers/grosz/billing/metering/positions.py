@@ -1,8 +1,7 @@
 """A register meter's readings: which to trust, and where the dial stood on a day."""
 
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -10,70 +9,21 @@ from itertools import pairwise
 from typing import Literal
 
 from grosz.billing.holds import Held
+from grosz.billing.metering.readings import TRUST, Advance, Position, advance
 from grosz.dates import ALWAYS, DAY, Period
-from grosz.events.envelope import Event, standing
-from grosz.events.invoices import ReadingUsed
-from grosz.events.readings import MeterRead, ReadWithdrawn
 from grosz.money import whole
-
-TRUST = ("operator", "seller", "customer")
-ONE = Decimal(1)
-Advance = dict[str, Fraction]
-
-
-@dataclass(frozen=True, slots=True)
-class Position:
-    """One meter's dial at the end of a day: read, interpolated or estimated."""
-
-    day: date
-    meter: str
-    by: Literal["operator", "seller", "customer", "estimate", "interpolated"]
-    registers: dict[str, Decimal]
-    multiplier: Decimal
-    digits: int | None = None
-    bill_now: bool = False
-    basis: Literal["year_before", "previous_period", "annual_kwh"] | None = None
-    event: str | None = None
-    dated: date | None = None
-    """The reading's own date, where it stands for the day before as an opening reading."""
-
-    def shown(self, *, set_aside: bool | None = None) -> ReadingUsed:
-        return ReadingUsed(
-            date=self.dated or self.day,
-            meter=self.meter,
-            by=self.by,
-            registers=self.registers,
-            multiplier=self.multiplier,
-            set_aside=set_aside,
-            basis=self.basis,
-            event=self.event,
-        )
-
-
-def advance(before: Position, after: Position) -> Advance | None:
-    """How far each register moved. None if one ran backwards, other than from its top tenth to its bottom tenth."""
-    moved = {}
-    for zone, value in after.registers.items():
-        was, now = Fraction(before.registers[zone]), Fraction(value)
-        if now < was:
-            size = 10 ** (after.digits or 0)
-            if not (after.digits and size > was >= Fraction(9 * size, 10) and now < Fraction(size, 10)):
-                return None
-            now += size
-        moved[zone] = now - was
-    return moved
 
 
 class MeterPositions:
     """The trusted positions of a point's meters, in date order. A day has two where the meter was replaced."""
 
-    def __init__(self, events: Iterable[Event], supply_starts: Iterable[date]) -> None:
-        self.readings = _as_openings(_standing_readings(events), supply_starts)
+    def __init__(self, readings: list[Position]) -> None:
+        self.readings = readings
         self.set_aside: list[Position] = []
-        self._positions: dict[date, dict[str, Position]] = {}
-        for meter in sorted({position.meter for position in self.readings}):
-            for position in self._trusted([position for position in self.readings if position.meter == meter]):
-                self._positions.setdefault(position.day, {})[meter] = position
+        self._positions: dict[date, dict[tuple[str, int], Position]] = {}
+        for counter in sorted({reading.counter for reading in readings}):
+            for position in self._trusted([reading for reading in readings if reading.counter == counter]):
+                self._positions.setdefault(position.day, {})[counter] = position
         self._days = sorted(self._positions)
         self.last_read = self.last_known
 
@@ -103,14 +53,14 @@ class MeterPositions:
     def last_position(self) -> Position:
         """The newest meter's last position: of two on one day, the one that has no past."""
         earlier = self._positions[self._days[-2]] if len(self._days) > 1 else {}
-        return min(self._positions[self._days[-1]].values(), key=lambda position: position.meter in earlier)
+        return min(self._positions[self._days[-1]].values(), key=lambda position: position.counter in earlier)
 
     def assume(self, estimate: Position) -> None:
         """An estimate is the least trusted of all: it counts only beyond the readings, and only going forward."""
         last = self.last_position() if self._days else None
         if last and estimate.day > last.day and estimate.meter == last.meter and _fits(last, estimate, None):
             self._days.append(estimate.day)
-            self._positions[estimate.day] = {estimate.meter: estimate}
+            self._positions[estimate.day] = {last.counter: replace(estimate, dial=last.dial)}
 
     def legs(self, period: Period) -> list[tuple[Position, Position, Advance]]:
         """The period from position to position, each leg on one meter. Both ends must lie within the known days."""
@@ -127,14 +77,18 @@ class MeterPositions:
         return legs
 
     def _leg(self, start: date, end: date) -> tuple[Position, Position, Advance]:
-        meters = self._positions[start].keys() & self._positions[end].keys()
-        if len(meters) != 1:
-            was, now = (" and ".join(self._positions[day]) for day in (start, end))
+        shared = self._positions[start].keys() & self._positions[end].keys()
+        if len(shared) != 1:
+            was, now = (" and ".join(meter for meter, _ in self._positions[day]) for day in (start, end))
             raise Held("meter_changed", f"Meter {was} was read on {start} and {now} on {end}, with no change-over.")
-        meter = meters.pop()
-        before, after = self._positions[start][meter], self._positions[end][meter]
+        counter = shared.pop()
+        meter, before, after = counter[0], self._positions[start][counter], self._positions[end][counter]
         if before.registers.keys() != after.registers.keys():
-            raise Held("meter_changed", f"Meter {meter} has other registers on {end} than on {start}.")
+            raise Held(
+                "meter_changed",
+                f"Meter {meter} has other registers on {end} than on {start}. For a new group, send contract.amended, "
+                "and readings of the old registers and of the new, both dated the day before it.",
+            )
         moved = advance(before, after)
         if moved is None:
             was, now = (", ".join(map(str, position.registers.values())) for position in (before, after))
@@ -168,32 +122,4 @@ def _interpolated(before: Position, after: Position, moved: Advance, day: date) 
                 Decimal(value - 10 ** (after.digits or 0)) if has_rolled_over else max(was, Decimal(value))
             )
     by: Literal["estimate", "interpolated"] = "estimate" if after.by == "estimate" else "interpolated"
-    return Position(day, after.meter, by, registers, after.multiplier, after.digits, basis=after.basis)
-
-
-def _standing_readings(events: Iterable[Event]) -> list[Position]:
-    statements = (event for event in events if isinstance(event, MeterRead | ReadWithdrawn))
-    said = standing(statements, lambda event: (event.data.date, event.data.meter, event.data.by))
-    readings = [event for _, event in sorted(said.items()) if isinstance(event, MeterRead)]
-    digits = {event.data.meter: event.data.digits for event in readings if event.data.digits}
-    # A customer rarely knows the multiplier, so one that is left out is the last that was stated for the meter.
-    multipliers: dict[str, Decimal] = {}
-    positions = []
-    for event in readings:
-        read = event.data
-        multiplier = multipliers[read.meter] = read.multiplier or multipliers.get(read.meter, ONE)
-        size = digits.get(read.meter)
-        positions.append(
-            Position(read.date, read.meter, read.by, read.registers, multiplier, size, read.bill_now, None, event.key)
-        )
-    return positions
-
-
-def _as_openings(positions: Sequence[Position], supply_starts: Iterable[date]) -> list[Position]:
-    """A reading on the first day of supply stands for the day before, if that has none, for both tenants."""
-    days = {position.day for position in positions}
-    moved = {start for start in supply_starts if start - DAY not in days}
-    return [
-        replace(position, day=position.day - DAY, dated=position.day) if position.day in moved else position
-        for position in positions
-    ]
+    return Position(day, after.meter, by, registers, after.multiplier, after.digits, basis=after.basis, dial=after.dial)

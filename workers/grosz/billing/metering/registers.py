@@ -9,9 +9,11 @@ from itertools import accumulate
 from math import lcm
 from typing import Literal, Protocol
 
+from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.holds import Held, NotYet
-from grosz.billing.ledger import BilledPeriod
-from grosz.billing.metering.positions import Advance, MeterPositions, Position
+from grosz.billing.ledger import BilledPeriod, use_in
+from grosz.billing.metering.data import MeterData
+from grosz.billing.metering.readings import Advance, Position
 from grosz.billing.metering.usage import Closing, Usage, overdue_from
 from grosz.dates import ALWAYS, DAY, Month, Period
 from grosz.events.invoices import Invoice
@@ -35,15 +37,19 @@ class ReadingPlan(Protocol):
     def month_due(self, first_day: date) -> Month:
         """When the reading is due that closes the period from this day."""
 
-    def yearly_use(self, period: Period) -> Fraction | None:
-        """What the contract expects, in the meter's own units."""
+    def in_units(self, kwh: Fraction, period: Period) -> Fraction:
+        """In the meter's own."""
 
     def zone_hours(self, period: Period) -> Sequence[int] | None: ...
 
 
 class RegisterMeter:
-    def __init__(self, positions: MeterPositions, plan: ReadingPlan, today: date, settings: Settings) -> None:
-        self._positions = positions
+    def __init__(
+        self, data: MeterData, point: SuppliedPoint, plan: ReadingPlan, today: date, settings: Settings
+    ) -> None:
+        self._data = data
+        self._point = point
+        self._positions = data.positions
         self._plan = plan
         self._today = today
         self._settings = settings
@@ -67,6 +73,8 @@ class RegisterMeter:
             return Closing(unbilled)
         period = Period(unbilled.first, min(unbilled.last, self._plan.month_due(unbilled.first).last))
         self._wait_until_overdue(period)
+        if period.last > known:
+            self._refuse_to_ignore_intervals(period)
         unconfirmed = sum(1 for past in earlier if past.supplied and past.supplied.last > known)
         if unconfirmed >= self._settings.max_estimates and self._positions.can_open(period.first):
             raise Held(
@@ -75,9 +83,27 @@ class RegisterMeter:
         return Closing(period, is_overdue=True)
 
     def usage(self, days: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
-        if issued and days.last > self._positions.last_known and not issued.estimated:
-            self._wait_until_overdue(days)
+        if issued and not issued.estimated:
+            is_beyond = days.last > self._positions.last_known
+            if is_beyond:
+                self._wait_until_overdue(days)
+            if issued.use.daily_wh and (is_beyond or not self._positions.can_open(days.first)):
+                self._refuse_to_ignore_intervals(days)
         return self._usage(days, earlier)
+
+    def _refuse_to_ignore_intervals(self, period: Period) -> None:
+        """Those of days on which the terms say that the point has a register."""
+        stretch = next(
+            days for days, _ in self._point.stretches(lambda said: said.metering) if days.holds(period.first)
+        )
+        unread = max(period.first, self._positions.last_read + DAY)
+        if first := self._data.first_day_of_intervals(Period(min(unread, period.last), stretch.last)):
+            raise Held(
+                "meter_changed",
+                f"Intervals have come from {first}, and contract {self._point.contract.id} has a register meter here. "
+                f"If it was replaced, send contract.amended from {first} with the point's metering set to interval. "
+                "If not, send a reading.",
+            )
 
     def _closes(self, reading: Position) -> bool:
         return reading.by == "operator" or (reading.by == "customer" and self._plan.is_closed_by_customer(reading))
@@ -113,6 +139,8 @@ class RegisterMeter:
         return Usage(period, used_before, denominator, estimated, (*positions.values(), *aside))
 
     def _daily(self, before: Position, after: Position, moved: Advance) -> Advance:
+        if "total" in moved and len(moved) > 1:
+            raise Held("meter_changed", f"Meter {after.meter} has a total on {after.day} that is not its zones' sum.")
         if len(self._zones) == 1:
             moved = {self._zones[0]: sum(moved.values(), Fraction())}
         elif moved.keys() != set(self._zones):
@@ -142,9 +170,16 @@ class RegisterMeter:
         for basis, model in models:
             if (daily := self._average_in(model)) and daily.keys() == last.registers.keys():
                 return basis, daily
-        if (yearly := self._plan.yearly_use(period)) is None:
+            # A period of another system, or of another meter, is known only by its kWh.
+            if (kwh := use_in(model, earlier)) is not None:
+                return basis, self._shared_out(Fraction(kwh, model.days), period, last)
+        if (yearly := self._point.on(period.first).annual_kwh) is None:
             raise Held("readings_overdue", f"No reading has come for {period}, and there is no basis for an estimate.")
-        return "annual_kwh", {name: yearly / 365 * share for name, share in self._shares(period, last).items()}
+        return "annual_kwh", self._shared_out(Fraction(yearly) / 365, period, last)
+
+    def _shared_out(self, daily_kwh: Fraction, period: Period, last: Position) -> Advance:
+        units = self._plan.in_units(daily_kwh, period)
+        return {name: units * share for name, share in self._shares(period, last).items()}
 
     def _average_in(self, period: Period) -> Advance:
         daily: Advance = {}
@@ -160,13 +195,3 @@ class RegisterMeter:
         if last.registers.keys() == set(self._zones) and (hours := self._plan.zone_hours(period)):
             return {zone: Fraction(own, sum(hours)) for zone, own in zip(self._zones, hours, strict=True)}
         return dict.fromkeys(last.registers, Fraction(1, len(last.registers)))
-
-
-def assume_issued_estimates(positions: MeterPositions, ledger: Sequence[BilledPeriod]) -> None:
-    """An issued estimate stays as it is until a real reading passes it."""
-    unconfirmed = [billed.latest for billed in ledger if billed.supplied and billed.supplied.last > positions.last_read]
-    estimates = [reading for document in unconfirmed for reading in document.readings if reading.by == "estimate"]
-    for shown in sorted(estimates, key=lambda reading: reading.date):
-        positions.assume(
-            Position(shown.date, shown.meter, "estimate", shown.registers, shown.multiplier, basis=shown.basis)
-        )

@@ -1,30 +1,44 @@
 """Every request is answered."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from grosz.billing.accounts.account import extensions_in
 from grosz.billing.accounts.payment_holidays import Books, decide_holiday
 from grosz.billing.contracts.contract import Answer
 from grosz.billing.contracts.history import ContractFile
+from grosz.billing.contracts.offer_changes import change_notice_id
 from grosz.billing.notices.notifier import Notifier
 from grosz.billing.reasons import Reason
 from grosz.events.contracts import HolidayRequested
-from grosz.events.notices import ContractRefused, RequestAccepted, RequestRefused
+from grosz.events.notices import ContractRefused, RequestAccepted, RequestRefused, RequestWithdrawn
 from grosz.events.output import stable_id
+from grosz.events.quotes import OfferChanged
 from grosz.tariffs.rulebook import Settings
+
+ANSWERS = (RequestAccepted.type, RequestRefused.type)
 
 
 def answer_requests(notifier: Notifier) -> None:
     if refusal := notifier.contract.refusal:
         notifier.send(notifier.id("refused", refusal.en), ContractRefused, "customer", refusal)
-    for answer in notifier.contract.answers:
+    for answer in (answer for answer in notifier.contract.answers if notifier.answers_for(answer.request.day)):
         # A late fact may turn a verdict. The customer then gets the new one.
         verdict = answer.verdict if type(answer.verdict) is date else "no"
-        _answer(notifier, notifier.id("answer", answer.request.key, verdict), answer)
+        send_answer(notifier, notifier.id("answer", answer.request.key, verdict), answer)
 
 
-def _answer(notifier: Notifier, id: str, answer: Answer) -> None:
+def tell_of_voids(notifier: Notifier, voided_changes: Iterable[OfferChanged]) -> None:
+    """Whoever was answered, or told of a price change, hears that it no longer holds."""
+    contract, issued = notifier.contract, notifier.issued
+    answered = {notice.note for notice in issued.values() if notice.type in ANSWERS} if contract.voided else set()
+    told = (change for change in voided_changes if change_notice_id(contract.id, change) in issued)
+    for event in (*(event for event in contract.voided if event.key in answered), *told):
+        id = notifier.id("withdrawn", event.key)
+        notifier.send(id, RequestWithdrawn, "customer", request=event.type, request_event=event.key)
+
+
+def send_answer(notifier: Notifier, id: str, answer: Answer) -> None:
     request, verdict = answer.request, answer.verdict
     if isinstance(verdict, Reason):
         notifier.send(id, RequestRefused, "customer", verdict, request=request.type, request_event=request.key)
@@ -42,16 +56,16 @@ def unanswered_holidays(file: ContractFile) -> Iterator[str]:
 def answer_holidays(notifier: Notifier, own: Books, others: Sequence[Books], settings: Settings) -> dict[str, date]:
     granted, unanswered = extensions_in(own.file.notices), set(unanswered_holidays(own.file))
     for request in notifier.contract.each(HolidayRequested):
-        if request.key not in unanswered:
+        if request.key not in unanswered or not notifier.answers_for(request.day):
             continue
         id = notifier.id("answer", request.key)
         verdict = decide_holiday(
             request, notifier.contract, own=own, others=others, granted=granted, today=notifier.today, settings=settings
         )
         if isinstance(verdict, Reason):
-            _answer(notifier, id, Answer(request, verdict))
+            send_answer(notifier, id, Answer(request, verdict))
         else:
             granted[verdict.number] = verdict.due_date
             notifier.publish(notifier.id("extension", verdict.number), verdict, subject=verdict.point)
-            _answer(notifier, id, Answer(request, verdict.due_date, verdict.number))
+            send_answer(notifier, id, Answer(request, verdict.due_date, verdict.number))
     return granted

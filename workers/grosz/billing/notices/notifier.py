@@ -35,6 +35,10 @@ class Notifier:
     def id(self, *about: object) -> str:
         return stable_id(self.contract.id, *about)
 
+    def answers_for(self, day: date) -> bool:
+        """What came before a takeover was told by the other system."""
+        return day >= self.contract.taken_over_on
+
     def has_come(self, day: date) -> bool:
         """If not, the contract is looked at again on that day."""
         if day > self.today:

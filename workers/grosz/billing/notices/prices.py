@@ -40,6 +40,8 @@ def _tell_month(notifier: Notifier, model: PricingModel, month: Month, index: In
     """Once for each month, and again if its Cx is restated by the deadline. Returns whether it has been told."""
     contract, issued, today = notifier.contract, notifier.issued, notifier.today
     told = [issued[id] for id in takewhile(issued.__contains__, (notifier.id("price", month, n) for n in count()))]
+    if not told and not notifier.answers_for(index.known_on or today):
+        return True
     is_news = not told or (told[-1].note != str(index.value) and today <= deadline)
     if not (is_news and contract.takes_email_on(today) and (own := _own_price(contract, model, month.period))):
         return bool(told)
@@ -66,7 +68,8 @@ def new_indexes(
     """Each year's CE that the customer has yet to be told, with its notice's id."""
     for model in pricing.of(contract):
         for index in model.years_to_tell(contract):
-            if (id := stable_id(contract.id, "index", index.year, index.value)) not in issued:
+            is_ours = index.known_on is not None and index.known_on >= contract.taken_over_on
+            if is_ours and (id := stable_id(contract.id, "index", index.year, index.value)) not in issued:
                 yield id, index, model
 
 
@@ -89,7 +92,7 @@ def tell_offer_changes(notifier: Notifier, lists: PriceLists, taxes: TaxRates) -
             change = lists.changes[position]
             # One who has already left over a change keeps the old prices to the end, whatever is announced next.
             is_spared = position not in binding and leaving is not None and change.time > leaving.time
-            if not is_spared and affects(change, contract):
+            if not is_spared and affects(change, contract) and notifier.answers_for(change.day):
                 with suppress(Held):  # With no prices for that day there is nothing to tell. The point's hold says so.
                     _tell_change(notifier, change, published[:count_before], lists, taxes)
 

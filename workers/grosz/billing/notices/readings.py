@@ -14,6 +14,6 @@ def ask_for_readings(notifier: Notifier) -> None:
             if month.last > days.last or not notifier.has_come(month.last + DAY):
                 break
             due = (month + 1).day(contract.on(month.last).offer.deadlines.reading_due_day)
-            for point in points:
+            for point in points if notifier.answers_for(month.last + DAY) else ():
                 id = notifier.id("reading", point, month)
                 notifier.send(id, ReadingDue, "customer", point=point, month=month, due_date=due)

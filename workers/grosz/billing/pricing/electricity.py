@@ -63,7 +63,7 @@ class ElectricityModel(PricingModel):
 
     def fees(self, point: SuppliedPoint, day: date) -> dict[str, MonthlyRate]:
         terms, prices = point.contract.on(day), self.price_list(point.contract, day)
-        if not point.carries_contract_fees_on(day):
+        if point.contract.is_withdrawn or not point.carries_contract_fees_on(day):
             return {}
         fees = {
             "trade_fee": self.trade_fee(terms, prices),

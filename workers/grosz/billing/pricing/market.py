@@ -63,6 +63,7 @@ class MarketModel(ElectricityModel):
             return False
         index = self._cx(month)
         came_late = isinstance(index, Missing) or (index.known_on or deadline) > deadline
+        came_late &= deadline >= contract.taken_over_on  # The old system had its own quotes.
         # Any report left is a failure or a late delivery.
         return bool(reports) or came_late or not contract.takes_email_on(deadline)
 

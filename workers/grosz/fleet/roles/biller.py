@@ -112,7 +112,7 @@ class Biller:
                     if fault := cursor.fault_of(ids[0]):
                         await reviews.set_aside(db, ids[0], fault, today.date)
                     else:
-                        issued = await reviews.review(db, ids, today)
+                        issued = await reviews.review(db, ids, today, is_live=self._fleet.as_of is None)
         except (*_ONE_AT_FAULT, ValueError, KeyError) as error:
             if not ids:
                 raise

@@ -54,7 +54,7 @@ class Clock:
     async def free_corrections(self) -> bool:
         """Marks the points whose corrections waited for a change that has proved small, or has been approved."""
         async with self._fleet.pool.acquire() as db:
-            withholding = await changes.clear_small(db, limit=self._fleet.rules.settings.correction_limit)
+            withholding = await changes.clear_small(db, self._fleet.rules.settings)
             if not withholding or not (now := await self._fleet.billing_day(db)):
                 return False
             freed = (await changes.cleared(db) | now.approved) & set(withholding)

@@ -8,15 +8,17 @@ from datetime import date
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, HistoryNeeded
 from grosz.billing.invoicing.approvals import Proposal
+from grosz.billing.ledger import is_restated
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import follows_documents
 from grosz.events.contracts import ContractSigned
+from grosz.events.invoices import Correction
 from grosz.fleet.monitoring import logs, metrics
 from grosz.store.database import Connection
 from grosz.store.issued import ledger
 from grosz.store.queues import changes, marks
 from grosz.store.queues.marks import DuePoint
-from grosz.store.standing import points
+from grosz.store.standing import contracts, points
 
 # Bounds a batch's memory, whether its points bring a month each or ten years.
 BATCH_POINT_DAYS = 20_000
@@ -81,11 +83,13 @@ async def record(db: Connection, billed: Billed, today: BillingDay) -> None:
     await points.save(db, billed, today.date)
     await marks.finish(db, "points", [file.id for file, _ in billed])
     await marks.mark_contracts(db, _contracts_to_review(billed, today))
+    await contracts.issue_notices(db, [notice for _, outcome in billed for notice in outcome.notices])
     await ledger.issue(db, [proposal for _, outcome in billed for proposal in outcome.documents], today.rules.settings)
 
 
 def _contracts_to_review(billed: Billed, today: BillingDay) -> list[str]:
-    found = []
+    documents = (proposal.document for _, outcome in billed for proposal in outcome.documents)
+    found = [document.contract for document in documents if is_restated(document)]
     for contract in (contract for file, outcome in billed if outcome.documents for contract in file.contracts):
         try:
             if follows_documents(contract, today):
@@ -105,7 +109,7 @@ def count(due: Sequence[DuePoint], billed: Billed) -> None:
             issued += outcome.documents
     documents, grosze, kwh = Counter[tuple[str, ...]](), Counter[tuple[str, ...]](), Counter[str]()
     for document, before, _ in issued:
-        kind = "correction" if before else "invoice"
+        kind = "correction" if isinstance(document, Correction) else "invoice"
         documents[kind, document.offer, "yes" if document.estimated else "no"] += 1
         grosze[kind, document.offer, "credit" if document.gross < 0 else "charge"] += abs(int(document.gross * 100))
         kwh[document.offer] += 0 if before else document.use.kwh

@@ -9,9 +9,8 @@ from datetime import date
 import asyncpg
 
 from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_fact, rejection
-from grosz.dates import NEVER, day_of_quarter
-from grosz.events.contracts import ContractSigned
-from grosz.events.envelope import Event
+from grosz.dates import ALWAYS, NEVER, day_of_quarter
+from grosz.events.envelope import VOIDED, Event
 from grosz.events.parse import Rejected
 from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.reader import Batch
@@ -87,12 +86,15 @@ async def _store(fleet: Fleet, read: Checked) -> None:
     async with fleet.transaction() as db:
         if CONTRACT in kinds:
             await supplies.lock(db)
-        await state.agreed(db, fleet.rules, lock=MARKET in kinds)
+        voided = {row.subject for row in read.rows if row.type == VOIDED}
+        await state.agreed(db, fleet.rules, lock=MARKET in kinds or bool(voided))
         new, conflicting = await facts.store(db, read.rows)
         await _mark(db, [(read.rows[n], read.events[n]) for n in new])
         if CONTRACT in kinds:
             await reports.learn(db, (read.events[n] for n in new))
-        if MARKET in kinds and any(read.rows[n].about == MARKET for n in new):
+        if (MARKET in kinds and any(read.rows[n].about == MARKET for n in new)) or await facts.any_of_market(
+            db, voided
+        ):
             await state.market_changed(db)
             if now := await fleet.billing_day(db):
                 await market.spread_changes(db, now)
@@ -116,7 +118,10 @@ async def _mark(db: Connection, new: Sequence[tuple[FactRow, Event]]) -> None:
     for point, since in (await marks.need_a_look(db, intervals)).items():
         points[point] = min(since, points.get(point, NEVER))
     if contracts:
-        await supplies.link(db, (event for _, event in new if type(event) is ContractSigned))
+        await supplies.link(db, (event for _, event in new))
+        points |= dict.fromkeys(
+            await facts.points_among(db, {row.subject for row, _ in new if row.type == VOIDED}), ALWAYS
+        )
         for contract, point in await supplies.of_contracts(db, [id for id, day in contracts.items() if day < NEVER]):
             points[point] = min(contracts[contract], points.get(point, NEVER))
     await marks.mark_points(db, points)

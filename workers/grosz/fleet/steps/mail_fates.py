@@ -9,10 +9,10 @@ from grosz.dates import WARSAW
 from grosz.documents.mail.bounces import Bounce
 from grosz.events import topics
 from grosz.events.catalogue import read_published
+from grosz.events.envelope import VOIDED
 from grosz.events.invoices import Invoice
 from grosz.events.notices import Notice, OfferChangeNotice, PriceNotice
 from grosz.events.output import Outgoing, Payload, Published
-from grosz.events.voids import VOIDED
 from grosz.store.database import Connection
 from grosz.store.issued import mailings
 from grosz.store.issued.mailings import MailStatus

@@ -7,6 +7,7 @@ from datetime import date
 from grosz.billing.accounts.payment_holidays import Books
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import fault_in
+from grosz.billing.notices.lateness import lateness_report
 from grosz.billing.notices.notifier import Owed
 from grosz.billing.review import Review, days_to_notify, needs_other_contracts, readable, review_contract
 from grosz.dates import DAY
@@ -20,7 +21,8 @@ from grosz.store.standing.contracts import ContractStanding
 _CONTRACTS_BETWEEN_BREATHS = 50
 
 
-async def review(db: Connection, ids: Sequence[str], today: BillingDay) -> list[Owed]:
+async def review(db: Connection, ids: Sequence[str], today: BillingDay, *, is_live: bool = False) -> list[Owed]:
+    """`is_live` says that the day is the calendar's, so a notice that is issued after its deadline really is late."""
     standings, owed = [], []
     for count, (id, books) in enumerate((await contracts.load_books(db, ids)).items(), start=1):
         others = await _other_contracts(db, books, today) if needs_other_contracts(books.file) else []
@@ -35,9 +37,9 @@ async def review(db: Connection, ids: Sequence[str], today: BillingDay) -> list[
             await asyncio.sleep(0)
     await contracts.save(db, standings)
     await marks.finish(db, "contracts", ids)
-    new = await contracts.record_notices(db, owed)
-    issued = [notice for _, notice in owed if notice.event.id in new]
-    await outbox.queue(db, [notice.event for notice in issued])
+    issued = await contracts.issue_notices(db, owed)
+    if is_live:
+        await outbox.queue(db, list(filter(None, (lateness_report(notice, today.rules) for notice in issued))))
     return issued
 
 

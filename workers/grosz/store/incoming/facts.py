@@ -9,7 +9,7 @@ from grosz.billing.messages import is_repeat
 from grosz.billing.metering.series import Run, end_of_day_us
 from grosz.dates import NEVER, day_of_quarter
 from grosz.events import topics
-from grosz.events.envelope import Event
+from grosz.events.envelope import VOIDED, Event
 from grosz.events.parse import MODELS
 from grosz.events.readings import MeterIntervals
 from grosz.events.spot import SpotPrices
@@ -18,6 +18,7 @@ from grosz.store.database import Connection, columns
 POINT, CONTRACT, MARKET = b"p", b"c", b"m"
 _ABOUT = {topics.READINGS: POINT, topics.CONTRACTS: CONTRACT, topics.QUOTES: MARKET}
 _RUN, _SPOT = "meter.intervals", "spot.prices"
+_IS_OF_MARKET = "EXISTS (SELECT FROM facts WHERE subject = {} AND about = 'm')"
 _COLUMNS = "time_us, sent, id, source, quarter, step, body, export, subject, type, about, last_day"
 _INSERT = f"""
     WITH given AS (
@@ -125,8 +126,20 @@ async def of_market(db: Connection) -> list[Event]:
 
 
 async def of_market_but_spot(db: Connection) -> list[Event]:
-    rows = await db.fetch("SELECT type, body FROM facts WHERE about = 'm' AND type <> $1", _SPOT)
+    voids = f"SELECT type, body FROM facts AS void WHERE type = '{VOIDED}' AND {_IS_OF_MARKET.format('void.subject')}"
+    rows = await db.fetch(f"SELECT type, body FROM facts WHERE about = 'm' AND type <> $1 UNION ALL {voids}", _SPOT)
     return [event_from(*row) for row in rows]
+
+
+async def any_of_market(db: Connection, subjects: Collection[str]) -> bool:
+    query = f"SELECT bool_or({_IS_OF_MARKET.format('name')}) FROM unnest($1::text[]) AS name"
+    return bool(subjects and await db.fetchval(query, subjects))
+
+
+async def points_among(db: Connection, subjects: Collection[str]) -> list[str]:
+    has_data = "EXISTS (SELECT FROM facts WHERE subject = name AND about = 'p')"
+    query = f"SELECT name FROM unnest($1::text[]) AS name WHERE {has_data}"
+    return [point for (point,) in await db.fetch(query, subjects)] if subjects else []
 
 
 async def spot_runs(db: Connection) -> list[SpotRun]:
@@ -153,11 +166,12 @@ async def of_points(db: Connection, runs_from: Mapping[str, date]) -> Iterable[t
         """
         SELECT time_us, sent, id, source, quarter, step, body, export, subject, type
         FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
-            SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND about = 'p' OFFSET 0
+            SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND (about = 'p' OR type = $3) OFFSET 0
         ) AS fact
         """,
         runs_from.keys(),
         runs_from.values(),
+        VOIDED,
     )
     return ((row[8], Run._make(row[:8]) if row[9] == _RUN else event_from(row[9], row[6])) for row in rows)
 

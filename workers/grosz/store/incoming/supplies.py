@@ -2,8 +2,12 @@
 
 from collections.abc import Collection, Iterable
 
-from grosz.events.contracts import ContractSigned, GasPoint
+from grosz.billing.contracts.history import links_in
+from grosz.events.amendments import ContractAmended
+from grosz.events.contracts import ContractSigned
+from grosz.events.envelope import Event
 from grosz.store.database import Connection, columns
+from grosz.store.incoming import facts
 
 _LINKING_LOCK = 0x67726F02
 
@@ -13,13 +17,19 @@ async def lock(db: Connection) -> None:
     await db.execute("SELECT pg_advisory_xact_lock($1)", _LINKING_LOCK)
 
 
-async def link(db: Connection, signings: Iterable[ContractSigned]) -> None:
-    rows = [
-        (event.subject, point.id, terms.offer, point.area if isinstance(point, GasPoint) else "", terms.customer.id)
-        for event in signings
-        for terms in (event.data,)
-        for point in terms.points
-    ]
+async def link(db: Connection, new: Iterable[Event]) -> None:
+    """The new events are already stored. An amendment's points and offers go with those of its contract's others."""
+    said: dict[str, list[Event]] = {}
+    for event in new:
+        if isinstance(event, ContractSigned | ContractAmended):
+            said.setdefault(event.subject, []).append(event)
+    if not said:
+        return
+    query = "SELECT DISTINCT subject FROM facts WHERE subject = ANY($1) AND type = 'contract.amended'"
+    if amended := [contract for (contract,) in await db.fetch(query, said.keys())]:
+        for contract, event in await facts.of_contracts(db, amended):
+            said[contract].append(event)
+    rows = sorted({(contract, *link) for contract, events in said.items() for link in links_in(events)})
     if rows:
         await db.execute(
             """

@@ -9,8 +9,9 @@ from struct import iter_unpack
 from typing import Any
 
 from grosz.billing.invoicing.approvals import Proposal
-from grosz.billing.ledger import BilledPeriod, Entry, numbered, series_of, supplied_in
+from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, series_of, supplied_in
 from grosz.dates import DAY, Period
+from grosz.errors import GroszError
 from grosz.events.invoices import Correction, Invoice
 from grosz.events.output import Published
 from grosz.store.database import Connection
@@ -20,7 +21,7 @@ from grosz.tariffs.rulebook import Settings
 COLUMNS = (
     *("number", "point", "contract", "first_day", "last_day", "revision", "corrects", "issue_date", "due_date"),
     *("supplied_from", "supplied_to", "kwh", "charges", "offer", "estimated", "net", "vat", "gross", "body"),
-    "deposit_used",
+    *("deposit_used", "is_restated"),
 )
 _POSTGRESQL_EPOCH = date(2000, 1, 1)
 
@@ -37,7 +38,7 @@ def row_of(document: Invoice, revision: int, body: bytes) -> tuple[Any, ...]:
         *(supplied_in(document) or (None, None)),
         *(document.use.kwh, [line.charge for line in document.lines if line.charge] or None),
         *(document.offer, document.estimated, document.net, document.vat, document.gross, body),
-        document.deposit_used,
+        *(document.deposit_used, is_restated(document)),
     )
 
 
@@ -50,7 +51,7 @@ async def issue(db: Connection, proposals: Sequence[Proposal], settings: Setting
     rows = []
     for (draft, billed, _), name in zip(proposals, series, strict=True):
         document, event = numbered(draft, name, next(serials[name]))
-        rows.append(row_of(document, billed.corrections + 1 if billed else 0, event.body))
+        rows.append(row_of(document, billed.revision + 1 if billed else 0, event.body))
     await db.copy_records_to_table("documents", records=rows, columns=COLUMNS)
     await outbox.queue_documents(db, [(row[1], row[0]) for row in rows])
 
@@ -68,6 +69,26 @@ async def _draw(db: Connection, series: str, how_many: int) -> int:
     return first
 
 
+async def continue_series(db: Connection, first_numbers: Mapping[str, int]) -> None:
+    """A series cannot be moved once it has a document: that would leave a gap or repeat a number."""
+    for series, first in sorted(first_numbers.items()):
+        began_at = await db.fetchval(
+            """
+            INSERT INTO counters (series, first, last) VALUES ($1, $2, $2 - 1) ON CONFLICT (series) DO UPDATE SET
+                first = CASE WHEN counters.last < counters.first THEN $2 ELSE counters.first END,
+                last = CASE WHEN counters.last < counters.first THEN $2 - 1 ELSE counters.last END
+            RETURNING first
+            """,
+            series,
+            first,
+        )
+        if began_at != first:
+            raise GroszError(
+                f"settings.first_numbers: {series} has already begun at {began_at}, and cannot begin at {first}. "
+                "Take it out, or choose another invoice_series."
+            )
+
+
 async def take_back(db: Connection, document: Invoice, body: bytes) -> None:
     """Takes back a document that is on its topic and not here, as after a restore."""
     series, _, serial = document.number.rpartition("/")
@@ -76,7 +97,7 @@ async def take_back(db: Connection, document: Invoice, body: bytes) -> None:
         series,
         int(serial),
     )
-    revision = isinstance(document, Correction) and await db.fetchval(
+    revision = (isinstance(document, Correction) or document.replaces is not None) and await db.fetchval(
         "SELECT coalesce(max(revision), 0) + 1 FROM documents WHERE (point, last_day, contract) = ($1, $2, $3)",
         document.point,
         document.last,
@@ -93,7 +114,7 @@ async def billed_periods(db: Connection, points: Collection[str]) -> dict[str, l
     """Each point's periods in date order, without their documents. It is the biller's largest read."""
     rows = await db.fetch(
         """
-        SELECT point, contract, number, revision, kwh, charges,
+        SELECT point, contract, coalesce(corrects, number), revision, kwh, charges,
             date_send(issue_date) || date_send(first_day) || date_send(last_day)
                 || coalesce(date_send(supplied_from) || date_send(supplied_to), '')
         FROM documents WHERE point = ANY($1) ORDER BY point, last_day, contract, revision
@@ -106,8 +127,8 @@ async def billed_periods(db: Connection, points: Collection[str]) -> dict[str, l
         issued_on = day
         if revision:
             invoice = ledgers[point].pop()
-            assert (invoice.contract, invoice.period, invoice.corrections + 1) == (contract, period, revision)
-            number, issued_on = invoice.number, invoice.issued_on
+            assert (invoice.contract, invoice.period, invoice.revision + 1) == (contract, period, revision)
+            issued_on = invoice.issued_on if number == invoice.number else day
         fields = contract, period, number, issued_on, revision, day, supplied, kwh, charges or (), None
         ledgers[point].append(tuple.__new__(BilledPeriod, fields))
     return ledgers
@@ -123,7 +144,7 @@ def _days(packed: bytes) -> tuple[date, Period, Period | None]:
 async def load_documents(db: Connection, ledgers: Mapping[str, list[BilledPeriod]], since: Mapping[str, date]) -> None:
     """Gives their latest document to the periods that end on or after each point's day."""
     wanted = {
-        (point, billed.period.last, billed.contract, billed.corrections): position
+        (point, billed.period.last, billed.contract, billed.revision): position
         for point, day in since.items()
         for position, billed in enumerate(ledgers[point])
         if billed.period.last >= day
@@ -132,23 +153,23 @@ async def load_documents(db: Connection, ledgers: Mapping[str, list[BilledPeriod
         return
     rows = await db.fetch(
         """
-        SELECT point, last_day, contract, revision, body FROM documents
+        SELECT point, last_day, contract, revision, corrects, body FROM documents
         JOIN unnest($1::text[], $2::date[], $3::text[], $4::integer[]) AS wanted (point, last_day, contract, revision)
         USING (point, last_day, contract, revision)
         """,
         *zip(*wanted, strict=True),
     )
-    for point, last_day, contract, revision, body in rows:
+    for point, last_day, contract, revision, corrects, body in rows:
         ledger, position = ledgers[point], wanted[point, last_day, contract, revision]
-        ledger[position] = ledger[position]._replace(loaded=document_from(body, is_correction=revision > 0))
+        ledger[position] = ledger[position]._replace(loaded=document_from(body, is_correction=corrects is not None))
 
 
 async def entries(db: Connection, contracts: Collection[str]) -> dict[str, list[Entry]]:
     """Each contract's documents, in order of issue."""
     rows = await db.fetch(
         """
-        SELECT contract, number, point, issue_date, due_date, gross, corrects FROM documents WHERE contract = ANY($1)
-        ORDER BY issue_date, revision > 0, length(number), number
+        SELECT contract, number, point, issue_date, due_date, gross, corrects, is_restated FROM documents
+        WHERE contract = ANY($1) ORDER BY issue_date, corrects IS NOT NULL, length(number), number
         """,
         contracts,
     )

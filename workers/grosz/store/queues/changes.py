@@ -4,9 +4,11 @@ from collections.abc import Collection, Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
+from grosz.billing.invoicing.approvals import RESTATEMENTS, restatement_limit
 from grosz.dates import NEVER
 from grosz.store.database import Connection, columns
 from grosz.store.queues import marks
+from grosz.tariffs.rulebook import Settings
 
 _RULEBOOK = "rulebook="
 # Skips along the index, where DISTINCT would read a row for every correction.
@@ -57,7 +59,7 @@ _IS_COUNTED = """
 """
 
 
-async def clear_small(db: Connection, *, limit: int) -> list[str]:
+async def clear_small(db: Connection, settings: Settings) -> list[str]:
     """Returns the changes that still withhold something, cleared or not."""
     withholding = [change for (change,) in await db.fetch(_WITHHOLDING)]
     if not withholding and not await db.fetchval("SELECT EXISTS (SELECT FROM changes)"):
@@ -66,16 +68,23 @@ async def clear_small(db: Connection, *, limit: int) -> list[str]:
         "DELETE FROM changes WHERE change <> ALL($1) AND NOT starts_with(change, $2)", withholding, _RULEBOOK
     )
     await db.execute("INSERT INTO changes (change) SELECT unnest($1::text[]) ON CONFLICT DO NOTHING", withholding)
+    corrected_today = "SELECT count(corrects) FROM documents WHERE is_restated AND issue_date = (SELECT day FROM fleet)"
+    restatements_left = restatement_limit(settings, await db.fetchval(corrected_today))
     # One statement, so that the count and the test that it is whole see the same rows.
     await db.execute(
         f"""
         UPDATE changes SET is_large = is_over, is_cleared = NOT is_over FROM (
-            SELECT change, EXISTS (SELECT FROM withheld WHERE change = open.change OFFSET $1) AS is_over
+            SELECT change, EXISTS (
+                SELECT FROM withheld WHERE change = open.change
+                OFFSET CASE WHEN starts_with(open.change, $2) THEN $3::bigint ELSE $1::bigint END
+            ) AS is_over
             FROM changes AS open WHERE NOT (is_cleared OR is_large)
         ) AS counted
         WHERE changes.change = counted.change AND NOT (is_cleared OR is_large) AND (is_over OR {_IS_COUNTED})
         """,
-        limit,
+        settings.correction_limit,
+        RESTATEMENTS,
+        restatements_left,
     )
     return withholding
 

@@ -13,9 +13,14 @@ from grosz.events.notices import IndexNotice, OfferChangeNotice
 from grosz.store.database import Connection, columns
 from grosz.store.incoming import facts
 from grosz.store.issued import ledger
+from grosz.store.queues import outbox
 
 _CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested", *KSEF_FACT_TYPES)
 _BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type)
+# In the first format an answer has no note.
+_REQUEST = """
+    CASE WHEN starts_with(type, 'notice.request_') THEN convert_from(body, 'UTF8')::json #>> '{data,request_event}' END
+"""
 
 
 class ContractStanding(NamedTuple):
@@ -38,7 +43,7 @@ async def load_files(db: Connection, ids: Collection[str], *, whole: bool = True
     files = {id: ContractFile(id) for id in ids}
     for contract, event in await facts.of_contracts(db, ids, but=() if whole else _CHANGE_NO_BILL):
         files[contract].events.append(event)
-    select = "SELECT contract, id, type, day, note FROM notices WHERE contract = ANY($1)"
+    select = f"SELECT contract, id, type, day, coalesce(note, {_REQUEST}) FROM notices WHERE contract = ANY($1)"
     rows = await (db.fetch(select, ids) if whole else db.fetch(f"{select} AND type = ANY($2)", ids, _BEAR_ON_BILLING))
     for contract, id, type, day, note in rows:
         files[contract].notices[id] = IssuedNotice(type, day, note)
@@ -59,6 +64,14 @@ async def record_notices(db: Connection, notices: Iterable[tuple[str, Owed]]) ->
         ON CONFLICT DO NOTHING RETURNING id
     """
     return {id for (id,) in await db.fetch(insert, *arrays)} if arrays else set()
+
+
+async def issue_notices(db: Connection, notices: Sequence[tuple[str, Owed]]) -> list[Owed]:
+    """Records and queues those that were not issued before, and returns them."""
+    new = await record_notices(db, notices)
+    issued = [notice for _, notice in notices if notice.event.id in new]
+    await outbox.queue(db, [notice.event for notice in issued])
+    return issued
 
 
 async def save(db: Connection, standings: Sequence[ContractStanding]) -> None:

@@ -10,6 +10,7 @@ from grosz.billing.metering.series import Run
 from grosz.billing.reconcile import Outcome, PointFile
 from grosz.dates import ALWAYS, DAY, NEVER
 from grosz.events.readings import MeterRead
+from grosz.events.voids import EventVoided
 from grosz.store.database import Connection, columns
 from grosz.store.incoming import facts, supplies
 from grosz.store.issued import ledger
@@ -51,7 +52,11 @@ async def fill(db: Connection, files: Sequence[PointFile], *, for_day: date | No
     """With `for_day`, the files are good for that billing day only."""
     by_id, runs_from = {file.id: file for file in files}, {file.id: file.loaded_from for file in files}
     joined = await facts.joined_runs(db, runs_from, for_day) if for_day else {}
-    for point, fact in (*joined.items(), *await facts.of_points(db, runs_from | dict.fromkeys(joined, NEVER))):
+    found = list(await facts.of_points(db, runs_from | dict.fromkeys(joined, NEVER)))
+    # Joined runs have lost their names, by which a void finds one.
+    if voided := {point: runs_from[point] for point, fact in found if point in joined and type(fact) is EventVoided}:
+        found += [(point, fact) for point, fact in await facts.of_points(db, voided) if isinstance(fact, Run)]
+    for point, fact in (*(each for each in joined.items() if each[0] not in voided), *found):
         if isinstance(fact, Run):
             by_id[point].runs.append(fact)
         else:

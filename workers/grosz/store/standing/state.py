@@ -6,10 +6,13 @@ from uuid import UUID
 
 import asyncpg
 
+from grosz.billing.price_table import Reach
+from grosz.dates import ALWAYS, NEVER
 from grosz.errors import GroszError
 from grosz.store import schema
 from grosz.store.database import Connection
-from grosz.store.queues import changes, sweeps
+from grosz.store.issued import ledger
+from grosz.store.queues import changes, marks, sweeps
 from grosz.tariffs.rulebook import Rulebook
 
 _READ = "SELECT rulebook, day, is_live, market_revision, (SELECT max(version) FROM migrations) FROM fleet"
@@ -65,10 +68,17 @@ async def install_rulebook(db: Connection, rules: Rulebook) -> str | None:
     await db.execute("INSERT INTO rulebooks VALUES ($1, $2) ON CONFLICT DO NOTHING", new, rules.model_dump_json())
     await db.execute("INSERT INTO fleet (rulebook) VALUES ($1) ON CONFLICT DO NOTHING", new)
     old = (await read(db, lock=True)).rulebook
+    await ledger.continue_series(db, rules.settings.first_numbers)
     if old == new:
         return None
     await db.execute("UPDATE fleet SET rulebook = $1", new)
-    await sweeps.start_for_all(db)
+    if rules.bills_as(await stored_rulebook(db, old)):
+        # So an upgrade alone corrects no invoice. A point may have been waiting for an added offer.
+        held = await db.fetch("SELECT id FROM points WHERE hold_code = 'tariff_missing'")
+        await marks.mark_points(db, {point: NEVER for (point,) in held})
+        await sweeps.start(db, "contracts", [Reach(None, None, ALWAYS)])
+    else:
+        await sweeps.start_for_all(db)
     await changes.expect_rulebook(db, new)
     return old
 

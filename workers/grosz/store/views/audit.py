@@ -30,7 +30,7 @@ class DocumentRow(NamedTuple):
         return self.values["point"], self.values["last_day"], self.values["contract"]
 
     def document(self) -> Invoice:
-        return ledger.document_from(self.values["body"], is_correction=self.revision > 0)
+        return ledger.document_from(self.values["body"], is_correction=self.values["corrects"] is not None)
 
     def mismatches(self, document: Invoice) -> Iterator[str]:
         expected = ledger.row_of(document, self.revision, self.values["body"])
@@ -39,8 +39,12 @@ class DocumentRow(NamedTuple):
                 yield f"Its column {column} says {self.values[column]}, and its body says {value}."
 
 
-async def counters(db: Connection) -> dict[str, int]:
-    return {row["series"]: row["last"] for row in await db.fetch("SELECT series, last FROM counters")}
+async def counters(db: Connection) -> dict[str, range]:
+    """The serials that each series has given out."""
+    return {
+        series: range(first, last + 1)
+        for series, first, last in await db.fetch("SELECT series, first, last FROM counters")
+    }
 
 
 async def point_batches(db: Connection) -> AsyncIterator[list[str]]:

@@ -105,7 +105,7 @@ async def unsent(
         SELECT number, contract, point, issue_date, convert_from(body, 'UTF8')::json -> 'data' ->> 'customer'
         FROM documents WHERE issue_date BETWEEN $1 AND $2 AND ($3::text[] IS NULL OR number = ANY($3))
             AND NOT EXISTS (SELECT FROM ksef_documents WHERE number = documents.number)
-        ORDER BY revision > 0, number
+        ORDER BY corrects IS NOT NULL, number
     """
     async for *fields, buyer in db.cursor(query, issued_in.first, issued_in.last, numbers):
         yield UnsentDocument._make((*fields, Buyer.model_validate_json(buyer)))

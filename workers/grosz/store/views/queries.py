@@ -14,7 +14,7 @@ BATCH_ROWS = 500
 
 
 async def document(db: Connection, number: str) -> Invoice | None:
-    row = await db.fetchrow("SELECT body, revision > 0 FROM documents WHERE number = $1", number)
+    row = await db.fetchrow("SELECT body, corrects IS NOT NULL FROM documents WHERE number = $1", number)
     return ledger.document_from(row[0], is_correction=row[1]) if row else None
 
 
@@ -31,7 +31,7 @@ async def later_corrections(db: Connection, number: str) -> list[str]:
 
 async def documents(db: Connection, days: Period, *, by_issue_date: bool) -> AsyncIterator[Invoice]:
     """Those issued in these days, or else those whose period ends in them. It needs a transaction."""
-    select = f"SELECT body, revision > 0 FROM documents WHERE {'issue_date' if by_issue_date else 'last_day'}"
+    select = f"SELECT body, corrects IS NOT NULL FROM documents WHERE {'issue_date' if by_issue_date else 'last_day'}"
     async for body, is_correction in db.cursor(f"{select} BETWEEN $1 AND $2", *days, prefetch=BATCH_ROWS):
         yield ledger.document_from(body, is_correction=is_correction)
 
