@@ -14,7 +14,7 @@ STORED = Path(__file__).parent / "stored"
 
 
 def test_a_released_migration_is_never_edited():
-    assert [sha256(script.encode()).hexdigest()[:16] for script in schema.migrations()] == RELEASED
+    assert [sha256(script.encode()).hexdigest()[:16] for script in schema.migrations()[: len(RELEASED)]] == RELEASED
 
 
 @pytest.mark.parametrize("version", range(1, len(RELEASED) + 1))
@@ -23,6 +23,7 @@ def test_a_database_of_each_version_opens_and_bills_on(fleet_env, monkeypatch, v
         async with connect(fleet_env.database_url) as db, db.transaction():
             await schema.upgrade(db)
             await db.execute((STORED / f"{version}.sql").read_text(encoding="utf-8"))
+            await db.execute("DELETE FROM progress")  # It is of another broker's log.
 
     as_it_was = schema.migrations()[:version]
     monkeypatch.setattr(schema, "migrations", lambda: as_it_was)

@@ -79,7 +79,7 @@ def test_a_correction_must_start_from_the_document_before_it():
 
 
 def test_numbers_show_gaps_repeats_and_those_never_given_out():
-    numbers = Numbers({"FV/2026": 7, "FK/2026": 1})
+    numbers = Numbers({"FV/2026": range(1, 8), "FK/2026": range(1, 2)})
     assert [numbers.add(f"FV/2026/{serial:06}") for serial in (5, 1, 4)] == [None] * 3
     assert "used twice" in numbers.add("FV/2026/4")
     assert "never given out" in numbers.add("FV/2026/000008")
