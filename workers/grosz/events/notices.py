@@ -90,7 +90,9 @@ class RequestAccepted(Notice):
     request: str = Field(description="The request's event type.")
     request_event: str = Field(description="Its `source#id`.")
     effective: date = Field(description="The first day of the new state, the last day of supply or the new due date.")
-    detail: str | None = Field(default=None, description="The model switched to, the point or the invoice.")
+    detail: str | None = Field(
+        default=None, description="The model switched to, the point, the invoice, or `withdrawal`."
+    )
 
 
 class RequestRefused(Reasoned):

@@ -38,7 +38,8 @@ def apply(contract: Contract, event: Event) -> Answer | None:
         case CapacityChanged():
             return Answer(event, NOT_IN_FORCE if contract.refusal else _resize(contract, event), event.data.point)
         case ContractTerminated():
-            return Answer(event, NOT_IN_FORCE if contract.refusal else _terminate(contract, event))
+            kind = "withdrawal" if event.data.reason == "withdrawal" else None
+            return Answer(event, NOT_IN_FORCE if contract.refusal else _terminate(contract, event), kind)
         case BillingRequested() if not contract.names(event.data.point):
             # Any other is answered when its point is billed.
             refusal = bar_to_billing_now(contract, event.data.point, event.data.last)

@@ -100,6 +100,7 @@ class Rater:
             "delivery": contract.delivery_on(self._today),
             "seller": self._rules.seller.public,
             "customer": Buyer(**vars(now.customer)),
+            "disclosures": self._rules.seller.disclosed(then.offer.commodity, self._today),
             "lines": lines,
             "vat_summary": summary,
             "net": net,
