@@ -10,6 +10,7 @@ from grosz.billing.metering.series import Run
 from grosz.dates import ALWAYS, DAY
 from grosz.events.contracts import HolidayRequested, NoticeReported, PaymentReceived
 from grosz.events.envelope import FILE_SOURCE, Event
+from grosz.events.ksef import KsefFact
 from grosz.events.output import Outgoing, outgoing, stable_id
 from grosz.events.parse import MAX_MESSAGE_BYTES, Headers, Rejected, parse
 from grosz.events.readings import HoldReleased, MeterRead, ReadWithdrawn
@@ -88,4 +89,4 @@ def changes_bills_from(event: Event) -> date | None:
         return event.data.month.first if event.data.month else ALWAYS
     if isinstance(event, HoldReleased):
         return event.day
-    return None if isinstance(event, PaymentReceived | HolidayRequested) else ALWAYS
+    return None if isinstance(event, PaymentReceived | HolidayRequested | KsefFact) else ALWAYS

@@ -16,6 +16,7 @@ from grosz.billing.notices.insurer import tell_insurer
 from grosz.billing.notices.notifier import Notifier, Owed
 from grosz.billing.notices.prices import new_indexes, tell_monthly_prices, tell_offer_changes, tell_yearly_prices
 from grosz.billing.notices.readings import ask_for_readings
+from grosz.billing.notices.registrations import registration_news
 from grosz.billing.notices.staff import tell_staff
 from grosz.billing.pricing.offers import Pricing
 from grosz.dates import DAY, NEVER, Month, Period
@@ -39,6 +40,12 @@ class Review:
 
 def review_contract(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
     """Call it after the contract's points are billed. `others` matter only where `needs_other_contracts`."""
+    review = _review(own, others, today)
+    review.notices += registration_news(own.file.events, own.file.notices, today.date)
+    return review
+
+
+def _review(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
     contract, next_day = readable(own.file, today)
     if contract is None:
         return Review(wake_on=next_day, waiting=_waiting(own.file, today.date))

@@ -9,6 +9,7 @@ import click
 
 from grosz.billing.reconcile import PointFile
 from grosz.cli import options, reach, screen, tabular
+from grosz.cli.ksef.audit import audit_ksef
 from grosz.cli.losses import meaning_of
 from grosz.events import topics
 from grosz.events.invoices import Correction, Invoice
@@ -29,6 +30,7 @@ CHECKS = {
     "losses": "losses in Kafka, each to be accepted by a person",
     "outbox": "documents waiting to be sent",
     "topic": f"documents on {topics.INVOICES} against their rows",
+    "ksef": "registrations against their XML, reports and UPO",
 }
 _UNREADABLE = (ValueError, LookupError, AssertionError, ArithmeticError)
 
@@ -50,6 +52,8 @@ def verify(data: Path | None, form: str, only: str | None) -> None:
             reach.read(data, checked.look_again)
     notes = [f"As of {checked.today.date}." + ("" if brokers else " The topic was not checked: no Kafka is at hand.")]
     checks = {name: what for name, what in CHECKS.items() if brokers or name != "topic"}
+    if not (checked.findings.checked["ksef"] or checked.findings.differences["ksef"]):
+        del checks["ksef"]
     tabular.emit(checked.findings.report(checks, notes), form, only, cut_long_tables=True)
     click.get_current_context().exit(1 if checked.findings.differences else 0)
 
@@ -79,6 +83,7 @@ class _Audit:
             await self._check_amounts(ids, cleared)
         for number, what in numbers.gaps():
             self.findings.differs("numbering", number, what)
+        await audit_ksef(self._db, self.findings)
         return self
 
     async def _check_losses(self) -> None:
