@@ -12,6 +12,8 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic, RecordsToDelete
 from aiokafka.errors import KafkaError
 
 from grosz.fleet.kafka import clients
+from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.settings import Brokers
 from tests.faults import checker
 
 BROKER_FAULTS = ("lose_tails", "delete_unread", "send_undecodable", "send_oversized")
@@ -92,9 +94,11 @@ class BrokerFaults:
         """A partition and its end, once the fleet has stored it all. Its records are noted for the checker."""
         for _ in range(_LOOKS):
             with suppress(*_OUTAGES):
-                ends, records = await checker.read_topics(self._stage.brokers)
+                async with Reader(Brokers(self._stage.brokers)) as reader:
+                    ends = await reader.ends(checker.INPUTS)  # A commit returns before its records can be read.
                 rows = await self._stage.sql("SELECT topic, partition, next_offset FROM progress")
                 stored = [row[:2] for row in rows if row[0] in checker.INPUTS and row[2] == ends[row[:2]]]
+                _, records = await checker.read_topics(self._stage.brokers)
                 if stored := [partition for partition in stored if any(record[:2] == partition for record in records)]:
                     partition = self._dice.choice(sorted(stored))
                     self.gone |= {record for record in records if record[:2] == partition}

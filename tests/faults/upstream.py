@@ -99,13 +99,14 @@ class Upstream:
             self._producer = AIOKafkaProducer(bootstrap_servers=self._brokers, transactional_id="upstream")
             await self._producer.start()
         await self._producer.begin_transaction()
-        for fact, value in pairs:
-            event = json.loads(fact)
-            await self._producer.send(MODELS[event["type"]].topic, value, key=event["subject"].encode())
-        await self._producer.flush()
+        # aiokafka commits a transaction whose batch has failed, so each record's own answer is awaited.
+        await asyncio.gather(*[await self._hand_over(json.loads(fact), value) for fact, value in pairs])
         if while_open:
             await while_open()
         await (self._producer.commit_transaction() if commit else self._producer.abort_transaction())
+
+    async def _hand_over(self, event, value):
+        return await self._producer.send(MODELS[event["type"]].topic, value, key=event["subject"].encode())
 
     async def close(self):
         producer, self._producer = self._producer, None
