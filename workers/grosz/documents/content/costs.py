@@ -26,11 +26,11 @@ def grouped(lines: Iterable[Line], doc: Invoice) -> dict[str, list[Line]]:
 
 
 def net_by_group(doc: Invoice) -> dict[str, Decimal]:
-    """On a correction, the differences."""
+    """On a correction, the differences, of the parts that have one."""
     before = doc.lines_before if isinstance(doc, Correction) else ()
     nets: dict[str, Decimal] = {}
     for lines, sign in ((doc.lines, 1), (before, -1)):
         for line in lines:
             name = group(line, doc)
             nets[name] = nets.get(name, ZERO) + sign * line.net
-    return nets
+    return {name: net for name, net in nets.items() if net or not isinstance(doc, Correction)}

@@ -65,9 +65,12 @@ def _buyer(document: Invoice, say: Voice) -> Iterator[str]:
 
 def _correction(document: Correction, say: Voice) -> str:
     issued = say.day(document.corrects_issue_date)
-    return say(
-        f"It corrects invoice {document.corrects} of {issued}. {document.reason} "
+    corrects = say(
+        f"It corrects invoice {document.corrects} of {issued}. {document.reason}",
+        f"Koryguje ona fakturę {document.corrects} z {issued}. Przyczyna: {document.reason_pl}",
+    )
+    below = say(
         "The lines below show the whole period as it should be, and only the difference is paid or returned.",
-        f"Koryguje ona fakturę {document.corrects} z {issued}. Przyczyna: {document.reason_pl} "
         "Poniższe pozycje pokazują cały okres po korekcie, a do rozliczenia jest tylko różnica.",
     )
+    return f"{corrects} {below}" if document.lines else corrects

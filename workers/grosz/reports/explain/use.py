@@ -71,6 +71,8 @@ def _zones(supply: Supply, hours: dict[str, str], say: Voice) -> Iterator[str]:
     yield say(
         "Each interval counts in the zone in which it starts.", "Każdy pomiar liczymy w strefie, w której się zaczyna."
     )
+    if supply.earlier_groups:
+        yield say(f"These are the zones of {supply.group}.", f"Oto strefy grupy {supply.group}.")
     for zone, when in hours.items():
         in_polish = _HOURS.sub(lambda phrase: _HOURS_IN_POLISH[phrase[0]], when)
         yield say(f"The {say.zone(zone)} is {when}.", f"{say.zone(zone).capitalize()}: {in_polish}.")

@@ -70,7 +70,8 @@ class Voice(NamedTuple):
         return self(f"“{text}”", f"„{text}”")
 
     def zone(self, code: str) -> str:
-        return self(f"{code.replace('off_peak', 'off-peak').replace('_', ' ')} zone", terms.zone_in_full(code))
+        english = {"total": "single", "off_peak": "off-peak"}.get(code, code.replace("_", " "))
+        return self(f"{english} zone", terms.zone_in_full(code))
 
     def to_the_grosz(self, exact: Decimal, billed: Decimal) -> str:
         """The end of a sum. An amount that does not follow from it is never passed off as its rounding."""
