@@ -20,6 +20,7 @@ from grosz.tariffs.rulebook import Rulebook
 # Headers that `grosz send` adds: where the message came from, when its file was sent, and why a row is unreadable.
 ORIGIN, SENT, PROBLEM = "grosz-origin", "grosz-sent", "grosz-problem"
 MAX_READABLE_BYTES = 2000
+_HOW_IT_CAME = dict.fromkeys(("sent", "entered_by", "entered_because"))
 
 
 class Delivery(NamedTuple):
@@ -51,10 +52,10 @@ def _text(value: bytes | None) -> str:
 
 
 def is_repeat(before: Event | Run, now: Event | Run) -> bool:
-    """Whether two facts with one name say the same, however they were spelt and whenever their file was sent."""
+    """Whether two facts with one name say the same, however they were spelt, and whoever sent them, and when."""
     if isinstance(before, Run) and isinstance(now, Run):
         return before._replace(sent=0) == now._replace(sent=0)
-    return type(before) is type(now) and {**vars(before), "sent": 0} == {**vars(now), "sent": 0}
+    return type(before) is type(now) and vars(before) | _HOW_IT_CAME == vars(now) | _HOW_IT_CAME
 
 
 def conflict(event: Event) -> Rejected:

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from grosz.dates import NEVER, local_day
-from grosz.events.values import Id, Instant
+from grosz.events.values import Id, Instant, Text
 
 FILE_SOURCE = "grosz/file"
 VOIDED = "event.voided"
@@ -32,6 +32,8 @@ class Event(BaseModel):
     subject: Id
     time: Instant = Field(description="When the seller learned of it.")
     sent: int = Field(default=0, ge=0, lt=2**63, alias="groszsent", description="Orders files; set by `grosz send`.")
+    entered_by: Text | None = Field(default=None, alias="groszby", description="Who entered it; set by the desk.")
+    entered_because: Text | None = Field(default=None, alias="groszreason", description="Why they did.")
 
     @property
     def day(self) -> date:

@@ -27,7 +27,7 @@ def where(message: MessageRejected) -> str:
 
 
 def entry(position: int, message: MessageRejected) -> str:
-    text = _as_one_event(message)
+    text = as_one_event(message)
     lines = ["", f"# rejection {position}, from {where(message)}", f"# {message.reason}"]
     if text.lstrip().startswith("{"):
         lines.append(text)
@@ -36,7 +36,7 @@ def entry(position: int, message: MessageRejected) -> str:
     return "".join(f"{_one_line(line)}\n" for line in lines)
 
 
-def _as_one_event(message: MessageRejected) -> str:
+def as_one_event(message: MessageRejected) -> str:
     """A file has no headers, so a message in binary mode gets its envelope back."""
     raw = message.original_bytes
     text = (raw[_REGISTRY_PREFIX_BYTES:] if raw[:1] == b"\0" else raw).decode("utf-8-sig", "backslashreplace")
