@@ -21,7 +21,7 @@ _COMMON_CODES = {ord(letter): code for code, letter in enumerate(fonts.COMMON)}
 _QUICKEST = 1
 
 
-class Marks(NamedTuple):
+class PageMarks(NamedTuple):
     """One page. A text is its left end, its baseline from the top edge, its words and its style."""
 
     shapes: list[str]
@@ -84,7 +84,7 @@ class _Objects:
         return b"".join([_HEADER, *objects, tail.encode()])
 
 
-def pdf_file(pages: Sequence[Marks], *, title: str, author: str) -> bytes:
+def pdf_file(pages: Sequence[PageMarks], *, title: str, author: str) -> bytes:
     objects, lettering = _Objects(), _Lettering()
     drawings = [objects.add("", zlib.compress(_drawing(page, lettering), _QUICKEST)) for page in pages]
     embedded = "".join(f"{name} {_embedded(objects, subset)}" for name, subset in lettering.subsets())
@@ -96,7 +96,7 @@ def pdf_file(pages: Sequence[Marks], *, title: str, author: str) -> bytes:
     return objects.file()
 
 
-def _drawing(page: Marks, lettering: _Lettering) -> bytes:
+def _drawing(page: PageMarks, lettering: _Lettering) -> bytes:
     operators, current = [*page.shapes, "BT"], None
     for x, baseline, text, style in page.texts:
         if style is not current:

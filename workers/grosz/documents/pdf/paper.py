@@ -1,11 +1,11 @@
-"""A4 pages that fill from the top. Marks are gathered first and painted last, when the page count is known."""
+"""A4 pages that fill from the top. PageMarks are gathered first and painted last, when the page count is known."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
-from grosz.documents.pdf.file import PAGE_HEIGHT, Marks, pdf_file
+from grosz.documents.pdf.file import PAGE_HEIGHT, PageMarks, pdf_file
 from grosz.documents.pdf.style import ACCENT, HEADING, LABEL, RULE, Style, clipped, width, wrapped
 from grosz.documents.text import one_line, shortened
 
@@ -54,7 +54,7 @@ class Paper:
     """`y` is the distance from the page's top edge to where the next thing goes."""
 
     def __init__(self) -> None:
-        self._pages = [Marks([], [])]
+        self._pages = [PageMarks([], [])]
         self.y = TOP
 
     @property
@@ -65,7 +65,7 @@ class Paper:
         """Turns the page unless so much room is left, and says whether it did."""
         if self.y + height <= BOTTOM:
             return False
-        self._pages.append(Marks([], []))
+        self._pages.append(PageMarks([], []))
         self.y = TOP
         return True
 
@@ -144,7 +144,7 @@ def _box(x: float, y: float, across: float, down: float, colour: str) -> str:
     return f"{colour} rg {x:.2f} {PAGE_HEIGHT - y - down:.2f} {across:.2f} {down:.2f} re f"
 
 
-def _frame(footer: str, page_number: str) -> Marks:
+def _frame(footer: str, page_number: str) -> PageMarks:
     frame = Paper()
     frame.box(LEFT, 22, WIDTH, 3, ACCENT)
     frame.y = BOTTOM + 6
