@@ -1,6 +1,10 @@
 """A dry run that does as little as the core says it may: the terms on which the fleet skips work."""
 
+import json
+from collections import defaultdict
 from dataclasses import replace
+from datetime import datetime
+from functools import cache
 
 from grosz.billing.contracts.contract import ALL_DAYS
 from grosz.billing.day import BillingDay
@@ -23,9 +27,9 @@ class LazyRun(Billing):
     def add(self, event):
         super().add(event)
         since = local_day(event.data.start) if isinstance(event, MeterIntervals) else changes_bills_from(event)
-        if event.topic == topics.READINGS:
+        if event.topic == topics.READINGS or event.voids:
             self._mark(event.subject, since)
-        elif event.topic == topics.CONTRACTS and since:
+        if event.topic == topics.CONTRACTS and since:
             for point in self.points.values():
                 if any(file.id == event.subject for file in point.contracts):
                     self._mark(point.id, since)
@@ -74,3 +78,23 @@ def _is_within(reach, contract, point):
     held = [terms for _, terms in contract.timeline.during(ALL_DAYS) if point in terms.points] if contract else []
     areas = {getattr(terms.points[point], "area", "") for terms in held}
     return any(reach.offer == terms.offer_id for terms in held) or reach.area in areas
+
+
+@cache
+def known_on(message):
+    return local_day(datetime.fromisoformat(json.loads(message)["time"]))
+
+
+def fed_in_batches(run, history, dice, *, early_percent):
+    """A message comes on the billing day from which it counts, or earlier. A third come again, at any time."""
+    batches = defaultdict(list)
+    for message in history.messages:
+        latest = next(n for n, day in enumerate(history.days) if known_on(message) <= day)
+        first = dice.randint(0, latest) if dice.randrange(100) < early_percent else latest
+        batches[first].append(message)
+        if dice.randrange(3) == 0:
+            batches[dice.randrange(first, len(history.days))].append(message)
+    for n, day in enumerate(history.days):
+        dice.shuffle(batches[n])
+        run.send(batches[n]).on(day)
+    return run

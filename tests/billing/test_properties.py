@@ -15,20 +15,15 @@ from grosz.billing.invoicing.totals import totals, vat_summary
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.reconcile import reconcile_point
 from grosz.billing.review import review_contract
-from grosz.dates import DAY, day_of_quarter, local_day
+from grosz.dates import DAY, day_of_quarter
 from grosz.events.invoices import Correction
-from tests.billing.lazy_run import LazyRun
+from tests.billing.lazy_run import LazyRun, fed_in_batches, known_on
 from tests.support.histories import SPAN, random_history
 from tests.support.runs import Billing, given, rules_with
 
 SEEDS = range(int(os.environ.get("GROSZ_TEST_SEEDS", "6")))
 RULES = rules_with(payments_are_fed=True)
 pytestmark = pytest.mark.parametrize("seed", SEEDS, scope="module")
-
-
-@cache
-def known_on(message):
-    return local_day(datetime.fromisoformat(json.loads(message)["time"]))
 
 
 @pytest.fixture(scope="module")
@@ -43,21 +38,6 @@ def run(history):
 
 def final_documents(run):
     return [billed.latest for point in run.points.values() for billed in point.ledger]
-
-
-def fed_in_batches(run, history, dice, *, early_percent):
-    """A message comes on the billing day from which it counts, or earlier. A third come again, at any time."""
-    batches = defaultdict(list)
-    for message in history.messages:
-        latest = next(n for n, day in enumerate(history.days) if known_on(message) <= day)
-        first = dice.randint(0, latest) if dice.randrange(100) < early_percent else latest
-        batches[first].append(message)
-        if dice.randrange(3) == 0:
-            batches[dice.randrange(first, len(history.days))].append(message)
-    for n, day in enumerate(history.days):
-        dice.shuffle(batches[n])
-        run.send(batches[n]).on(day)
-    return run
 
 
 def test_order_repeats_and_batch_boundaries_never_change_the_output(run, history, seed):

@@ -65,7 +65,7 @@ class Trial:
         self._say, self._dice = say, Random(plan.seed)
         self._stage = Stage(folder, is_planted=plan.is_planted)
         self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
-        self._history = random_history(plan.seed, sites=plan.sites)
+        self._history = random_history(plan.seed, sites=plan.sites, lives=plan.sites // 2)
         self._history.messages[:] = with_a_refused_customer(self._history.messages)
         self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 

@@ -128,3 +128,12 @@ def offer_changed(offer, at, effective, prices):
 
 def released(code, at, *, point=PPE, **fields):
     return event("hold.released", point, at, {"code": code, "by": "clerk", "reason": "checked", **fields})
+
+
+def amended(start, at, *, contract="C1", **changes):
+    return happened("contract.amended", at, contract=contract, start=start, **changes)
+
+
+def voided(wrong, at):
+    data = {"source": wrong["source"], "id": wrong["id"], "by": "clerk", "reason": "Entered by mistake"}
+    return event("event.voided", wrong["subject"], at, data)

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from grosz.dates import DAY, Month, Period
 from tests.support import builders as b
+from tests.support.lives import ALL_KNOWN, SPAN, random_life
 
-SPAN = Period(date(2025, 10, 1), date(2026, 3, 31))
-ALL_KNOWN = date(2026, 6, 1)
 MONTHS = [str(month) for month in SPAN.months()]
 OFFERS = ("market-price", "market-price-employee", "indexed", "fixed", "gas-business")
 GROUPS = {"G11": ["total"], "G12": ["day", "night"], "G12w": ["day", "night"]}
@@ -22,12 +21,17 @@ class History(NamedTuple):
     """Billing days, rising. By the last, supply has ended, every fact is known and every wrong one is mended."""
 
 
-def random_history(seed, *, sites=5):
-    """Each site has one or two points, and one or two tenants in turn. Five sites show every offer."""
+def random_history(seed, *, sites=5, lives=0):
+    """Each site has one or two points, and one or two tenants in turn. Five sites show every offer.
+
+    `lives` are further contracts that are amended, with mistakes that are voided.
+    """
     dice = _Dice(seed)
     events = list(_market(dice))
     for number in range(sites):
         events += _Site(dice, number, OFFERS[number % len(OFFERS)]).events()
+    for life in (random_life(seed, number) for number in range(lives)):
+        events += [*life.facts, *life.mistakes]
     unique = {event["id"]: event for event in events}.values()
     in_order = sorted(unique, key=lambda event: (datetime.fromisoformat(event["time"]), event["id"]))
     days = {dice.day(month.period) for month in Period(SPAN.first, ALL_KNOWN - DAY).months() for _ in range(2)}
