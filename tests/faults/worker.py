@@ -37,6 +37,13 @@ def plant_early_commit():
     AIOKafkaConsumer.getmany, readings.store = fetch_and_commit, advance_and_store
 
 
+def take_no_notice_as_late():
+    """The calendar leaps over deadlines, and a report of that would move prices off the clean run's."""
+    from grosz.fleet.steps import reviews
+
+    reviews.lateness_report = lambda notice, rules: None
+
+
 def end_with_the_harness():
     os.read(sys.stdin.fileno(), 1)
     os._exit(1)
@@ -47,6 +54,8 @@ if __name__ == "__main__":
     dates.today = lambda: date.fromisoformat(Path(calendar).read_text())
     if "mailer" in roles:
         keep_reports_apart()
+    if "biller" in roles:
+        take_no_notice_as_late()
     if kind == "planted":
         plant_early_commit()
     threading.Thread(target=end_with_the_harness, daemon=True).start()

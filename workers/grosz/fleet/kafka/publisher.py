@@ -23,7 +23,7 @@ from grosz.store.incoming.progress import OffsetSpan, Partition
 _BATCHES_IN_FLIGHT = 32
 
 
-class Receipt(NamedTuple):
+class BrokersAnswer(NamedTuple):
     places: dict[int, tuple[int, int]]
     """The partition and offset of each record that was taken, by its position among those given."""
     spans: list[OffsetSpan]
@@ -57,16 +57,16 @@ class Publisher:
             await self.__aexit__()  # An idempotent producer that has failed stays failed.
             raise
 
-    async def try_to_send(self, records: Sequence[Record]) -> Receipt:
+    async def try_to_send(self, records: Sequence[Record]) -> BrokersAnswer:
         """Tells which of them the brokers took and where, even if they refused others."""
-        sending = _Sending(await self._connected(), self._wait_seconds, receipt := Receipt({}, [], []))
+        sending = _Sending(await self._connected(), self._wait_seconds, answer := BrokersAnswer({}, [], []))
         try:
             await sending.of(records)
         except Exception as error:
             sending.errors.append(error)
         if sending.errors:
             await self.__aexit__()
-        return receipt._replace(errors=sending.errors)
+        return answer._replace(errors=sending.errors)
 
     async def _connected(self) -> AIOKafkaProducer:
         if self._producer is None:
@@ -109,11 +109,13 @@ class _Parcel:
 class _Sending:
     """It hands over nothing more after a batch has failed, and awaits those that are on their way."""
 
-    def __init__(self, producer: AIOKafkaProducer, wait_seconds: float | None, receipt: Receipt | None = None) -> None:
+    def __init__(
+        self, producer: AIOKafkaProducer, wait_seconds: float | None, answer: BrokersAnswer | None = None
+    ) -> None:
         self.errors: list[Exception] = []
         self._producer = producer
         self._wait_seconds = wait_seconds
-        self._receipt = receipt
+        self._answer = answer
         self._in_flight: deque[tuple[asyncio.Future[Any], _Parcel]] = deque()
 
     async def of(self, records: Iterable[Record]) -> None:
@@ -159,12 +161,12 @@ class _Sending:
             self.errors.append(error)
         else:
             # A broker that has seen a batch before may not say where it is. It then counts as not sent.
-            if self._receipt and stored.offset >= 0:
-                _note(self._receipt, parcel, stored)
+            if self._answer and stored.offset >= 0:
+                _note(self._answer, parcel, stored)
 
 
-def _note(receipt: Receipt, parcel: _Parcel, stored: Any) -> None:
+def _note(answer: BrokersAnswer, parcel: _Parcel, stored: Any) -> None:
     partition, start, end = (stored.topic, stored.partition), stored.offset, stored.offset + len(parcel.positions)
-    receipt.places.update((position, (stored.partition, at)) for at, position in enumerate(parcel.positions, start))
+    answer.places.update((position, (stored.partition, at)) for at, position in enumerate(parcel.positions, start))
     digest = digest_of(parcel.timestamp if stored.timestamp == -1 else stored.timestamp, parcel.last_value)
-    receipt.spans.append(OffsetSpan(*partition, start, end, Landmark(*partition, end, end - 1, digest)))
+    answer.spans.append(OffsetSpan(*partition, start, end, Landmark(*partition, end, end - 1, digest)))

@@ -9,7 +9,7 @@ from aiokafka.errors import CorruptRecordException, MessageSizeTooLargeError, Re
 from grosz.events import topics
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.kafka.log_check import watch_logs
-from grosz.fleet.kafka.publisher import Publisher, Receipt
+from grosz.fleet.kafka.publisher import BrokersAnswer, Publisher
 from grosz.fleet.kafka.read_back import SEQUENCE
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.monitoring import logs, metrics
@@ -52,22 +52,24 @@ class Relay:
                 await state.read(db)
                 if not (events := await outbox.take(db, limit=self._limit, limit_bytes=BATCH_BYTES)):
                     return False
-                receipt = await self._publisher.try_to_send(list(map(_record, events)))
-                await _keep(db, events, receipt)
-                failure = await self._deal_with_the_rest(db, events, receipt)
-        _count([events[position] for position in receipt.places], time.monotonic() - began)
+                answer = await self._publisher.try_to_send(list(map(_record, events)))
+                await _keep(db, events, answer)
+                failure = await self._deal_with_the_rest(db, events, answer)
+        _count([events[position] for position in answer.places], time.monotonic() - began)
         if failure:
             raise failure
         return True
 
-    async def _deal_with_the_rest(self, db: Connection, events: Sequence[Queued], receipt: Receipt) -> Exception | None:
+    async def _deal_with_the_rest(
+        self, db: Connection, events: Sequence[Queued], answer: BrokersAnswer
+    ) -> Exception | None:
         """Returns an error that is no one event's fault."""
-        refusal = next((error for error in receipt.errors if isinstance(error, _ONE_AT_FAULT)), None)
-        left = [event for position, event in enumerate(events) if position not in receipt.places]
+        refusal = next((error for error in answer.errors if isinstance(error, _ONE_AT_FAULT)), None)
+        left = [event for position, event in enumerate(events) if position not in answer.places]
         self._limit = max(1, len(left) // 2) if refusal else min(2 * self._limit, BATCH_EVENTS)
         if refusal and len(left) == 1:
             await _refused(db, left[0], refusal)
-        return None if refusal else next(iter(receipt.errors), None)
+        return None if refusal else next(iter(answer.errors), None)
 
     async def forget_old(self) -> bool:
         async with self._fleet.pool.acquire() as db:
@@ -78,12 +80,12 @@ def _record(event: Queued) -> Record:
     return Record(event.topic, event.key.encode(), event.body, [_CONTENT_TYPE, (SEQUENCE, b"%d" % event.id)])
 
 
-async def _keep(db: Connection, events: Sequence[Queued], receipt: Receipt) -> None:
+async def _keep(db: Connection, events: Sequence[Queued], answer: BrokersAnswer) -> None:
     """What goes to an input topic, such as a mailer's report, is accounted for only once intake has stored it."""
-    await published.move_from_outbox(db, {events[position].id: place for position, place in receipt.places.items()})
-    await progress.advance(db, [span for span in receipt.spans if span.topic not in topics.INPUTS])
+    await published.move_from_outbox(db, {events[position].id: place for position, place in answer.places.items()})
+    await progress.advance(db, [span for span in answer.spans if span.topic not in topics.INPUTS])
     await landmarks.record(
-        db, [span.landmark for span in receipt.spans if span.topic in topics.INPUTS and span.landmark]
+        db, [span.landmark for span in answer.spans if span.topic in topics.INPUTS and span.landmark]
     )
 
 
