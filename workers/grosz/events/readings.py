@@ -29,6 +29,10 @@ class Reading(ReadingName):
     multiplier: Positive | None = Field(default=None, description="If absent: the last stated for the meter, else 1.")
     digits: int | None = Field(default=None, ge=1, le=12)
     bill_now: bool = False
+    opening: bool = Field(
+        default=False,
+        description="It restates where an earlier period ended, so it counts only to open the meter or a supply.",
+    )
 
     @property
     def has_total_of_zones(self) -> bool:

@@ -36,6 +36,7 @@ class Position:
     """The reading's own date, where it stands for the day before as an opening reading."""
     dial: int = 0
     """Counts the times that the meter was given new registers, which is as good as a new meter."""
+    only_opens: bool = False
 
     @property
     def counter(self) -> tuple[str, int]:
@@ -118,7 +119,7 @@ class _Serial:
     def _position(self, event: MeterRead) -> Position:
         read = event.data
         fields = read.date, read.meter, read.by, self._registers(event), self._multiplier, self._digits, read.bill_now
-        return Position(*fields, event=event.key, dial=self._dial)
+        return Position(*fields, event=event.key, dial=self._dial, only_opens=read.opening)
 
     def _registers(self, event: MeterRead) -> dict[str, Decimal]:
         """A total beside the zones that add up to it says nothing more, unless only totals were read before."""
@@ -135,7 +136,13 @@ def _standing(statements: Iterable[Statement]) -> list[MeterRead]:
     said: dict[tuple[date, str], list[Statement]] = {}
     for event in statements:
         said.setdefault((event.data.date, event.data.by), []).append(event)
-    return [event for _, each in sorted(said.items()) if isinstance(event := latest(each), MeterRead)]
+    return [event for _, each in sorted(said.items()) if isinstance(event := _stands(each), MeterRead)]
+
+
+def _stands(statements: list[Statement]) -> Statement:
+    """An opening value never replaces the reading that it restates."""
+    others = [event for event in statements if not (isinstance(event, MeterRead) and event.data.opening)]
+    return latest(others if any(isinstance(event, MeterRead) for event in others) else statements)
 
 
 def follows(before: Position, after: Position) -> bool:
@@ -144,9 +151,21 @@ def follows(before: Position, after: Position) -> bool:
 
 def as_openings(positions: Sequence[Position], supply_starts: Iterable[date]) -> list[Position]:
     """A reading on the first day of supply stands for the day before, if that has none, for both tenants."""
+    starts = set(supply_starts)
+    positions = [each for each in positions if not each.only_opens or _is_needed(each, positions, starts)]
     days = {position.day for position in positions}
-    moved = {start for start in supply_starts if start - DAY not in days}
+    moved = {start for start in starts if start - DAY not in days}
     return [
         replace(position, day=position.day - DAY, dated=position.day) if position.day in moved else position
         for position in positions
     ]
+
+
+def _is_needed(opening: Position, positions: Sequence[Position], supply_starts: Collection[date]) -> bool:
+    """It may restate an estimate, and its day may be one off, so it counts only where nothing else would open."""
+    others = [each for each in positions if each.meter == opening.meter and each.by == opening.by and each != opening]
+    read_around = (each for each in others if not each.only_opens and abs(each.day - opening.day) <= DAY)
+    if any(each.registers == opening.registers for each in read_around):
+        return False
+    is_first = all(each.day > opening.day for each in others)
+    return is_first or opening.day in supply_starts or opening.day + DAY in supply_starts

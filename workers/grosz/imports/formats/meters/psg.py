@@ -14,10 +14,9 @@ from grosz.imports.tables.table import InputTable, TableRow
 
 
 def _read(table: InputTable) -> Iterator[Outcome]:
-    """A period's opening value is sent only where no row of the file closes with it."""
+    """An opening value is marked as one, since the row that closes with it may be in another file."""
     closings: set[tuple[str, str, date, Decimal]] = set()
     openings: list[tuple[Place, ReadingKey, date, Decimal]] = []
-
     days = ReadingDays(table, "date")
 
     def read_row(row: TableRow) -> Draft | None:
@@ -32,7 +31,8 @@ def _read(table: InputTable) -> Iterator[Outcome]:
     yield from table.each(read_row)
     for place, opening, first_day, value in openings:
         if closings.isdisjoint((opening.point, opening.meter, day, value) for day in (first_day, first_day - DAY)):
-            yield opening.draft(place, registers={"total": value}, extras={})
+            draft = opening.draft(place, registers={"total": value}, extras={"opening": True})
+            yield draft._replace(about=f"{draft.about}, as an opening")
 
 
 def _first_day(row: TableRow, *, last_day: date) -> date:
