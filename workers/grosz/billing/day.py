@@ -9,9 +9,11 @@ from grosz.billing.commodities.gas import Gas
 from grosz.billing.exchange.heat import HeatValues
 from grosz.billing.exchange.price_lists import PriceLists
 from grosz.billing.exchange.quotes import Quotes
+from grosz.billing.exchange.spot import SpotMarket
 from grosz.billing.invoicing.rating import Rater
 from grosz.billing.pricing.model import PriceSources
 from grosz.billing.pricing.offers import Pricing
+from grosz.billing.prosumers.valuation import Valuer
 from grosz.billing.taxes import TaxRates
 from grosz.events.envelope import Event, known_by, voided_among
 from grosz.events.quotes import ChangeApproved
@@ -31,7 +33,9 @@ class BillingDay:
         self.quotes = Quotes(known, rules.exchange)
         self.heat_values = HeatValues(known)
         self.price_lists = PriceLists(rules.offers, known, voided_among(facts, known))
-        self.pricing = Pricing(rules.offers, PriceSources(day, self.price_lists, self.quotes, self.taxes))
+        self.spot = SpotMarket(known, day, rules.settings)
+        self.valuer = Valuer(self.spot, rules.prosumers)
+        self.pricing = Pricing(rules.offers, PriceSources(day, self.price_lists, self.quotes, self.taxes, self.spot))
         self.commodities: dict[str, Commodity] = {
             "electricity": Electricity(day, rules, self.taxes),
             "gas": Gas(day, rules, self.taxes, self.heat_values),

@@ -28,7 +28,7 @@ REMEDIES: dict[HoldCode, str] = {
     "reading_backwards": "Restate or withdraw the wrong reading. If the meter rolled over, send its digits.",
     "meter_changed": "Send the old meter's last reading and the new one's first, with one date, or amend the point.",
     "readings_overdue": "Send the missing readings, or restate the contract with annual_kwh if it has no history.",
-    "price_missing": "Send the missing quotes (see `grosz prices`), or set the price with price.overridden.",
+    "price_missing": "Send the missing quotes or spot prices (see `grosz prices`), or set a Cx with price.overridden.",
     "heat_value_missing": "Send the month's gas.heat_value.",
     "tariff_missing": "Add the rate to your configuration folder and run `grosz migrate`, or restate the contract.",
     "approval_needed": "Check the change, then run `grosz approve` for all its points or `grosz release` for one.",

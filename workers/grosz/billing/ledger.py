@@ -9,7 +9,7 @@ from typing import NamedTuple
 from grosz.billing.holds import HistoryNeeded
 from grosz.dates import ALWAYS, Period
 from grosz.events.invoices import Correction, DueDateExtended, Invoice
-from grosz.events.notices import PriceNotice, RequestAccepted, RequestRefused
+from grosz.events.notices import DepositRefund, PriceNotice, RequestAccepted, RequestRefused
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
 from grosz.money import whole
 from grosz.tariffs.rulebook import Settings
@@ -95,6 +95,8 @@ class Entry(NamedTuple):
     gross: Decimal
     corrects: str | None
     is_restated: bool = False
+    deposit_used: Decimal | None = None
+    """A credit on the account. On a correction, the difference."""
 
     @staticmethod
     def of(document: Invoice) -> "Entry":
@@ -107,6 +109,7 @@ class Entry(NamedTuple):
             document.gross,
             corrects,
             is_restated(document),
+            document.deposit_used,
         )
 
 
@@ -114,12 +117,17 @@ class IssuedNotice(NamedTuple):
     type: str
     day: date
     note: str | None
-    """The little that later decisions need: a price's Cx, an extension's due date and invoice, an answer's request."""
+    """The little that later decisions need: a price's Cx, an extension's due date and invoice, an answer's request.
+
+    A deposit refund's amount, which is a credit on the account, then what lapsed, its month and its point.
+    """
 
     @staticmethod
     def of(data: Payload, day: date) -> "IssuedNotice":
         if isinstance(data, DueDateExtended):
             return IssuedNotice(data.type, day, f"{data.due_date} {data.number}")
+        if isinstance(data, DepositRefund):
+            return IssuedNotice(data.type, day, f"{data.amount} {data.lapsed} {data.month} {data.point}")
         if isinstance(data, RequestAccepted | RequestRefused):
             return IssuedNotice(data.type, day, data.request_event)
         return IssuedNotice(data.type, day, str(data.index.value) if isinstance(data, PriceNotice) else None)

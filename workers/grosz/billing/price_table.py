@@ -5,8 +5,10 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from grosz.billing.contracts.history import valued_by
 from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, delivery_starts
+from grosz.billing.exchange.spot import RCE, RCEM
 from grosz.billing.holds import Held
 from grosz.billing.pricing.electricity import total
 from grosz.billing.pricing.model import PricingModel
@@ -36,6 +38,8 @@ class Reach(NamedTuple):
     offer: str | None
     area: str | None
     since: date
+    is_spot: bool = False
+    """Spot prices come daily, and concern no period that is still open."""
 
 
 def price_rows(today: BillingDay) -> Iterator[PriceRow]:
@@ -112,4 +116,16 @@ def shared_values(today: BillingDay) -> dict[str, tuple[str, Reach]]:
         values[f"heat/{area}/{month}"] = str(kwh), Reach(None, area, month.first)
     for change in today.price_lists.changes:
         values[f"change/{change.key}"] = change.subject, Reach(change.subject, None, change.data.effective)
-    return values
+    return values | dict(_spot_values(today))
+
+
+def _spot_values(today: BillingDay) -> Iterator[tuple[str, tuple[str, Reach]]]:
+    followers = [(offer, index) for offer, model in today.pricing.models.items() for index in model.spot_indexes()]
+    areas = {RCE: valued_by("hourly"), RCEM: valued_by("monthly")}
+    for (index, month), mark in today.spot.statements().items():
+        if month.first > today.date:
+            continue
+        if index in areas:
+            yield f"spot/{index}/{month}", (mark, Reach(None, areas[index], month.first, is_spot=True))
+        for offer in (offer for offer, followed in followers if followed == index):
+            yield f"spot/{index}/{month}/{offer}", (mark, Reach(offer, None, month.first, is_spot=True))

@@ -1,6 +1,6 @@
 """Reconciles one point: its facts against what was issued."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -18,6 +18,10 @@ from grosz.billing.metering.series import Run, runs_known_by
 from grosz.billing.notices.documents import tell_of_missing_network
 from grosz.billing.notices.notifier import Notifier, Owed
 from grosz.billing.notices.on_demand import days_asked_for
+from grosz.billing.notices.prosumers import refunds_told, tell_of_refunds, tell_of_stray_export
+from grosz.billing.prosumers.account import ProsumerAccount
+from grosz.billing.prosumers.carry import CarriedAfter
+from grosz.billing.prosumers.schemes import is_ever_a_prosumer
 from grosz.billing.tenancy import Tenancy, Walk
 from grosz.dates import ALWAYS, DAY, NEVER
 from grosz.events.envelope import Event, known_by
@@ -37,6 +41,8 @@ class PointFile:
     """No fact about an earlier day has come since the point was last reconciled."""
     loaded_from: date = ALWAYS
     """`runs` may lack those that end before this day."""
+    carried: CarriedAfter = field(default_factory=dict)
+    """What a prosumer's period before that day left, as `Outcome.carried` last gave it."""
 
 
 @dataclass(slots=True)
@@ -53,6 +59,7 @@ class Outcome:
     """False if the periods that were looked at must be looked at again."""
     notices: list[tuple[str, Owed]] = field(default_factory=list)
     """Each with its contract. One may have been issued already, which its id tells."""
+    carried: CarriedAfter = field(default_factory=dict)
 
 
 def reconcile_point(file: PointFile, today: BillingDay, cleared: Collection[str] = ()) -> Outcome:
@@ -66,10 +73,13 @@ def reconcile_point(file: PointFile, today: BillingDay, cleared: Collection[str]
         walk.tenants = _in_date_order([SuppliedPoint(each.contract, file.id) for each in notifiers.values()])
         data = MeterData(events, runs, walk.tenants, file.ledger, file.loaded_from)
         for point in walk.tenants:
-            asked_for = days_asked_for(notifiers[point.contract.id], point, events, file.ledger)
-            Tenancy(point, meter_of(point, data, today), today.rater, file.ledger, walk).propose(
-                file.changed_from, asked_for
-            )
+            notifier = notifiers[point.contract.id]
+            asked_for = days_asked_for(notifier, point, events, file.ledger)
+            account = _account(point, notifier, file, today, walk)
+            # With all the facts at hand, a prosumer is walked from its first period, and nothing saved is trusted.
+            changed_from = ALWAYS if account and file.loaded_from == ALWAYS else file.changed_from
+            tenancy = Tenancy(point, meter_of(point, data, today), today.rater, file.ledger, walk, account)
+            tenancy.propose(changed_from, asked_for)
         if all(point.contract.is_void for point in walk.tenants) and not data.is_empty:
             raise Held("no_contract", "Meter data have come for a point that is on no contract.")
     except Held as held:
@@ -79,9 +89,42 @@ def reconcile_point(file: PointFile, today: BillingDay, cleared: Collection[str]
     passed, stop, stopped, withheld = approvals.screen(walk.proposals, file.ledger, events)
     for proposal in passed:
         tell_of_missing_network(notifiers[proposal.document.contract], proposal.document)
+    for contract, days in walk.stray_export.items():
+        tell_of_stray_export(notifiers[contract], file.id, days)
+    if walk.accounts and not stop:
+        unpriced = _refund(walk, notifiers, file.ledger)
+        hold = hold or unpriced
     notices = [(id, owed) for id, notifier in notifiers.items() for owed in notifier.owed.values()]
     wake_on, hold = min([walk.wake_on, *(notifier.wake_on for notifier in notifiers.values())]), stop or hold
-    return Outcome(passed, hold, stopped, withheld, wake_on, walk.quiet_from, walk.is_settled and not hold, notices)
+    is_settled = walk.is_settled and not hold
+    carried = {key: after for account in walk.accounts for key, after in account.carried.items()}
+    return Outcome(passed, hold, stopped, withheld, wake_on, walk.quiet_from, is_settled, notices, carried)
+
+
+def _account(
+    point: SuppliedPoint, notifier: Notifier, file: PointFile, today: BillingDay, walk: Walk
+) -> ProsumerAccount | None:
+    """One that turns out never to have been a prosumer may have refunds to take back."""
+    if not (is_ever_a_prosumer(point) or any(refunds_told(notifier.issued, point.id))):
+        return None
+    walk.accounts.append(ProsumerAccount(point, today.valuer, today.rules, file.carried))
+    return walk.accounts[-1]
+
+
+def _refund(walk: Walk, notifiers: Mapping[str, Notifier], ledger: Sequence[BilledPeriod]) -> Hold | None:
+    """Only where every billed period was worked out: else a deposit might seem still open. A price may be overdue."""
+    hold = None
+    for account in walk.accounts:
+        contract = account.point.contract.id
+        if account.waits_until or any(b.contract == contract and b.period.last > account.walked_to for b in ledger):
+            continue
+        if not (lack := tell_of_refunds(notifiers[contract], account)):
+            continue
+        if walk.today < lack.overdue_from:
+            walk.look_again(lack.overdue_from)
+        else:
+            hold = hold or Hold("price_missing", f"{lack.reason}, and that deposit is to be refunded.")
+    return hold
 
 
 def failed(work: str, error: Exception, day: date) -> Outcome:

@@ -16,6 +16,8 @@ from grosz.billing.invoicing.corrections import documents_owed
 from grosz.billing.invoicing.rating import Rater
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.point_meter import PointMeter
+from grosz.billing.metering.usage import Usage
+from grosz.billing.prosumers.account import ProsumerAccount
 from grosz.dates import DAY, NEVER, Period
 from grosz.events.contracts import SingleCharge
 from grosz.events.invoices import Invoice
@@ -30,6 +32,9 @@ class Walk:
     proposals: list[Proposal] = field(default_factory=list)
     history: list[BilledPeriod] = field(default_factory=list)
     by_customer: dict[str, list[BilledPeriod]] = field(default_factory=dict)
+    accounts: list[ProsumerAccount] = field(default_factory=list)
+    stray_export: dict[str, Period] = field(default_factory=dict)
+    """By contract: the first period in which the point exported, though it was no prosumer."""
     wake_on: date = NEVER
     quiet_from: date = NEVER
     is_settled: bool = True
@@ -42,8 +47,15 @@ class Walk:
 
 class Tenancy:
     def __init__(
-        self, point: SuppliedPoint, meter: PointMeter, rater: Rater, ledger: Sequence[BilledPeriod], walk: Walk
+        self,
+        point: SuppliedPoint,
+        meter: PointMeter,
+        rater: Rater,
+        ledger: Sequence[BilledPeriod],
+        walk: Walk,
+        account: ProsumerAccount | None,
     ) -> None:
+        self._account = account
         self._point = point
         self._meter = meter
         self._rater = rater
@@ -64,20 +76,24 @@ class Tenancy:
             elif step.period.last >= affected_from or (self._charges and self._late_charges(step.period)):
                 self._check(step)
             else:
-                self._remember(step)
+                self._skip(step)
+
+    def _skip(self, billed: BilledPeriod) -> None:
+        if self._account:
+            self._account.skip(billed)
+        self._remember(billed)
 
     def _bill(self, unbilled: Period, asked_for: Sequence[date]) -> None:
         while unbilled.first <= unbilled.last:
             try:
                 usage = self._meter.next_usage(unbilled, self._earlier, asked_for)
+                period = usage.period
+                self._refuse_overlap(period)
+                invoice = self._invoice(period, usage, self._late_charges(period) or self._new_charges(period.last))
             except NotYet as wait:
                 self._walk.wake_on = min(self._walk.wake_on, wait.day)
                 self._walk.quiet_from = min(self._walk.quiet_from, wait.quiet_from)
                 return
-            period = usage.period
-            self._refuse_overlap(period)
-            charges = self._late_charges(period) or self._new_charges(period.last)
-            invoice = self._rater.invoice(self._point, period, usage, charges=charges, earlier=self._earlier)
             self._remember(self._propose(invoice, None))
             unbilled = Period(period.last + DAY, unbilled.last)
 
@@ -87,6 +103,10 @@ class Tenancy:
         except NotYet as wait:
             self._walk.look_again(wait.day)
             documents = []
+            if self._account:
+                self._account.wait_until(wait.day, billed.period)
+        if self._account:
+            self._account.walked_to = billed.period.last
         if documents and billed.revision and billed.documented_on >= self._walk.today:
             # A period gets at most one correction on a billing day.
             self._walk.look_again(self._walk.today + DAY)
@@ -104,7 +124,13 @@ class Tenancy:
         if not billed.supplied or billed.supplied.overlap(supplied) != supplied:
             self._refuse_overlap(supplied)
         usage = self._meter.usage(supplied, billed.latest, self._earlier)
-        return self._rater.invoice(self._point, billed.period, usage, charges=charges, earlier=self._earlier)
+        return self._invoice(billed.period, usage, charges)
+
+    def _invoice(self, period: Period, usage: Usage, charges: list[SingleCharge]) -> Invoice:
+        point = self._point
+        if usage.has_stray_export:
+            self._walk.stray_export.setdefault(point.contract.id, usage.period)
+        return self._rater.invoice(point, period, usage, charges=charges, earlier=self._earlier, account=self._account)
 
     def _late_charges(self, period: Period) -> list[SingleCharge]:
         """With no invoice to come, the last period takes them, whatever their date."""

@@ -121,8 +121,8 @@ class PowerPoint(AnyPoint):
         deposits, store = self.deposits or [], self.store or []
         if not (deposits or store):
             return self
-        if self.prosumer is None or self.billed_to is None:
-            raise ValueError("deposits and a store are taken over with prosumer and billed_to")
+        if self.billed_to is None:
+            raise ValueError("deposits and a store are taken over as at billed_to, which is missing")
         oldest, newest = Month.of(self.billed_to + DAY) - 12, Month.of(self.billed_to)
         for month in (*(each.month for each in deposits), *(each.month for each in store)):
             if not oldest <= month <= newest:
@@ -130,8 +130,6 @@ class PowerPoint(AnyPoint):
         named = [(each.month, "") for each in deposits] + [(each.month, each.zone) for each in store]
         if len(set(named)) < len(named):
             raise ValueError("a month is listed twice in deposits, or for one zone in store")
-        if any(not (each.valuation or self.prosumer.valuation) for each in deposits):
-            raise ValueError("deposits: each needs its valuation, as the point is not on net_billing")
         return self
 
     @property

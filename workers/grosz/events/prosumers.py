@@ -31,7 +31,7 @@ class EarlierDeposit(Data):
     month: Month = Field(description="The month of the export.")
     value: Money = Field(ge=0, description="That export's value before the factor. It limits the refund.")
     left: Money = Field(ge=0)
-    valuation: Valuation | None = Field(default=None, description="By default, the point's.")
+    valuation: Valuation = Field(description="How it was valued, which sets the share that may be refunded.")
 
 
 class EarlierStore(Data):

@@ -53,11 +53,12 @@ class MonthPaid(Output):
     paid: Decimal
 
 
-class DayValue(Output):
-    date: date
-    wh: int
-    value: Decimal = Field(description="zł, exact: the sum of each quarter's given energy times its RCE.")
-    borrowed: int | None = Field(default=None, description="Quarters with no RCE, which took an earlier day's.")
+class ValuedDays(Output):
+    """Days in a row that were valued by the hour."""
+
+    since: date
+    values: list[Decimal] = Field(description="Each day's sum of given energy times RCE, in zł, unrounded.")
+    borrowed: list[date] | None = Field(default=None, description="Days on which an earlier day's RCE stood in.")
 
 
 class Deposit(Output):
@@ -71,7 +72,7 @@ class Deposit(Output):
     after: Decimal
     months: tuple[MonthDeposit, ...]
     paid: tuple[MonthPaid, ...]
-    days: tuple[DayValue, ...] | None = Field(default=None, description="Where the valuation is hourly.")
+    days: tuple[ValuedDays, ...] | None = Field(default=None, description="Where the valuation is hourly.")
 
 
 class MonthStore(Output):

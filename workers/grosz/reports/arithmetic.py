@@ -12,7 +12,9 @@ def faults_in(document: Invoice) -> Iterator[str]:
     for number, line in enumerate(document.lines, 1):
         yield from (f"Line {number} {fault}." for fault in _line_faults(line))
     yield from _total_faults(document)
-    billed = sum(line.quantity for line in document.lines if line.code in ("energy", "gas"))
+    yield from _carried_faults(document)
+    covered = document.store.used if document.store else 0
+    billed = covered + sum(line.quantity for line in document.lines if line.code in ("energy", "gas"))
     zones = sum(document.use.zones.values())
     if not billed == document.use.kwh == zones:
         yield f"Its lines bill {billed} kWh, its use is {document.use.kwh}, and its zones have {zones}."
@@ -44,6 +46,20 @@ def _total_faults(document: Invoice) -> Iterator[str]:
             f"It says {document.net} net, {document.vat} VAT and {document.gross} gross, "
             f"and its lines give {net}, {vat} and {gross}."
         )
+
+
+def _carried_faults(document: Invoice) -> Iterator[str]:
+    asked = document.gross - (document.deposit_used or 0) - (document.credit_used or 0)
+    if document.to_pay not in (None, asked):
+        yield f"It asks for {document.to_pay}, and its gross less any deposit and credit is {asked}."
+    if book := document.deposit:
+        if book.before + book.added - book.used - book.refunded - book.lapsed != book.after:
+            yield f"Its deposit does not lead from {book.before} to {book.after}."
+        is_first = not isinstance(document, Correction)
+        if sum(month.paid for month in book.paid) != book.used or (is_first and document.deposit_used != book.used):
+            yield f"Its deposits gave {book.used}, which is not what they paid."
+    if (store := document.store) and store.before + store.added - store.used - store.lapsed != store.after:
+        yield f"Its store does not lead from {store.before} to {store.after} kWh."
 
 
 def faults_in_sequence(document: Invoice, revision: int, earlier: Sequence[Invoice]) -> Iterator[str]:

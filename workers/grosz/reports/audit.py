@@ -11,6 +11,7 @@ from grosz.billing.day import BillingDay
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.dates import DAY
 from grosz.events.invoices import Correction, Invoice
+from grosz.events.notices import DepositRefund
 from grosz.reports.tables import Report, Table
 
 MAX_LISTED = 10_000
@@ -114,7 +115,7 @@ def audit_point(
         if again.documents and (again.documents[0].billed or not outcome.hold):
             outcome, is_deferred = again, not standing.is_settled
     hold_code = outcome.hold.code if outcome.hold else None
-    if standing.is_due and (outcome.documents or hold_code != standing.hold_code):
+    if standing.is_due and (outcome.documents or _refunds_owed(outcome) or hold_code != standing.hold_code):
         findings.waits(file.id, "due", "It is waiting its turn to be billed.")
     elif is_deferred:
         findings.waits(file.id, "waiting", "It was corrected today, and its next correction waits for tomorrow.")
@@ -140,14 +141,21 @@ def _as_if_documented_by(file: PointFile, day: date) -> PointFile:
 
 def _differences(outcome: Outcome, standing: Standing) -> Iterator[str]:
     yield from (_owed(proposal.document) for proposal in outcome.documents)
+    for amount, _, month, _ in (note.split(" ", 3) for note in _refunds_owed(outcome)):
+        yield f"The facts give {amount} zł more as the refund of the deposit of {month} than the customer was told."
     if outcome.hold and outcome.hold.code != standing.hold_code:
         yield f"The facts hold it as {outcome.hold.code}, and the fleet does not. {outcome.hold.reason}"
     elif standing.hold_code and not outcome.hold:
         yield f"The fleet holds it as {standing.hold_code}, and the facts give no cause."
 
 
+def _refunds_owed(outcome: Outcome) -> list[str]:
+    return [owed.record.note or "" for _, owed in outcome.notices if owed.record.type == DepositRefund.type]
+
+
 def _owed(document: Invoice) -> str:
     if isinstance(document, Correction):
-        difference = f"{abs(document.gross)} zł {'more' if document.gross >= 0 else 'less'}"
+        change = document.gross - (document.deposit_used or 0)
+        difference = f"{abs(change)} zł {'more' if change >= 0 else 'less'}"
         return f"For {document.corrects}, {document.period}, the facts give {difference} than was billed."
     return f"The facts call for an invoice of {document.gross} zł for {document.period}, and there is none."

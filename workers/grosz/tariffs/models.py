@@ -16,6 +16,8 @@ class ModelTraits(NamedTuple):
     price_places: int = 4
     customers: Literal["any", "households", "businesses"] = "any"
     has_formula: bool = False
+    follows_spot: bool = False
+    """It weighs a spot index by the use in each interval, so it needs an interval meter."""
     has_gas_groups: bool = False
     has_standard_list: bool = False
     takes_own_prices: bool = False

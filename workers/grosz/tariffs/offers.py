@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from grosz.events.contracts import GasPoint
 from grosz.tariffs.dated import Date, Dated, Figure, Schedule, Table
 from grosz.tariffs.models import MODELS, ModelName, ModelTraits
+from grosz.tariffs.prosumers import SpotTerms
 
 Count = Annotated[int, Field(ge=0, le=366)]
 
@@ -65,6 +66,7 @@ class Offer(Table):
     deadlines: Deadlines
     prices: Schedule[PriceList] = ()
     formula: Formula | None = None
+    spot: Schedule[SpotTerms] = ()
     listed_index: dict[int, Figure] = {}
     gas_groups: tuple[GasGroup, ...] = ()
     mean_heat_up_to: Figure = Decimal(0)
@@ -110,6 +112,10 @@ class Offer(Table):
     def _faults(self) -> Iterator[str]:
         if self.traits.has_formula != (self.formula is not None):
             yield "formula: a market offer needs one, and no other offer has one"
+        if self.traits.follows_spot != bool(self.spot):
+            yield "spot: a dynamic offer needs it, and no other offer has it"
+        if any(terms.start.day != 1 and terms.start > self.start for terms in self.spot):
+            yield "spot: a month has one price, so new terms start on its first day"
         if self.traits.has_gas_groups and not self.gas_groups:
             yield "gas_groups: missing"
         if self.prices and self.prices[0].start > self.start:

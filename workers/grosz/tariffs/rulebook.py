@@ -15,6 +15,7 @@ from grosz.tariffs.dated import Dated, Rate, Schedule, Table
 from grosz.tariffs.interest import InterestRates
 from grosz.tariffs.networks import Distribution
 from grosz.tariffs.offers import Offer
+from grosz.tariffs.prosumers import ProsumerLaw
 from grosz.tariffs.seller import SellerProfile
 from grosz.tariffs.zones import ZonePlan
 
@@ -54,6 +55,8 @@ class Settings(Table):
     implausible_gross: Decimal = Field(gt=0)
     implausible_kwh: int = Field(ge=0)
     implausible_factor: int = Field(ge=1)
+    deposit_pays_own_month: bool = False
+    prosumer_excise_line: bool = False
     restatement_needs_approval: bool = False
     charge_interest: bool = False
     interest_from: date | None = None
@@ -84,6 +87,7 @@ class Rulebook(Table):
     groups: dict[str, Annotated[tuple[str, ...], AfterValidator(_distinct_zones)]]
     zones: dict[str, dict[str, Schedule[ZonePlan]]]
     distribution: Distribution
+    prosumers: ProsumerLaw | None = None
     interest: InterestRates = InterestRates()
 
     @cached_property
@@ -97,6 +101,7 @@ class Rulebook(Table):
         return (
             all(getattr(self, name) == getattr(earlier, name) for name in tables)
             and all(self.offers.get(name) == offer for name, offer in earlier.offers.items())
+            and earlier.prosumers in (None, self.prosumers)
             and self.seller.operators == earlier.seller.operators
         )
 

@@ -55,7 +55,8 @@ class Electricity:
     def meter(self, point: SuppliedPoint, data: MeterData, day: date) -> Meter:
         said = point.power(day)
         if said.metering == "interval":
-            return IntervalMeter(data, point, self._calendar(said), self._today, self._rules.settings)
+            calendar, is_netted = self._calendar(said), said.prosumer is not None
+            return IntervalMeter(data, point, calendar, self._today, self._rules.settings, is_netted=is_netted)
         plan = _PowerReadings(point, self._calendar(said))
         return RegisterMeter(data, point, plan, self._today, self._rules.settings)
 

@@ -16,6 +16,8 @@ from grosz.money import to_grosz
 from grosz.tariffs.dated import D, Dated, in_force, turning_days
 
 Graded = tuple[Decimal, Grade]
+# With the variable charge, which alone is by zone.
+_SPARED_BY_A_STORE = ("distribution.quality",)
 
 
 class KwhRate(NamedTuple):
@@ -36,7 +38,10 @@ def step_on(schedule: Sequence[D], what: str, day: date) -> D:
 
 def kwh_lines(rates: Iterable[KwhRate], energy: Energy) -> Iterator[Line]:
     for code, zone, days, price, grade, vat in rates:
-        kwh = energy.kwh(zone, days) if zone else energy.all_kwh(days)
+        if zone:
+            kwh = energy.payable_kwh(zone, days)
+        else:
+            kwh = energy.all_payable_kwh(days) if code in _SPARED_BY_A_STORE else energy.all_kwh(days)
         if kwh and price:
             yield Line(
                 code=code,

@@ -53,7 +53,7 @@ class ContractFile:
 
 
 class Link(NamedTuple):
-    """By these, a fact about a contract, an offer or a gas area finds the points that it may concern."""
+    """By these, a fact about a contract, an offer, a gas area or a spot price finds the points that it may concern."""
 
     point: str
     offer: str
@@ -70,7 +70,17 @@ def links_in(events: Collection[Event]) -> Iterator[Link]:
     for signing in signings:
         for point in (*signing.points, *later):
             for offer in {signing.offer, *offers}:
-                yield Link(point.id, offer, getattr(point, "area", None) or "", signing.customer.id)
+                yield Link(point.id, offer, _area(point), signing.customer.id)
+
+
+def _area(point: object) -> str:
+    prosumer = getattr(point, "prosumer", None)
+    return valued_by(prosumer.valuation) if prosumer and prosumer.valuation else getattr(point, "area", None) or ""
+
+
+def valued_by(valuation: str) -> str:
+    """Stands for an area: all the points whose export is valued in this way."""
+    return f"net_billing/{valuation}"
 
 
 def contract_from(

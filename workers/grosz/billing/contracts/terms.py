@@ -1,7 +1,7 @@
 """What holds under a contract on one day, and the line of days on which that changes."""
 
 from bisect import bisect_right, insort
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from operator import itemgetter
@@ -117,6 +117,10 @@ class Timeline:
         other = Timeline(change(self._terms[0]))
         other._days, other._terms = list(self._days), list(map(change, self._terms))
         return other
+
+    @property
+    def all_terms(self) -> Sequence[Terms]:
+        return self._terms
 
     def on(self, day: date) -> Terms:
         return self._terms[bisect_right(self._days, day) - 1]

@@ -45,6 +45,7 @@ def faults_in(terms: Terms, rules: Rulebook) -> Iterator[TermsFault]:
             yield from _gas_faults(point, terms.offer)
         else:
             yield from _power_faults(point, terms, rules)
+            yield from _interval_faults(point, terms, rules)
 
 
 def _power_faults(point: PowerPoint, terms: Terms, rules: Rulebook) -> Iterator[TermsFault]:
@@ -58,6 +59,14 @@ def _power_faults(point: PowerPoint, terms: Terms, rules: Rulebook) -> Iterator[
         for zone in (zone for zone in rules.groups[point.group] if zone not in (terms.prices or {})):
             why = f"missing, and group {point.group} needs it"
             yield TermsFault(f"prices.{zone}", why, f"Brakuje cen dla stref grupy taryfowej {point.group}.")
+
+
+def _interval_faults(point: PowerPoint, terms: Terms, rules: Rulebook) -> Iterator[TermsFault]:
+    if point.metering != "interval" and (point.prosumer or terms.offer.traits.follows_spot):
+        why = f"should be interval for {'a prosumer' if point.prosumer else f'the offer {terms.offer_id}'}"
+        yield TermsFault("metering", why, f"Punkt {point.id} nie ma licznika z pomiarem godzinowym.", point.id)
+    for zone in (each.zone for each in point.store or () if not any(each.zone in of for of in rules.groups.values())):
+        yield TermsFault("store", f"{zone!r} is no zone of any group", f"Nieznana strefa {zone}.", point.id)
 
 
 def _gas_faults(point: GasPoint, offer: Offer) -> Iterator[TermsFault]:

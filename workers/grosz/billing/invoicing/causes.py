@@ -19,6 +19,9 @@ CAUSES = {
     "group": Reason("the tariff group changed", "zmiana grupy taryfowej"),
     "estimate": Reason("real data replaced an estimate", "zastąpienie szacunku rzeczywistymi danymi"),
     "use": Reason("the meter data changed", "zmiana danych pomiarowych"),
+    "scheme": Reason("the prosumer's scheme changed", "zmiana sposobu rozliczania prosumenta"),
+    "deposit": Reason("the deposit changed", "zmiana wartości depozytu prosumenckiego"),
+    "store": Reason("the stored energy changed", "zmiana ilości energii w magazynie"),
     "heat": Reason("the heat value changed", "zmiana ciepła spalania"),
     "notice": Reason("the price notice was missed", "nieterminowe powiadomienie o cenie"),
     "price": Reason("the price changed", "zmiana ceny"),
@@ -29,7 +32,7 @@ CAUSES = {
     "charge_voided": Reason("a charge was taken back", "wycofanie pozycji"),
     "fees": Reason("fees or rates changed", "zmiana opłat lub stawek"),
 }
-_NOT_OF_THE_TERMS = {"estimate", "use", "heat", "charge", "adjustment", "charge_voided"}
+_NOT_OF_THE_TERMS = {"estimate", "use", "deposit", "store", "heat", "charge", "adjustment", "charge_voided"}
 
 
 def in_words(causes: tuple[str, ...]) -> Reason:
@@ -72,11 +75,14 @@ def _differences(issued: Invoice, due: Invoice) -> Iterator[str]:
         return
     if is_regrouped := _groups(issued) != _groups(due) and issued.use.m3 is None:
         yield "group"
-    if _measured(issued, by_zone=not is_regrouped) != _measured(due, by_zone=not is_regrouped):
+    if _scheme(issued) != _scheme(due):
+        yield "scheme"
+    elif _measured(issued, by_zone=not is_regrouped) != _measured(due, by_zone=not is_regrouped):
         yield "estimate" if issued.estimated and not due.estimated else "use"
     if issued.use.wk != due.use.wk:
         yield "heat"
     yield from _price_differences(issued, due)
+    yield from _carried_differences(issued, due)
     before, after = ({line.charge: line.code for line in each.lines if line.charge} for each in (issued, due))
     yield from ("charge" if after[key] == "passed_through" else "adjustment" for key in after if key not in before)
     yield from ("charge_voided" for key in before if key not in after)
@@ -95,6 +101,23 @@ def _price_differences(issued: Invoice, due: Invoice) -> Iterator[str]:
             yield "excise" if all(_before_excise(a) == _before_excise(b) for a, b in repriced) else "price"
     if any(a.vat_rate != b.vat_rate for a, b in overlaps):
         yield "vat"
+
+
+def _carried_differences(issued: Invoice, due: Invoice) -> Iterator[str]:
+    """What there was to draw on, and not how much of it the period drew."""
+    if (was := issued.deposit) and (now := due.deposit) and was.used != now.used:
+        if (was.before, was.added) != (now.before, now.added) or _energy(issued) == _energy(due):
+            yield "deposit"
+    elif bool(issued.deposit) != bool(due.deposit) and _scheme(issued) == _scheme(due):
+        yield "deposit"
+    held = [(store.before, store.added, store.used) if store else (0, 0, 0) for store in (issued.store, due.store)]
+    if held[0][:2] != held[1][:2] and (held[0][2] != held[1][2] or _energy(issued) != _energy(due)):
+        yield "store"
+
+
+def _scheme(document: Invoice) -> object:
+    netting = document.netting
+    return netting and (netting.scheme, netting.valuation, netting.kw)
 
 
 def _groups(document: Invoice) -> object:

@@ -1,5 +1,6 @@
 """The difference between what a period should cost and all that was billed for it."""
 
+from decimal import Decimal
 from typing import Any
 
 from grosz.billing.contracts.contract import Contract
@@ -8,6 +9,7 @@ from grosz.billing.invoicing.totals import totals, vat_difference, vat_summary
 from grosz.billing.ledger import BilledPeriod
 from grosz.events.invoices import Correction, Invoice, Use
 from grosz.events.output import Buyer
+from grosz.money import ZERO
 
 _TAXPAYER = ("nip", "eu_vat", "tax_id", "unit")
 
@@ -24,7 +26,7 @@ def documents_owed(billed: BilledPeriod, due: Invoice, contract: Contract) -> li
 
 def _correction(billed: BilledPeriod, due: Invoice, contract: Contract) -> Correction | None:
     issued = billed.latest
-    if not vat_difference(due.vat_summary, vat_summary(issued.lines)):
+    if not vat_difference(due.vat_summary, vat_summary(issued.lines)) and _paid(due) == _paid(issued):
         return None
     was, buyer = issued.customer, _same_taxpayer(issued.customer, due.customer)
     return _difference(
@@ -35,6 +37,11 @@ def _correction(billed: BilledPeriod, due: Invoice, contract: Contract) -> Corre
         customer_before=was if (was.name, was.address) != (buyer.name, buyer.address) else None,
         readings_before=issued.readings if issued.readings != due.readings else None,
     )
+
+
+def _paid(document: Invoice) -> Decimal:
+    """What deposits pay of the whole period."""
+    return document.deposit.used if document.deposit else ZERO
 
 
 def _same_taxpayer(was: Buyer, now: Buyer) -> Buyer:
@@ -50,6 +57,7 @@ def _cancellation(billed: BilledPeriod, due: Invoice) -> Correction:
     nothing = {"lines": (), "vat_summary": (), "readings": (), "history": (), "indexes": (), "excise": ()}
     as_before = {"customer": issued.customer, "delivery": issued.delivery, "supply": issued.supply}
     unused = {"use": Use(kwh=0, zones={}), "estimated": False, "contract_last_day": None}
+    unused |= dict.fromkeys(("netting", "deposit", "store"))
     return _difference(billed, due.model_copy(update=nothing | as_before | unused), ("buyer",), cancels=True)
 
 
@@ -58,8 +66,10 @@ def _difference(billed: BilledPeriod, due: Invoice, causes: tuple[str, ...], **f
     before = vat_summary(issued.lines)
     difference = vat_difference(due.vat_summary, before)
     net, vat, gross = totals(difference)
+    paid = _paid(due) - _paid(issued)
+    amounts = {"vat_summary": difference, "net": net, "vat": vat, "gross": gross, "to_pay": gross - paid}
     return Correction(
-        **(vars(due) | {"vat_summary": difference, "net": net, "vat": vat, "gross": gross} | fields),
+        **(vars(due) | amounts | {"deposit_used": paid if due.deposit or issued.deposit else None} | fields),
         corrects=billed.number,
         corrects_issue_date=billed.issued_on,
         reason=reason.en,

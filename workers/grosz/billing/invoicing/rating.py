@@ -14,6 +14,7 @@ from grosz.billing.ledger import BilledPeriod, use_in
 from grosz.billing.metering.energy import Energy
 from grosz.billing.metering.usage import Usage
 from grosz.billing.pricing.offers import Pricing
+from grosz.billing.prosumers.account import ProsumerAccount
 from grosz.dates import NEVER, Period, due_date
 from grosz.events.contracts import SingleCharge
 from grosz.events.invoices import Invoice, Line, PastUse, Use
@@ -39,34 +40,38 @@ class Rater:
         *,
         charges: Iterable[SingleCharge],
         earlier: Sequence[BilledPeriod],
+        account: ProsumerAccount | None = None,
     ) -> Invoice:
         """`usage` covers the period's days of supply: all of them, unless the contract has since turned out shorter."""
         contract, supplied = point.contract, usage.period
         commodity = self._commodities[contract.commodity]
         energy = commodity.energy(point, usage)
-        sales = Sales(point, energy, commodity, self._pricing)
-        lines = [*sales.energy_lines(), *sales.fee_lines(), *commodity.network_lines(point, energy, earlier)]
+        settlement = account.settle(period, energy) if account else None
+        sales = Sales(point, energy, commodity, self._pricing, settlement.cuts if settlement else ())
+        excise = sales.excise_lines() if settlement and self._rules.settings.prosumer_excise_line else []
+        lines = [*sales.energy_lines(), *excise, *sales.fee_lines(), *commodity.network_lines(point, energy, earlier)]
         lines += self._charge_lines(contract, charges)
         models, year_before = self._pricing.during(contract, supplied), supplied.a_year_before()
         recent = [past for past in earlier if past.period.last >= year_before.first]
         supply = commodity.supply(point, supplied)
         priced_by = {name: value for days, model in models for name, value in model.basis(contract, days).items()}
+        priced_by |= settlement.basis if settlement else {}
         return Invoice(
-            **self._heading(point, period, lines),
+            **self._heading(point, period, lines, settlement.finish(lines) if settlement else {}),
             estimated=usage.estimated,
             supply=supply if supplied == period else supply.model_copy(update=supplied._asdict()),
             readings=usage.readings,
             use=_use(energy, use_in(year_before, recent) if recent else None),
             history=_history(recent),
             indexes=tuple(index for days, model in models for index in model.indexes(contract, days)),
-            excise=sales.excise_included(),
+            excise=sales.excise_included(excise),
             basis=self._basis(contract, period) | priced_by | commodity.basis(point, energy),
         )
 
     def unsupplied(self, point: SuppliedPoint, issued: Invoice, charges: Iterable[SingleCharge]) -> Invoice:
         """A period that turns out to lie outside the contract costs nothing but the charges that it carries."""
         return Invoice(
-            **self._heading(point, issued.period, self._charge_lines(point.contract, charges)),
+            **self._heading(point, issued.period, self._charge_lines(point.contract, charges), {}),
             estimated=False,
             supply=issued.supply.model_copy(update={"first": None, "last": None}),
             readings=(),
@@ -81,7 +86,9 @@ class Rater:
         vat = self._pricing.taxes.vat
         return [charge_line(charge, vat(contract.commodity, charge.data.date)) for charge in charges]
 
-    def _heading(self, point: SuppliedPoint, period: Period, lines: list[Line]) -> dict[str, Any]:
+    def _heading(
+        self, point: SuppliedPoint, period: Period, lines: list[Line], settled: dict[str, Any]
+    ) -> dict[str, Any]:
         """The customer and the way to pay are those of the issue date."""
         contract, summary = point.contract, vat_summary(lines)
         then, now, (net, vat, gross) = contract.on(period.last), contract.on(self._today), totals(summary)
@@ -106,6 +113,8 @@ class Rater:
             "net": net,
             "vat": vat,
             "gross": gross,
+            "to_pay": gross - settled.get("deposit_used", 0),
+            **settled,
         }
 
     def _basis(self, contract: Contract, period: Period) -> dict[str, str]:

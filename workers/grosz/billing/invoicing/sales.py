@@ -1,6 +1,7 @@
 """The seller's own lines: energy, monthly fees and single charges."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -11,6 +12,7 @@ from grosz.billing.metering.energy import Energy
 from grosz.billing.pricing.model import Price
 from grosz.billing.pricing.monthly import ONE, MonthlyRate, monthly_lines
 from grosz.billing.pricing.offers import Pricing
+from grosz.billing.prosumers.flows import excise_lines
 from grosz.dates import Period, stretches
 from grosz.events.contracts import ChargePassedThrough, SingleCharge
 from grosz.events.invoices import Excise, Line
@@ -20,28 +22,33 @@ from grosz.money import ZERO, to_grosz
 class Sales:
     """For one point's period."""
 
-    def __init__(self, point: SuppliedPoint, energy: Energy, commodity: Commodity, pricing: Pricing) -> None:
+    def __init__(
+        self, point: SuppliedPoint, energy: Energy, commodity: Commodity, pricing: Pricing, cuts: tuple[date, ...] = ()
+    ) -> None:
+        """An energy line starts anew on each of `cuts`, whatever its price."""
+        self._cuts = sorted(cuts)
         self._point = point
         self._energy = energy
         self._commodity = commodity
         self._model_on = partial(pricing.on, point.contract)
         self._vat_on = partial(pricing.taxes.vat, point.contract.commodity)
-        pieces = pricing.pieces(point.contract, energy.usage.period)
+        pieces = pricing.pieces(point.contract, energy.usage.period, cuts)
         self._pieces = [days for days in pieces if point.is_supplied_on(days.first)]
 
     def energy_lines(self) -> Iterator[Line]:
         """A line is one zone and a stretch of days with one list price, billed price and VAT rate."""
         for zone in self._energy.zones:
-            steady = stretches(self._pieces, partial(self._rate, zone), lambda rate: (*rate[0][:2], rate[1]))
-            for days, (price, vat) in steady:
-                if kwh := self._energy.kwh(zone, days):
+            steady = stretches(self._pieces, partial(self._rate, zone), lambda rate: (*rate[0][:2], *rate[1:]))
+            for days, (price, vat, _) in steady:
+                if kwh := self._energy.payable_kwh(zone, days):
                     yield self._energy_line(zone, days, kwh, price, vat)
 
-    def _rate(self, zone: str, days: Period) -> tuple[Price, Decimal] | None:
+    def _rate(self, zone: str, days: Period) -> tuple[Price, Decimal, int] | None:
         day = days.first
         if zone not in self._commodity.zones(self._point, day):
             return None
-        return self._model_on(day).price(self._point, zone, days, self._energy.usage), self._vat_on(day)
+        price = self._model_on(day).price(self._point, zone, days, self._energy.usage)
+        return price, self._vat_on(day), bisect_right(self._cuts, day)
 
     def _energy_line(self, zone: str, days: Period, kwh: int, price: Price, vat: Decimal) -> Line:
         usage = self._energy.usage
@@ -74,10 +81,19 @@ class Sales:
         for code in {code: None for month in fees.values() for code in month}:
             yield from monthly_lines(code, "monthly_fee", months, partial(fee, code), self._vat_on)
 
-    def excise_included(self) -> tuple[Excise, ...]:
+    def excise_lines(self) -> list[Line]:
+        """On the import that a prosumer's `energy` lines leave out."""
+        return list(excise_lines(self._energy, self._pieces, lambda day: (self._excise_on(day), self._vat_on(day))))
+
+    def _excise_on(self, day: date) -> Decimal:
+        return self._model_on(day).excise(self._point, day)
+
+    def excise_included(self, own_lines: Sequence[Line]) -> tuple[Excise, ...]:
         kwh: dict[Decimal, int] = {}
-        for days, rate in stretches(self._pieces, lambda days: self._model_on(days[0]).excise(self._point, days[0])):
-            kwh[rate] = kwh.get(rate, 0) + self._energy.all_kwh(days)
+        for line in own_lines:
+            kwh[line.unit_price] = kwh.get(line.unit_price, 0) + int(line.quantity)
+        for days, rate in stretches(self._pieces, lambda days: self._excise_on(days.first)):
+            kwh[rate] = kwh.get(rate, 0) + self._energy.all_payable_kwh(days)
         return tuple(Excise(kwh=used, rate=rate, amount=to_grosz(used * rate)) for rate, used in kwh.items() if used)
 
 

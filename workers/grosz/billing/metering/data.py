@@ -9,9 +9,10 @@ import numpy as np
 from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.holds import HistoryNeeded
 from grosz.billing.ledger import BilledPeriod
+from grosz.billing.metering.netting import Netted
 from grosz.billing.metering.positions import MeterPositions
 from grosz.billing.metering.readings import Position, as_openings, standing_readings
-from grosz.billing.metering.series import Run, Series
+from grosz.billing.metering.series import EXPORT, Run, Series
 from grosz.dates import ALWAYS, DAY, Period, day_of_quarter, first_quarter
 from grosz.events.envelope import Event, voided_in
 
@@ -57,6 +58,17 @@ class MeterData:
     @cached_property
     def series(self) -> Series:
         return Series.of(self._runs)
+
+    @cached_property
+    def export(self) -> Series:
+        return Series.of(self._runs, EXPORT)
+
+    @cached_property
+    def netted(self) -> Netted:
+        return Netted.of(self.series, self.export)
+
+    def has_export_in(self, days: Period) -> bool:
+        return bool(len(self.export.values) and self.export.during(days).max() > 0)
 
 
 def _regrouped_on(point: SuppliedPoint, tenants: Sequence[SuppliedPoint]) -> Iterator[date]:

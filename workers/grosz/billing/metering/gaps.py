@@ -1,21 +1,20 @@
 """Estimates for missing intervals, from the point's own comparable days."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
-from functools import lru_cache
+from datetime import date
 
 import numpy as np
 
+from grosz.billing.exchange.quarters import clock_quarters
 from grosz.billing.holds import Held
 from grosz.billing.metering.calendars import Integers, ZoneCalendar
 from grosz.billing.metering.series import GAP, Series
-from grosz.dates import DAY, QUARTER_SECONDS, WARSAW, Period, first_quarter, is_working_day
+from grosz.billing.metering.usage import UNITS_IN_WH
+from grosz.dates import Period, is_working_day
 from grosz.events.invoices import Gap
 from grosz.money import divide
 
 COMPARABLE_DAYS = 8
-# Quarter-hours are held in fourths of a Wh, so that an hour divides exactly.
-UNITS_IN_WH = 4
 
 
 def estimate_gaps(
@@ -32,7 +31,7 @@ def estimate_gaps(
             if (day, minutes) in kept:
                 gaps.append(kept[day, minutes])
                 continue
-            typical = np.where(missing, _typical_day(day, profiles)[_clock_quarters(day)], 0)
+            typical = np.where(missing, _typical_day(day, profiles)[clock_quarters(day)], 0)
             if typical.min() < 0:
                 raise Held("readings_overdue", f"Intervals are missing on {day}, with no comparable day to go by.")
             by_zone = calendar.layout(Period(day, day), 1).by_zone_and_day(typical)[:, 0].tolist()
@@ -46,18 +45,9 @@ def _quarters(series: Series, day: date) -> Integers:
     return np.where(values < 0, GAP, values * (UNITS_IN_WH // series.units_in_wh) // series.step)
 
 
-@lru_cache(1024)
-def _clock_quarters(day: date) -> Integers:
-    """Each of the day's quarter-hours as the wall clock shows it, from 0 to 95."""
-    times = (
-        datetime.fromtimestamp(q * QUARTER_SECONDS, WARSAW) for q in range(first_quarter(day), first_quarter(day + DAY))
-    )
-    return np.array([time.hour * 4 + time.minute // 15 for time in times], np.int64)
-
-
 def _by_the_clock(day: date, values: Integers) -> Integers:
     profile = np.full(96, GAP, np.int64)
-    profile[_clock_quarters(day)] = values
+    profile[clock_quarters(day)] = values
     return profile
 
 

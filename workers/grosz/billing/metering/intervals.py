@@ -12,7 +12,7 @@ from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.calendars import Integers, ZoneCalendar
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.gaps import estimate_gaps
-from grosz.billing.metering.usage import Closing, Usage, overdue_from
+from grosz.billing.metering.usage import Closing, IntervalUse, Usage, overdue_from
 from grosz.dates import DAY, NEVER, Month, Period
 from grosz.events.invoices import Gap, Invoice
 from grosz.tariffs.rulebook import Settings
@@ -22,10 +22,19 @@ LOOK_BACK, LOOK_AHEAD = timedelta(days=366), timedelta(days=62)
 
 class IntervalMeter:
     def __init__(
-        self, data: MeterData, point: SuppliedPoint, calendar: ZoneCalendar, today: date, settings: Settings
+        self,
+        data: MeterData,
+        point: SuppliedPoint,
+        calendar: ZoneCalendar,
+        today: date,
+        settings: Settings,
+        *,
+        is_netted: bool,
     ) -> None:
+        """A prosumer's use is what it took after netting."""
         self._data = data
-        self._series = data.series
+        self._is_netted = is_netted
+        self._series = data.netted.taken if is_netted else data.series
         self._loaded_from = data.loaded_from
         self._point = point
         self._calendar = calendar
@@ -55,7 +64,8 @@ class IntervalMeter:
         values, zones, units = self._values(days), self._calendar.zones, self._series.units_in_wh
         gaps = self._gaps(days, issued, earlier) if values.min() < 0 else None
         layout = self._calendar.layout(days, self._series.step)
-        daily = layout.by_zone_and_day(np.maximum(values, 0) if gaps else values)
+        real = np.maximum(values, 0) if gaps else values
+        daily = layout.by_zone_and_day(real)
         for gap in gaps or ():
             daily[:, (gap.date - days.first).days] += [gap.wh[zone] * units for zone in zones]
         by_zone = daily.tolist()
@@ -67,6 +77,9 @@ class IntervalMeter:
             hours_before=dict(zip(zones, layout.hours_before, strict=True)),
             daily_wh=(daily.sum(axis=0) // units).tolist(),
             gaps=gaps,
+            measured=(IntervalUse(days, self._series.step, units, real),),
+            exchanged=(self._data.netted.exchanged(days, zones, layout),) if self._is_netted else (),
+            has_stray_export=not self._is_netted and self._data.has_export_in(days),
         )
 
     def _gaps(self, period: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> tuple[Gap, ...]:
@@ -75,6 +88,9 @@ class IntervalMeter:
         supplied = [past.supplied for past in earlier if past.supplied]
         if issued is None or not issued.estimated:
             self._refuse_to_ignore_readings(period, issued)
+        if self._is_netted and self._data.export.during(period).max() < 0 <= self._data.series.during(period).max():
+            why = "and a prosumer's hours cannot be netted without it. Send the intervals again, with export_wh"
+            raise Held("readings_overdue", f"{period} has import and no export at all, {why}.")
         if issued is None:
             self._stop_after_too_many_estimates(period, [days for days in supplied if self._had_intervals(days)])
         # Only this customer's own days are comparable.

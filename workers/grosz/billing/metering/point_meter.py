@@ -64,6 +64,9 @@ def _joined(period: Period, parts: Sequence[Usage]) -> Usage:
         hours_before={zone: hours(zone) for zone in zones} if has_intervals_only else None,
         daily_wh=_daily_wh(period, parts) if has_intervals_only else None,
         gaps=tuple(gap for part in parts for gap in part.gaps or ()) or None,
+        measured=tuple(each for part in parts for each in part.measured),
+        exchanged=tuple(each for part in parts for each in part.exchanged),
+        has_stray_export=any(part.has_stray_export for part in parts),
     )
 
 

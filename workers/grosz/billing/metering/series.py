@@ -86,8 +86,10 @@ class Series(NamedTuple):
 
     def during(self, period: Period) -> Integers:
         """One value for each interval of these days, with gaps where the series has none."""
-        start = (first_quarter(period.first) - self.quarter) // self.step
-        end = (first_quarter(period.last + DAY) - self.quarter) // self.step
+        return self.between(first_quarter(period.first), first_quarter(period.last + DAY))
+
+    def between(self, quarter: int, end_quarter: int) -> Integers:
+        start, end = (quarter - self.quarter) // self.step, (end_quarter - self.quarter) // self.step
         if start >= 0 and end <= len(self.values):
             return self.values[start:end]
         values = np.full(end - start, GAP, np.int64)

@@ -5,10 +5,49 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from grosz.billing.exchange.quarters import Integers, quarters_of
 from grosz.billing.ledger import BilledPeriod
 from grosz.dates import DAY, Month, Period
 from grosz.events.invoices import Gap, Invoice, ReadingUsed
 from grosz.tariffs.rulebook import Settings
+
+# Quarter-hours are held in fourths of a Wh, so that an hour divides exactly.
+UNITS_IN_WH = 4
+UNITS_IN_KWH = 1000 * UNITS_IN_WH
+
+
+class IntervalUse(NamedTuple):
+    """An interval meter's own values on some days, with 0 for a gap. A prosumer's are what it took."""
+
+    period: Period
+    step: int
+    units_in_wh: int
+    values: Integers
+
+    def by_quarter(self, days: Period) -> Integers:
+        """In sixteenths of a Wh. An hour counts a fourth in each of its quarters."""
+        values = self.values[quarters_of(days, since=self.period.first, step=self.step)]
+        return np.repeat(values * (16 // self.units_in_wh // self.step), self.step)
+
+
+class Exchanged(NamedTuple):
+    """What a prosumer gave on some days, in `1 / UNITS_IN_WH` Wh."""
+
+    period: Period
+    given: Integers
+    """By the hour."""
+    given_by_zone: dict[str, list[int]]
+    """For each day."""
+    offset_by_zone: dict[str, list[int]]
+    """For each day: what was both imported and exported within an hour."""
+
+    def given_in(self, days: Period) -> Integers:
+        return self.given[quarters_of(days, since=self.period.first, step=4)]
+
+    def positions(self, days: Period) -> slice:
+        return slice((days.first - self.period.first).days, (days.last - self.period.first).days + 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +61,10 @@ class Usage:
     hours_before: dict[str, list[int]] | None = None
     daily_wh: list[int] | None = None
     gaps: tuple[Gap, ...] | None = None
+    measured: tuple[IntervalUse, ...] = ()
+    exchanged: tuple[Exchanged, ...] = ()
+    has_stray_export: bool = False
+    """The point exported on days when it was no prosumer."""
 
     def bounds(self, days: Period) -> tuple[int, int]:
         """Where these days start and end in `used_before` and `hours_before`."""

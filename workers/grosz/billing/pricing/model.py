@@ -11,6 +11,7 @@ from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.exchange.indexes import Missing
 from grosz.billing.exchange.price_lists import PriceLists
 from grosz.billing.exchange.quotes import Quotes
+from grosz.billing.exchange.spot import SpotMarket
 from grosz.billing.metering.usage import Usage
 from grosz.billing.pricing.monthly import MonthlyRate
 from grosz.billing.taxes import TaxRates
@@ -36,6 +37,7 @@ class PriceSources(NamedTuple):
     lists: PriceLists
     quotes: Quotes
     taxes: TaxRates
+    spot: SpotMarket
 
 
 class PricingModel(ABC):
@@ -44,7 +46,7 @@ class PricingModel(ABC):
     def __init__(self, offer_id: str, offer: Offer, sources: PriceSources) -> None:
         self.offer_id = offer_id
         self.offer = offer
-        self.today, self.lists, self.quotes, self.taxes = sources
+        self.today, self.lists, self.quotes, self.taxes, self.spot = sources
 
     @abstractmethod
     def price(self, point: SuppliedPoint, zone: str, days: Period, usage: Usage | None) -> Price:
@@ -69,6 +71,10 @@ class PricingModel(ABC):
     def basis(self, contract: Contract, days: Period) -> dict[str, str]:
         """Each shared figure that priced these days, by name. One that changes tells what a correction is due to."""
         return {index.name: str(index.value) for index in self.indexes(contract, days)}
+
+    def spot_indexes(self) -> set[str]:
+        """Those whose prices it follows."""
+        return set()
 
     # The published price table, for a model that follows an index.
 

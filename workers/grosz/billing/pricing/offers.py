@@ -33,9 +33,9 @@ class Pricing:
     def during(self, contract: Contract, period: Period) -> list[tuple[Period, PricingModel]]:
         return [(days, self.models[id]) for days, id in contract.stretches(lambda terms: terms.offer_id, period)]
 
-    def pieces(self, contract: Contract, period: Period) -> tuple[Period, ...]:
+    def pieces(self, contract: Contract, period: Period, more_cuts: tuple[date, ...] = ()) -> tuple[Period, ...]:
         """The period, cut wherever the month, the terms, a price list or a tax changes."""
         lists = self.lists.turning_days
         listed = lists[bisect_right(lists, period.first) : bisect_right(lists, period.last)]
         changed = (change.since for change in contract.list_changes if period.holds(change.since))
-        return self.taxes.pieces(period, (*listed, *changed, *contract.timeline.turning_days(period)))
+        return self.taxes.pieces(period, (*listed, *changed, *more_cuts, *contract.timeline.turning_days(period)))

@@ -1,6 +1,7 @@
 """What an energy invoice must say besides its amounts, worded once for the PDF and the XML."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from grosz.documents.content import polish, terms
 from grosz.documents.text import lines_of
@@ -12,6 +13,19 @@ Fact = tuple[str, str]
 
 def title(doc: Invoice) -> str:
     return f"{'Faktura korygująca' if isinstance(doc, Correction) else 'Faktura'} {doc.number}"
+
+
+def to_pay(doc: Invoice) -> Decimal:
+    """A document of the first format does not say."""
+    return doc.gross if doc.to_pay is None else doc.to_pay
+
+
+def deductions(doc: Invoice) -> Iterator[tuple[str, Decimal]]:
+    """What leads from the gross to the amount to pay. A correction's may be negative."""
+    if doc.deposit_used:
+        yield "Depozyt prosumencki", doc.deposit_used
+    if doc.credit_used:
+        yield "Nadpłata", doc.credit_used
 
 
 def offer(doc: Invoice) -> str:
@@ -79,7 +93,7 @@ def use_facts(doc: Invoice) -> Iterator[Fact]:
         yield "Objętość gazu", f"{polish.number(use.m3)} m³"
     if use.wk is not None:
         yield "Współczynnik konwersji Wk", f"{polish.number(use.wk, 3)} kWh/m³"
-    yield "Zużycie", polish.kwh(use.kwh)
+    yield "Zużycie po zbilansowaniu" if doc.netting else "Zużycie", polish.kwh(use.kwh)
     yield "Rok wcześniej", "brak danych" if use.last_year_kwh is None else polish.kwh(use.last_year_kwh)
 
 
@@ -111,7 +125,7 @@ def _conversion_note(heats: Sequence[HeatUsed]) -> str:
 def split_note(doc: Invoice) -> str | None:
     """How use was shared out, where a price or a VAT rate changed within the period."""
     lines = commodity_lines(doc)
-    if len({line.zone for line in lines}) == len(lines):
+    if len({(line.zone, line.unit_price, line.vat_rate) for line in lines}) == len({line.zone for line in lines}):
         return None
     if doc.supply.metering == "interval":
         return "Przy zmianie ceny lub stawki VAT zużycie podzielono według danych z licznika za poszczególne dni."

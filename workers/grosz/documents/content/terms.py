@@ -5,6 +5,7 @@ from grosz.events.invoices import Line
 _CHARGES = {
     "energy": "Energia elektryczna",
     "gas": "Paliwo gazowe",
+    "excise": "Akcyza od energii zbilansowanej",
     "trade_fee": "Opłata handlowa",
     "package_fee": "Opłata za pakiet usług",
     "origin_fee": "Opłata za gwarancje pochodzenia",
@@ -43,6 +44,7 @@ _OFFERS = {
     "indexed": "Cennik indeksowany",
     "gas-business": "Gaz dla firm",
     "fixed": "Cena stała",
+    "dynamic": "Ceny dynamiczne",
     "standard": "Cennik standardowy",
     "market": "Market Price",
 }
@@ -52,6 +54,7 @@ _SHIPPED_NAMES = {
     "Indexed price list": "indexed",
     "Business gas": "gas-business",
     "Fixed prices": "fixed",
+    "Dynamic prices": "dynamic",
 }
 _COMPONENTS = {
     "index": "indeks giełdowy",
@@ -59,6 +62,9 @@ _COMPONENTS = {
     "k_with_package": "składnik K z pakietem",
     "k_without_package": "składnik K bez pakietu",
     "cost_component": "składnik kosztowy",
+    "margin": "marża",
+    "floor": "dopłata do ceny minimalnej",
+    "ceiling": "obniżka do ceny maksymalnej",
     "excise": "akcyza",
     "list": "cena z cennika",
 }

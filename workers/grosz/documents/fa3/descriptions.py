@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from textwrap import wrap
 from xml.etree.ElementTree import Element, SubElement
 
-from grosz.documents.content import costs, disclosures, particulars, polish, terms
+from grosz.documents.content import costs, disclosures, particulars, polish, prosumers, terms
 from grosz.documents.content.particulars import Fact
 from grosz.documents.fa3.fields import SHORT, Overflow, add
 from grosz.documents.text import one_line
@@ -60,6 +60,7 @@ SUBJECTS: tuple[Callable[[Invoice], Iterable[Fact]], ...] = (
     particulars.point_address,
     particulars.use_facts,
     _metering,
+    prosumers.descriptions,
     _excise,
     _disclosures,
 )

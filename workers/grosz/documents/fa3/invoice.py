@@ -11,7 +11,7 @@ from grosz.documents.fa3 import charges, parties
 from grosz.documents.fa3.descriptions import write_descriptions
 from grosz.documents.fa3.fields import NO, SHORT, YES, Overflow, add, amount, day, document_number
 from grosz.documents.fa3.footer import write_footer
-from grosz.documents.fa3.payment import write_payment
+from grosz.documents.fa3.payment import write_payment, write_settlement
 from grosz.events.invoices import Correction, Invoice
 
 NAMESPACE = "http://crd.gov.pl/wzor/2025/06/25/13775/"
@@ -65,6 +65,7 @@ def _body(body: Element, doc: Invoice, corrects_ksef_number: str | None, overflo
     rows = list(charges.rows(doc, overflow))
     write_descriptions(body, doc, overflow)
     body.extend(rows)
+    write_settlement(body, doc)
     write_payment(body, doc)
 
 

@@ -3,18 +3,33 @@
 from datetime import date
 from xml.etree.ElementTree import Element, SubElement
 
-from grosz.documents.content import parties, polish
+from grosz.documents.content import particulars, parties, polish
 from grosz.documents.errors import DocumentError
-from grosz.documents.fa3.fields import add, day
+from grosz.documents.fa3.fields import add, amount, day
 from grosz.documents.text import one_line
 from grosz.events.invoices import Invoice
+from grosz.money import ZERO
 
 _BY_TRANSFER = "6"
 _FIRST_DUE_DATE = date(2016, 7, 1)
 
 
+def write_settlement(body: Element, doc: Invoice) -> None:
+    """A deposit or an overpayment changes no tax, so it stands beside the totals."""
+    if not (deductions := list(particulars.deductions(doc))):
+        return
+    settlement = SubElement(body, "Rozliczenie")
+    for name, total, sign in (("Obciazenia", "SumaObciazen", -1), ("Odliczenia", "SumaOdliczen", 1)):
+        if parts := [(why, sign * value) for why, value in deductions if sign * value > 0]:
+            for why, value in parts:
+                add(SubElement(settlement, name), Kwota=amount(value), Powod=why)
+            add(settlement, **{total: amount(sum((value for _, value in parts), ZERO))})
+    due = particulars.to_pay(doc)
+    add(settlement, **{"DoZaplaty" if due >= 0 else "DoRozliczenia": amount(abs(due))})
+
+
 def write_payment(body: Element, doc: Invoice) -> None:
-    if doc.gross > 0:
+    if particulars.to_pay(doc) > 0:
         payment = SubElement(body, "Platnosc")
         add(SubElement(payment, "TerminPlatnosci"), Termin=day(doc.due_date, earliest=_FIRST_DUE_DATE))
         add(payment, FormaPlatnosci=_BY_TRANSFER)

@@ -9,6 +9,7 @@ from grosz.documents.pdf.blocks.head import draw_masthead, draw_parties
 from grosz.documents.pdf.blocks.ksef import draw_ksef
 from grosz.documents.pdf.blocks.payment import draw_payment
 from grosz.documents.pdf.blocks.pricing import draw_pricing
+from grosz.documents.pdf.blocks.prosumer import draw_deposit, draw_netting, draw_store
 from grosz.documents.pdf.blocks.remarks import draw_remarks
 from grosz.documents.pdf.blocks.summary import draw_summary
 from grosz.documents.pdf.blocks.usage import draw_usage
@@ -32,6 +33,9 @@ BLOCKS: tuple[Block, ...] = (
     draw_payment,
     draw_remarks,
     draw_charges,
+    unbroken(draw_deposit),
+    unbroken(draw_store),
+    unbroken(draw_netting),
     unbroken(draw_usage),
     unbroken(draw_pricing),
     unbroken(draw_disclosures),

@@ -4,7 +4,7 @@ import re
 
 import zxingcpp
 
-from grosz.documents.content import polish
+from grosz.documents.content import particulars, polish
 from grosz.documents.pdf.file import PAGE_HEIGHT
 from grosz.documents.pdf.paper import Paper
 from grosz.documents.pdf.style import BLACK, WHITE
@@ -18,7 +18,7 @@ _DARK_RUN = re.compile(b"\x00+")
 
 def payment_code(doc: Invoice) -> str | None:
     """None where nothing is to pay, or where the NIP, the account or the title does not fit the format."""
-    grosze, account = int(doc.gross * 100), polish.domestic_account(doc.seller.account)
+    grosze, account = int(particulars.to_pay(doc) * 100), polish.domestic_account(doc.seller.account)
     nip, title = polish.compact_nip(doc.seller.nip), one_line(doc.number)
     fits = re.fullmatch("[0-9]{10}", nip) and len(title) <= _TITLE and "|" not in title
     if not (grosze > 0 and account and fits):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from grosz.events.invoices import Invoice
-from grosz.reports.explain import indexes, lines, opening, totals, use
+from grosz.reports.explain import indexes, lines, opening, prosumers, totals, use
 from grosz.reports.explain.words import Language, Phrase, Voice
 
 
@@ -41,8 +41,11 @@ def _lines(document: Invoice, say: Voice) -> Iterator[Section]:
 _SUBJECTS: tuple[_Subject, ...] = (
     _opening,
     _titled(("What was used", "Zużycie"), use.paragraphs),
+    _titled(("Import against export", "Bilansowanie poboru i oddania"), prosumers.netting),
+    _titled(("The store", "Magazyn energii"), prosumers.store),
     _titled(("Where the exchange's price came from", "Skąd wzięła się cena giełdowa"), indexes.paragraphs),
     _lines,
+    _titled(("The deposit", "Depozyt prosumencki"), prosumers.deposit),
     _titled(("What changed", "Co się zmieniło"), totals.changes),
     _titled(("The total", "Razem"), totals.paragraphs),
     _titled(("How sure the network's rates are", "Źródła stawek sieciowych"), lines.grades),

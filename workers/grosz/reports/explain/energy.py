@@ -11,6 +11,9 @@ from grosz.reports.explain.words import Phrase, Voice, counted
 _PARTS: dict[str, Phrase] = {
     "k": ("the offer's component K", "składnik K z oferty"),
     "cost_component": ("the cost component", "składnik kosztowy"),
+    "margin": ("the margin", "marża"),
+    "floor": ("up to the offer's lowest price", "dopłata do ceny minimalnej z oferty"),
+    "ceiling": ("down to the offer's highest price", "obniżka do ceny maksymalnej z oferty"),
     "excise": ("excise", "akcyza"),
     "list": ("the price list", "cena z cennika"),
 }
@@ -42,6 +45,9 @@ def _quantity(line: Line, document: Invoice, say: Voice) -> Iterator[str]:
         )
     unit = "kWh" if wk is None else "m³"
     yield _running_use(before, through, unit, say) if before else _first_use(through, unit, say)
+    if document.store and (covered := rounded(through, 0) - rounded(before, 0) - line.quantity):
+        spared, left = say.figure(covered), say.figure(line.quantity)
+        yield say(f"The store covers {spared}, which leaves {left}.", f"Magazyn pokrywa {spared}, więc zostaje {left}.")
     if wk is not None:
         start, end = (say.figure(rounded(rounded(used, 0) * wk, 0)) for used in (before, through))
         factor, kwh = say.exact(wk), (f"{end} − {start} = " if before else "") + say.figure(line.quantity)
@@ -105,6 +111,11 @@ def _part(part: str, line: Line, document: Invoice, say: Voice) -> str:
 
 
 def _index(line: Line, document: Invoice, say: Voice) -> str:
+    if line.rule == "dynamic":
+        return say(
+            "the month's spot prices within the offer's limits, weighted by the use in each quarter-hour",
+            "średnia cen giełdowych z miesiąca, w granicach z oferty, ważona poborem w każdym kwadransie",
+        )
     when = Month.of(line.first) if line.rule == "market" else line.first.year
     name = say("the index for ", "indeks na ") + say.month_or_year(when)
     index = next((index for index in document.indexes if (index.month or index.year) == when), None)

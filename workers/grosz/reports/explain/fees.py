@@ -46,12 +46,14 @@ def monthly_fee(line: Line, _: Invoice, say: Voice) -> Iterator[str]:
     )
 
 
-def network_kwh(line: Line, _: Invoice, say: Voice) -> Iterator[str]:
+def network_kwh(line: Line, document: Invoice, say: Voice) -> Iterator[str]:
     zone = say(f" in the {say.zone(line.zone)}", " w tej strefie") if line.zone and line.zone != "total" else ""
     yield say(
         f"It is charged on each kWh used{zone} in these days.",
         f"Naliczamy ją od każdej kWh zużytej{zone} w tych dniach.",
     )
+    if document.store and document.store.used and line.code in ("distribution.variable", "distribution.quality"):
+        yield say("Those that the store covers are left out.", "Pomijamy te, które pokrywa magazyn.")
 
 
 def network_month(line: Line, _: Invoice, say: Voice) -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from grosz.documents.content import particulars, terms
 from grosz.events.invoices import Invoice, Line
-from grosz.reports.explain import energy, fees
+from grosz.reports.explain import energy, fees, prosumers
 from grosz.reports.explain.words import Phrase, Voice, counted, sentences
 
 
@@ -25,6 +25,11 @@ CODES = {
     "gas": ChargeWords("Gas"),
     "passed_through": ChargeWords("Charge passed through"),
     "adjustment": ChargeWords("Adjustment"),
+    "excise": _charge(
+        "Excise on netted energy",
+        "Excise is due on all that the meter imported.",
+        "Akcyza należy się od całej energii pobranej z sieci.",
+    ),
     "trade_fee": _charge(
         "Trade fee", "This is the seller's fee for handling the contract.", "To nasza opłata za obsługę umowy."
     ),
@@ -81,7 +86,8 @@ CODES = {
     ),
 }
 RULES: dict[str, Callable[[Line, Invoice, Voice], Iterator[str]]] = {
-    **dict.fromkeys(("market", "standard", "indexed", "fixed", "gas"), energy.priced),
+    **dict.fromkeys(("market", "standard", "indexed", "fixed", "dynamic", "gas"), energy.priced),
+    "prosumer_excise": prosumers.excise,
     "monthly_fee": fees.monthly_fee,
     "network_kwh": fees.network_kwh,
     "network_month": fees.network_month,

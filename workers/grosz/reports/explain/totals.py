@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from grosz.billing.invoicing.totals import totals
+from grosz.documents.content import particulars
 from grosz.events.invoices import Correction, Invoice, Line, VatTotal
 from grosz.money import ZERO
-from grosz.reports.explain import readings
+from grosz.reports.explain import prosumers, readings
 from grosz.reports.explain.lines import name, product
 from grosz.reports.explain.words import Voice
 
@@ -47,6 +48,7 @@ def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
         )
         yield say(f"The prices already include excise of {each}.", f"Ceny zawierają już akcyzę: {each}.")
     yield _difference(document, say) if isinstance(document, Correction) else _sum(document, say)
+    yield from prosumers.paid_by_deposit(document, say)
     yield _payment(document, say)
 
 
@@ -79,9 +81,10 @@ def _difference(document: Correction, say: Voice) -> str:
 
 
 def _payment(document: Invoice, say: Voice) -> str:
-    amount, due = say.zl(abs(document.gross)), say.day(document.due_date)
-    if document.gross > 0:
+    owed = particulars.to_pay(document)
+    amount, due = say.zl(abs(owed)), say.day(document.due_date)
+    if owed > 0:
         return say(f"The customer is to pay {amount} by {due}.", f"Prosimy zapłacić {amount} do {due}.")
-    if document.gross < 0:
+    if owed < 0:
         return say(f"The customer is credited {amount}.", f"Na Państwa korzyść zaliczamy {amount}.")
     return say("There is nothing to pay.", "Ten dokument nie wymaga wpłaty.")

@@ -168,8 +168,8 @@ async def entries(db: Connection, contracts: Collection[str]) -> dict[str, list[
     """Each contract's documents, in order of issue."""
     rows = await db.fetch(
         """
-        SELECT contract, number, point, issue_date, due_date, gross, corrects, is_restated FROM documents
-        WHERE contract = ANY($1) ORDER BY issue_date, corrects IS NOT NULL, length(number), number
+        SELECT contract, number, point, issue_date, due_date, gross, corrects, is_restated, deposit_used
+        FROM documents WHERE contract = ANY($1) ORDER BY issue_date, corrects IS NOT NULL, length(number), number
         """,
         contracts,
     )

@@ -16,3 +16,4 @@ CREATE TABLE carried (
 
 -- The change is of spot prices, which concern no period that is still open.
 ALTER TABLE sweeps ADD COLUMN is_spot boolean NOT NULL DEFAULT false;
+ALTER TABLE shared_values ADD COLUMN is_spot boolean NOT NULL DEFAULT false;

@@ -1,6 +1,7 @@
 """Carries a shared change to the points and contracts that it concerns, a bounded batch at a time."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from grosz.billing.price_table import Reach
 from grosz.dates import ALWAYS
@@ -11,9 +12,12 @@ from grosz.store.queues.marks import Target
 
 async def start(db: Connection, target: Target, reaches: Iterable[Reach]) -> None:
     """Reaches that differ only in their date are one sweep, from the earliest."""
-    earliest = {reach[:2]: reach for reach in sorted(reaches, key=lambda reach: reach.since, reverse=True)}
+    earliest = {
+        (*reach[:2], reach.is_spot): reach for reach in sorted(reaches, key=lambda reach: reach.since, reverse=True)
+    }
     await db.executemany(
-        "INSERT INTO sweeps (target, offer, area, since) SELECT $1, $2, $3, $4 WHERE EXISTS (SELECT FROM supplies)",
+        "INSERT INTO sweeps (target, offer, area, since, is_spot) "
+        "SELECT $1, $2, $3, $4, $5 WHERE EXISTS (SELECT FROM supplies)",
         [(target, *reach) for reach in earliest.values()],
     )
 
@@ -49,10 +53,27 @@ async def step(db: Connection, *, limit: int) -> bool:
     else:
         await db.execute("DELETE FROM sweeps WHERE id = $1", sweep["id"])
         await db.execute("SELECT FROM fleet FOR NO KEY UPDATE")  # Before the marks, as the order of locks has it.
+    if sweep["is_spot"]:
+        ids = await _past_their_period(db, ids, sweep["since"])
     if column == "point":
         await marks.mark_points(db, dict.fromkeys(ids, sweep["since"]))
     else:
         await marks.mark_contracts(db, ids)
-    if len(ids) < limit:
+    if len(rows) < limit:
         await db.execute("UPDATE fleet SET swept_at = clock_timestamp()")
     return True
+
+
+async def _past_their_period(db: Connection, points: list[str], since: date) -> list[str]:
+    """Those that have billed a day from then on, are held, or are being billed now, perhaps by the earlier prices."""
+    rows = await db.fetch(
+        """
+        SELECT id FROM unnest($1::text[]) AS swept (id)
+        WHERE (SELECT true FROM documents WHERE point = swept.id AND last_day >= $2 LIMIT 1)
+            OR (SELECT hold_code IS NOT NULL FROM points WHERE id = swept.id)
+            OR (SELECT true FROM due_points WHERE id = swept.id)
+        """,
+        points,
+        since,
+    )
+    return [id for (id,) in rows]

@@ -15,7 +15,7 @@ from grosz.store.database import Connection, columns
 from grosz.store.incoming import facts, supplies
 from grosz.store.issued import ledger
 from grosz.store.queues import changes
-from grosz.store.standing import contracts
+from grosz.store.standing import carried, contracts
 
 
 class HeldPoint(NamedTuple):
@@ -61,6 +61,7 @@ async def fill(db: Connection, files: Sequence[PointFile], *, for_day: date | No
             by_id[point].runs.append(fact)
         else:
             by_id[point].events.append(fact)
+    await carried.load(db, files)
     ledgers = {file.id: file.ledger for file in files}
     await ledger.load_documents(db, ledgers, {file.id: _first_document_needed(file) for file in files if file.ledger})
 
@@ -114,6 +115,7 @@ async def save(db: Connection, outcomes: Sequence[tuple[PointFile, Outcome]], da
         *columns(rows),
     )
     withheld = ((file.id, *withheld) for file, outcome in outcomes for withheld in outcome.withheld)
+    await carried.save(db, outcomes)
     await changes.withhold(db, [file.id for file, _ in outcomes], withheld)
 
 

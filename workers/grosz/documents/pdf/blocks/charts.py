@@ -15,6 +15,7 @@ from grosz.money import ZERO, divide
 _GAP, _PLOT, _TITLE, _AXIS, _BAR_ROW = 24.0, 43.0, 22.0, 17.0, 14.0
 _COSTS = {
     "energy": "Energia",
+    "excise": "Energia",
     "gas": "Gaz",
     "distribution": "Dystrybucja",
     "passed_through": "Opłaty operatora",
@@ -43,7 +44,7 @@ class Columns(NamedTuple):
     def draw(self, paper: Paper, x: float, top: float, room: float) -> None:
         floor, highest = top + _TITLE + _PLOT, max(1, *(bar.wh for bar in self.bars))
         if self.scaled:
-            highest = _round_above(highest)
+            highest = round_above(highest)
             inset = _scale(paper, x, floor, room, highest)
             x, room = x + inset, room - inset
         slot = min(room / len(self.bars), 42)
@@ -106,18 +107,18 @@ def draw_charts(paper: Paper, doc: Invoice) -> None:
 
 
 def _by_day(doc: Invoice) -> Columns | None:
-    if not doc.use.daily_wh:
+    if not doc.use.daily_wh or doc.netting:
         return None
     first, gaps = doc.supply.first or doc.first, {gap.date for gap in doc.use.gaps or ()}
     bars = []
     for offset, wh in enumerate(doc.use.daily_wh):
         day = first + timedelta(days=offset)
         colour = AMBER if day in gaps else SOFT if day.weekday() > 4 else ACCENT
-        bars.append(Bar(wh, colour, _day_label(day, offset, len(doc.use.daily_wh))))
+        bars.append(Bar(wh, colour, day_label(day, offset, len(doc.use.daily_wh))))
     return Columns(f"Dzień po dniu, kWh (jaśniej weekendy{', żółto szacunki' if gaps else ''})", bars, scaled=True)
 
 
-def _day_label(day: date, offset: int, days: int) -> str:
+def day_label(day: date, offset: int, days: int) -> str:
     if days > 70:
         return polish.short_month(day) if day.day == 15 else ""
     step = 14 if days > 42 else 7 if days > 7 else 1
@@ -180,6 +181,6 @@ def _scale(paper: Paper, x: float, floor: float, room: float, highest: int) -> f
     return inset
 
 
-def _round_above(wh: int) -> int:
+def round_above(wh: int) -> int:
     tops: Iterator[int] = (step * 10**power for power in count(2) for step in (10, 12, 16, 20, 30, 40, 60, 80))
     return next(top for top in tops if top >= wh)

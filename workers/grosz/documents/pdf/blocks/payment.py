@@ -1,6 +1,6 @@
 """How much to pay, by when and where."""
 
-from grosz.documents.content import parties, polish
+from grosz.documents.content import particulars, parties, polish
 from grosz.documents.pdf.paper import LEFT, RIGHT, WIDTH, Paper
 from grosz.documents.pdf.qr import draw_code, payment_code
 from grosz.documents.pdf.style import (
@@ -20,24 +20,24 @@ _PANEL, _CODE = 86.0, 78.0
 
 
 def draw_payment(paper: Paper, doc: Invoice) -> None:
-    height = _PANEL if doc.gross > 0 else _PANEL - 24
+    height = _PANEL if particulars.to_pay(doc) > 0 else _PANEL - 24
     paper.need(height)
     top = paper.y
     paper.box(LEFT, top, WIDTH, height, TINT)
     _figure(paper, doc, top)
-    if doc.gross > 0:
+    if particulars.to_pay(doc) > 0:
         _transfer(paper, doc, top)
     else:
         paper.text(LEFT + _HALF, top + 30, "Ten dokument nie wymaga wpłaty.", NAME)
-        if doc.gross < 0:
+        if particulars.to_pay(doc) < 0:
             paper.text(LEFT + _HALF, top + 44, "O tę kwotę zmniejszają się Państwa należności.", BODY)
     paper.y = top + height
 
 
 def _figure(paper: Paper, doc: Invoice, top: float) -> None:
-    more = "Do dopłaty" if isinstance(doc, Correction) and doc.gross else "Do zapłaty"
-    figure = polish.money(abs(doc.gross))
-    paper.text(LEFT + 14, top + 22, "Na Państwa korzyść" if doc.gross < 0 else more, STRONG)
+    more = "Do dopłaty" if isinstance(doc, Correction) and particulars.to_pay(doc) else "Do zapłaty"
+    figure = polish.money(abs(particulars.to_pay(doc)))
+    paper.text(LEFT + 14, top + 22, "Na Państwa korzyść" if particulars.to_pay(doc) < 0 else more, STRONG)
     paper.text(LEFT + 14, top + 49, figure, shrunk(figure, FIGURE, 195))
 
 

@@ -20,6 +20,10 @@ _METHODS = {
     "turnover": "Wartość obrotu z poprzedniego roku podzielona przez jego wolumen.",
     "volume": "Średnia kursów rozliczeniowych z poprzedniego roku, ważona wolumenem.",
 }
+_DYNAMIC = (
+    "Indeks giełdowy to średnia cen z rynku dnia następnego w danym miesiącu, ważona Państwa poborem w każdym "
+    "kwadransie. Pobór w tańszych godzinach obniża więc cenę."
+)
 
 
 def draw_pricing(paper: Paper, doc: Invoice) -> None:
@@ -30,6 +34,8 @@ def draw_pricing(paper: Paper, doc: Invoice) -> None:
     PrintedTable(_TITLES, [_price(same, doc) for same in _by_price(lines)], numbers_from=3, wide=2).draw(paper)
     if split := particulars.split_note(doc):
         paper.paragraph(split, NOTE, before=3)
+    if any(line.rule == "dynamic" for line in lines):
+        paper.paragraph(_DYNAMIC, NOTE, before=3)
     for index in doc.indexes:
         _index(paper, index)
 
