@@ -151,3 +151,13 @@ def test_a_withdrawal_is_answered_as_one():
 )
 def test_a_notice_of_a_change_is_in_polish_words(kind, fields, phrase):
     assert phrase in worded(notice(kind, **fields))
+
+
+def test_an_invoice_of_two_offers_names_both():
+    moved = b.happened("contract.amended", "2026-04-02", start="2026-04-16", offer="fixed", prices={"total": "0.7"})
+    events = b.signed("market-price", "2026-04-01"), moved, b.quotes("2026-04", 400)
+    both, one = given(*events, b.monthly_readings("2026-04", 100, 100)).on("2026-06-02").documents
+    assert "Oferta: Market Price, potem Cena stała" in text(render_pdf(both))
+    assert "oferta Market Price, potem Cena stała" in told(both, "pl")
+    assert "on the offer fixed, after Market Price" in told(both, "en")
+    assert one.earlier_offers is None

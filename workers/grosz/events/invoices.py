@@ -149,6 +149,7 @@ class Invoice(Span, Payload):
     point: str
     offer: str = Field(description="On the period's last day.")
     offer_name: str | None = None
+    earlier_offers: tuple[str, ...] | None = Field(default=None, description="The names of those before it.")
     contract_last_day: date | None = Field(default=None, description="Where the contract's end is known.")
     replaces: str | None = Field(default=None, description="The invoice for this period that went to the wrong buyer.")
     estimated: bool

@@ -102,6 +102,7 @@ class Rater:
             "last": period.last,
             "offer": then.offer_id,
             "offer_name": then.offer.name,
+            "earlier_offers": _earlier_offers(contract, period),
             "contract_last_day": contract.last_day if contract.last_day < NEVER else None,
             "agreement": point.agreement(period),
             "delivery": contract.delivery_on(self._today),
@@ -127,6 +128,12 @@ class Rater:
             keys = [each.key for each in made if each.subject == terms.offer_id]
             basis[terms.offer_id] = stable_id(*keys)[:8] if keys else "listed"
         return basis | {f"contract/{contract.id}": contract.digest} if contract.digest else basis
+
+
+def _earlier_offers(contract: Contract, period: Period) -> tuple[str, ...] | None:
+    if not contract.amendments:
+        return None
+    return tuple(name for _, name in contract.stretches(lambda terms: terms.offer.name, period)[:-1]) or None
 
 
 def _use(energy: Energy, last_year_kwh: int | None) -> Use:

@@ -29,7 +29,8 @@ def deductions(doc: Invoice) -> Iterator[tuple[str, Decimal]]:
 
 
 def offer(doc: Invoice) -> str:
-    return terms.offer(doc.offer, doc.offer_name)
+    earlier = (terms.offer(name, name) for name in doc.earlier_offers or ())
+    return ", potem ".join((*earlier, terms.offer(doc.offer, doc.offer_name)))
 
 
 def groups(doc: Invoice) -> str:
@@ -57,7 +58,7 @@ def point_address(doc: Invoice) -> Iterator[Fact]:
 def reissue_notes(doc: Invoice) -> Iterator[Fact]:
     """For the two documents that move a period from the wrong buyer to the right one."""
     if is_cancellation(doc):
-        yield "Korekta do zera", "Faktura wskazywała niewłaściwego nabywcę, więc wycofujemy ją w całości."
+        yield "Korekta do zera", "Całą korygowaną fakturę wycofujemy. Prosimy jej nie opłacać."
     elif doc.replaces and not isinstance(doc, Correction):
         why = "która wskazywała niewłaściwego nabywcę i została skorygowana do zera"
         yield "Faktura wystawiona ponownie", f"Zastępuje fakturę {doc.replaces}, {why}."

@@ -41,10 +41,11 @@ def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
 def _parties(document: Invoice, say: Voice) -> str:
     issued, days, supply = say.day(document.issue_date), say.days(document.period), document.supply
     groups = " and then ".join((*(supply.earlier_groups or ()), supply.group))
+    offer = document.offer + "".join(f", after {name}" for name in reversed(document.earlier_offers or ()))
     goods = "gaz" if supply.commodity == "gas" else "energię elektryczną"
     return say(
         f"It was issued on {issued} to {document.customer.name}, for {supply.commodity} at point {document.point} "
-        f"{days}. The contract is {document.contract}, on the offer {document.offer}, in tariff group {groups}.",
+        f"{days}. The contract is {document.contract}, on the offer {offer}, in tariff group {groups}.",
         f"Wystawiliśmy ją {issued} za {goods} w punkcie {document.point} {days}. Nabywca: {document.customer.name}, "
         f"umowa {document.contract}, oferta {particulars.offer(document)}, "
         f"grupa taryfowa {particulars.groups(document)}.",
@@ -53,7 +54,7 @@ def _parties(document: Invoice, say: Voice) -> str:
 
 def _buyer(document: Invoice, say: Voice) -> Iterator[str]:
     english = (
-        "The invoice named the wrong buyer, so all of it is taken back. The right buyer gets a new invoice."
+        "All of that invoice is taken back. The right buyer gets a new invoice."
         if particulars.is_cancellation(document)
         else f"It replaces invoice {document.replaces}, which named the wrong buyer and was corrected to zero."
     )
