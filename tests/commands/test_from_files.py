@@ -85,6 +85,8 @@ def test_a_document_is_explained_from_the_output_folder_alone(grosz, tmp_path):
         == grosz.said("explain", "FV/2026/000001", *BILLED)
     )
     assert said.endswith("This period has since been corrected by FK/2026/000001.")
+    in_polish = grosz.said("explain", "FV/2026/000001", tmp_path, "--lang", "PL")
+    assert in_polish.endswith("Późniejsze korekty tego okresu: FK/2026/000001.")
 
 
 @pytest.mark.parametrize(
