@@ -93,7 +93,11 @@ def test_long_texts_are_printed_in_full_and_inside_the_margins(monkeypatch):
 
     monkeypatch.setattr(paper.Paper, "finish", watched)
     parties = {"name": LONG_NAME, "address": "ul. Długa 1\n" * 90}
-    seen = printed(seller=parties, customer=parties | {"id": "§" * 200}, gross=Decimal("9876543210987.65"))
+    seen = printed(
+        seller=parties,
+        customer=parties | {"id": "§" * 200},
+        **dict.fromkeys(("gross", "to_pay"), Decimal("9876543210987.65")),
+    )
     assert (seen.count("§"), seen.count("ul. Długa 1")) == (200, 180)
     for x, baseline, words, look in marks:
         assert paper.LEFT - 0.1 <= x <= x + style.width(words, look) <= paper.RIGHT + 0.1, words
@@ -133,7 +137,7 @@ def test_earlier_periods_are_charted_and_last_year_is_given():
 
 
 def test_a_period_that_costs_nothing_asks_for_no_payment():
-    nothing = dict.fromkeys(("net", "vat", "gross"), Decimal(0))
+    nothing = dict.fromkeys(("net", "vat", "gross", "to_pay"), Decimal(0))
     seen = printed(lines=(), vat_summary=(), excise=(), use={"kwh": 0}, **nothing)
     assert "nie wymaga wpłaty" in seen
     assert "Przelew" not in seen
@@ -161,7 +165,7 @@ def test_a_sellers_name_cannot_add_a_field_to_the_payment_code():
 
 
 @pytest.mark.parametrize(
-    "changes", [{"gross": Decimal("-1")}, {"number": "F" * 33}, {"seller": {"account": "DE00 0000 0000 0000 0000 00"}}]
+    "changes", [{"to_pay": Decimal("-1")}, {"number": "F" * 33}, {"seller": {"account": "DE00 0000 0000 0000 0000 00"}}]
 )
 def test_no_payment_code_is_better_than_a_wrong_one(changes):
     assert payment_code(document(**changes)) is None
