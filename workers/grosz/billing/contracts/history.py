@@ -11,6 +11,7 @@ from grosz.billing.contracts import requests
 from grosz.billing.contracts.amendments import after_the_end, amend
 from grosz.billing.contracts.contract import Answer, Contract
 from grosz.billing.contracts.offer_changes import binding_changes
+from grosz.billing.contracts.restated import as_restated
 from grosz.billing.contracts.terms import Terms, Timeline
 from grosz.billing.contracts.validity import bar_to_supply, offer_of
 from grosz.billing.exchange.price_lists import PriceLists
@@ -86,7 +87,7 @@ def valued_by(valuation: str) -> str:
 def contract_from(
     id: str, events: list[Event], voided: list[Event], notices: Mapping[str, IssuedNotice], today: OffersToday
 ) -> Contract | None:
-    events = sorted(events, key=precedence)
+    events = as_restated(sorted(events, key=precedence))
     signings = [event for event in events if type(event) is ContractSigned]
     if signings:
         contract = _with_requests(id, signings, events, today)
