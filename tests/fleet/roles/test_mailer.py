@@ -117,7 +117,7 @@ async def test_a_person_can_give_a_mail_up_and_send_it_again(office):
     assert {each["time"][:10] for each in reports} == {"2025-12-22"}
 
 
-async def test_a_bounce_of_our_own_mail_takes_its_delivery_back_once(office, tmp_path):
+async def test_a_bounce_of_our_own_mail_takes_its_delivery_back_once_and_lowers_the_price(office, tmp_path):
     quotes = [*b.quotes("2026-01", 400), *b.quotes("2026-02", 500)]
     await office.on("2025-11-25", customer(0), customer(1), quotes)
     await office.on("2025-12-22")
@@ -129,6 +129,11 @@ async def test_a_bounce_of_our_own_mail_takes_its_delivery_back_once(office, tmp
     await BounceReader(office.fleet.context, FileInbox(folder)).read()
     assert "0 new, 1 known already, 2 not of mail that Grosz sent" in await office.grosz("mail", "--bounces", folder)
     assert (await office.fates())[4:] == [("C0", "voided"), ("C0", "failed")]
+
+    readings = [b.monthly_readings("2026-01", 100, 100, point=b.ppe(serial)) for serial in range(2)]
+    await office.on("2026-03-02", await office.reports(), *readings)
+    bodies = await office.fleet.sql("SELECT body FROM documents WHERE first_day = '2026-02-01' ORDER BY contract")
+    assert [json.loads(body)["data"]["lines"][0]["unit_price"] for (body,) in bodies] == ["0.4640", "0.5700"]
 
 
 async def test_an_offer_change_is_reported_by_its_date_and_so_is_its_bounce(office, tmp_path):
