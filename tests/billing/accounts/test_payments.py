@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.billing.accounts.account import account, payments_in
+from grosz.billing.accounts.account import Account
 from tests.support import builders as b
 from tests.support.runs import given, rules_with
 
@@ -121,7 +121,7 @@ def test_nobody_is_reminded_unless_payments_are_fed():
 
 def standing(run):
     books = run.books("C1")
-    result = account(books.entries, payments_in(books.file.events), {})
+    result = Account(books, books.file.events)
     return [str(debt.unpaid) for debt in result.debts], result.balance
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from grosz.billing.accounts.virtual_accounts import room_after
 from grosz.billing.contracts.offer_changes import earliest_change
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.contracts.validity import faults_in, unknown_offer
@@ -16,7 +17,7 @@ from grosz.tariffs.rulebook import Rulebook
 
 def admit(event: Event, rules: Rulebook) -> None:
     if type(event) is ContractSigned:
-        faults = list(_signing_faults(event, rules))
+        faults = [*_signing_faults(event, rules), *_payer_faults(event.data.payer_number, rules)]
     elif type(event) is OfferChanged:
         faults = list(_change_faults(event, rules))
     elif type(event) is ContractAmended:
@@ -38,6 +39,12 @@ def _signing_faults(event: ContractSigned, rules: Rulebook) -> Iterator[str]:
     places = {id: f"points.{position}" for position, id in enumerate(terms.points)}
     for fault in faults_in(terms, rules):
         yield f"{'.'.join(filter(None, ('data', places.get(fault.point or ''), fault.field)))}: {fault.en}"
+
+
+def _payer_faults(number: str | None, rules: Rulebook) -> Iterator[str]:
+    prefix = rules.seller.virtual_account_prefix
+    if number and prefix and len(number.lstrip("0")) > room_after(prefix):
+        yield f"data.payer_number: the virtual account's prefix leaves room for {room_after(prefix)} digits"
 
 
 def _amendment_faults(amendment: Amendment, rules: Rulebook) -> Iterator[str]:

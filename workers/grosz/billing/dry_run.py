@@ -3,9 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
+from functools import partial
 from typing import Any
 
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.books import Books, invoices_not_its_own
+from grosz.billing.accounts.payable import Payables, has_any_payment
+from grosz.billing.bank.directory import Directory
+from grosz.billing.bank.register import Register
 from grosz.billing.contracts.history import ContractFile, links_in
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Hold
@@ -17,8 +21,10 @@ from grosz.billing.notices.notifier import Owed
 from grosz.billing.price_table import Publication, prices_owed
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import needs_other_contracts, readable, review_contract
+from grosz.dates import ALWAYS
 from grosz.events import topics
 from grosz.events.amendments import ContractAmended
+from grosz.events.bank import BankEvent
 from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import Event
 from grosz.events.invoices import Correction, Invoice
@@ -35,6 +41,7 @@ class DryRun:
         self.points: dict[str, PointFile] = {}
         self.contracts: dict[str, ContractFile] = {}
         self.documents: list[Invoice] = []
+        self.bank = Register(self.contracts, self.documents)
         self.output: list[Outgoing] = []
         self.outcomes: dict[str, Outcome] = {}
         self.waiting: dict[str, int] = {}
@@ -42,6 +49,8 @@ class DryRun:
         """What went wrong on the last billing day, by point or contract. It stops no other."""
         self._seen: dict[tuple[str, str], tuple[str, Event | Run]] = {}
         self._entries: dict[str, list[Entry]] = {}
+        self._numbers: set[str] = set()
+        self._payables = Payables(rules.seller, ALWAYS, lambda _: None)
         self._customers: dict[str, set[str]] = {}
         self._published: dict[str, Publication] = {}
         self._serials = Counter({series: first - 1 for series, first in rules.settings.first_numbers.items()})
@@ -76,6 +85,8 @@ class DryRun:
     def _shelf(self, event: Event, fact: Event | Run) -> list[Event] | list[Run]:
         if event.topic == topics.QUOTES:
             return self.market_facts
+        if isinstance(event, BankEvent):
+            return self.bank.facts
         if event.topic == topics.CONTRACTS:
             return self.contracts.setdefault(event.subject, ContractFile(event.subject)).events
         point = self._point(event.subject)
@@ -103,16 +114,22 @@ class DryRun:
         for publication, event in list(prices_owed(today, self._published)):
             self._published[event.key] = publication
             self.output.append(event)
-        points, self._cleared, self.faults = sorted(self.points), set(), {}
-        while points:
-            for point in points:
-                self._bill_point(self.points[point], today)
-            points = self._clear_small_changes(day)
+        self.bank.place(Directory.of(self.rules, day, self._serials))
+        self._bill_points(today)
+        self.bank.place(Directory.of(self.rules, day, self._serials))
         for contract in sorted(self.contracts):
             try:
                 self._review(self.contracts[contract], today)
             except Exception as error:
                 self._hold_contract(contract, error, day)
+
+    def _bill_points(self, today: BillingDay) -> None:
+        self._payables = Payables(self.rules.seller, today.date, partial(self._kept_books, today))
+        points, self._cleared, self.faults = sorted(self.points), set(), {}
+        while points:
+            for point in points:
+                self._bill_point(self.points[point], today)
+            points = self._clear_small_changes(today.date)
 
     def _bill_point(self, file: PointFile, today: BillingDay) -> None:
         try:
@@ -123,7 +140,9 @@ class DryRun:
         for draft, billed, _ in outcome.documents:
             series = series_of(draft, self.rules.settings)
             self._serials[series] += 1
-            document, event = numbered(draft, series, self._serials[series])
+            completed = self._payables.completed(draft, self.contracts[draft.contract])
+            document, event = numbered(completed, series, self._serials[series])
+            self._numbers.add(document.number)
             billed = next((each for each in file.ledger if billed and each[:2] == billed[:2]), None)
             file.ledger = [
                 *(other for other in file.ledger if other is not billed),
@@ -159,7 +178,15 @@ class DryRun:
         return restatement_limit(self.rules.settings, sum(map(is_restated, issued)))
 
     def books(self, contract: str) -> Books:
-        return Books(self.contracts[contract], self._entries.get(contract, []))
+        books = Books(self.contracts[contract], self._entries.get(contract, []), self.bank.bookings.get(contract, []))
+        return books._replace(strangers=invoices_not_its_own(books) & self._numbers)
+
+    def _kept_books(self, today: BillingDay, id: str) -> Books | None:
+        """None where the contract's documents show no account."""
+        contract, _ = readable(self.contracts[id], today)
+        customers_books = map(self.books, self._customers[contract.signing.customer.id] if contract else ())
+        is_kept = self.rules.settings.payments_are_fed or has_any_payment(customers_books, today.date)
+        return self.books(id) if is_kept else None
 
     def _review(self, file: ContractFile, today: BillingDay) -> None:
         contract, _ = readable(file, today)

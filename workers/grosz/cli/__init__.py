@@ -13,7 +13,7 @@ SECTIONS = {
     "Bill": ("run", "preview", "convert", "render"),
     "Run the fleet": ("up", "migrate", "worker", "send", "status"),
     "Look into it": ("prices", "contract", "explain", "compare", "report", "verify"),
-    "Put things right": ("holds", "release", "approve", "rejected", "losses", "mail", "ksef"),
+    "Put things right": ("holds", "release", "approve", "payments", "assign", "rejected", "losses", "mail", "ksef"),
 }
 
 

@@ -12,7 +12,7 @@ from grosz.events.notices import RequestRefused
 from grosz.reports.contract import PARTS, statement
 from grosz.reports.tables import Report
 from grosz.store.incoming import supplies
-from grosz.store.standing import contracts
+from grosz.store.standing import books
 from grosz.store.views import queries
 
 
@@ -41,12 +41,12 @@ def _of_files(id: str, run: DryRun, today: BillingDay) -> Report:
 
 async def _of_database(id: str, snapshot: reach.Snapshot) -> Report:
     db, today = snapshot
-    books = (await contracts.load_books(db, [id]))[id]
-    if not books.file.events:
+    own = (await books.load(db, [id]))[id]
+    if not own.file.events:
         raise _unknown(id, sorted(contract for contract, _ in await supplies.of_points(db, [id])))
     periods, holds = await queries.periods_of(db, id), await queries.holds_of(db, id)
     refusals = await queries.notices_of(db, id, RequestRefused.type)
-    return statement(books, today, periods=periods, holds=holds, refusals=refusals)
+    return statement(own, today, periods=periods, holds=holds, refusals=refusals)
 
 
 def _unknown(id: str, contracts_of_point: list[str]) -> GroszError:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any, TypeVar
 from uuid import uuid4
@@ -13,6 +13,7 @@ from grosz.cli import reach
 from grosz.cli.screen import paragraph
 from grosz.dates import WARSAW
 from grosz.errors import GroszError
+from grosz.events.envelope import Event
 from grosz.events.parse import Rejected, parse
 from grosz.fleet.kafka.routing import Record, addressed
 from grosz.imports import Message
@@ -39,6 +40,11 @@ async def moment(snapshot: reach.Snapshot) -> datetime:
     if (await state.read(snapshot.db)).is_live:
         return datetime.now(WARSAW)
     return datetime.combine(snapshot.today.date, time(23, 59, 59), WARSAW)
+
+
+def after(at: datetime, earlier: Event | None) -> datetime:
+    """So that a second decision replaces the first, though the fleet's clock has stood still."""
+    return max(at, earlier.time + timedelta(microseconds=1)) if earlier else at
 
 
 def record(type: str, subject: str, at: datetime, **data: object) -> Record:

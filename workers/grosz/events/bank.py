@@ -93,3 +93,4 @@ class PaymentAssigned(ContractEvent):
 
 
 BankEvent = BankEntry | PaymentAssigned
+BANK_TYPES = ("bank.entry", "payment.assigned")

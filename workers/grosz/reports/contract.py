@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
-from grosz.billing.accounts.account import Account, account, extensions_in, payments_in
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.account import Account
+from grosz.billing.accounts.books import Books
+from grosz.billing.accounts.settlement import Debt
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, Hold
@@ -35,8 +36,8 @@ def statement(
     except Held as held:
         contract, fault = None, held.hold.reason
     known = known_by(books.file.events, today.date)[0]
-    state = account(books.entries, payments_in(known), extensions_in(books.file.notices))
-    payments = [(paid.day, paid.data.amount, paid.data.invoice, paid.data.reference) for paid in state.payments]
+    state = Account(books, known)
+    payments = [(paid.day, paid.amount, ", ".join(paid.invoices) or None, paid.reference) for paid in state.payments]
     documents = list(_documents(books, periods, state, today.date))
     tables = [
         Table("contract", f"Contract {books.file.id}", _HEADING, [_heading(contract, today.date)] if contract else []),
@@ -69,27 +70,39 @@ def _heading(contract: Contract, day: date) -> Row:
 
 
 def _documents(books: Books, periods: Mapping[str, Period], state: Account, day: date) -> Iterator[Row]:
-    debts = {debt.entry.number: debt for debt in state.debts}
-    overdue = {debt.entry.number for debt in state.overdue_on(day)}
+    debts = {debt.number: debt for debt in state.invoices}
+    yield from (_other_debt(debt, "taken over", day) for debt in state.invoices if debt.kind == "taken_over")
     has_several_points = len({entry.point for entry in books.entries}) > 1
     for entry in books.entries:
         debt = debts.get(entry.number)
         notes = (
             f"corrects {entry.corrects}" if entry.corrects else "",
             "payment holiday" if debt and debt.due_date != entry.due_date else "",
-            "overdue" if entry.number in overdue else "",
+            _lateness(debt, day) if debt else "",
         )
         owed = debt.due_date if debt else None, entry.gross, debt.unpaid if debt else None
         point = entry.point if has_several_points else None
         yield entry.number, point, *periods[entry.number], *owed, ", ".join(filter(None, notes))
+    yield from (_other_debt(debt, "interest", day) for debt in state.interest)
+
+
+def _other_debt(debt: Debt, kind: str, day: date) -> Row:
+    note = ", ".join(filter(None, (kind, _lateness(debt, day))))
+    return debt.number, None, None, None, debt.due_date, debt.amount, debt.unpaid, note
+
+
+def _lateness(debt: Debt, day: date) -> str:
+    return "overdue" if debt.is_overdue_on(day) else "lapsed" if debt.unpaid and debt.lapses_after < day else ""
 
 
 def _balance(books: Books, state: Account, day: date) -> Table:
     billed = sum((entry.gross for entry in books.entries), ZERO)
-    paid = sum((payment.data.amount for payment in state.payments), ZERO)
+    paid = sum((payment.amount for payment in state.payments), ZERO)
     overdue = sum((debt.unpaid for debt in state.overdue_on(day)), ZERO)
-    columns = ("as_of", "billed", "paid", "balance", "overdue")
-    return Table("balance", "Balance, zł", columns, [(day, billed, paid, state.balance, overdue)])
+    figures = {"as_of": day, "billed": billed, "paid": paid, "balance": state.balance, "overdue": overdue}
+    if rest := state.balance - billed + paid:
+        figures["takeover_interest_and_deposits"] = rest
+    return Table("balance", "Balance, zł", list(figures), [list(figures.values())])
 
 
 def _notes(books: Books, contract: Contract | None, state: Account, known: int, today: BillingDay) -> Iterator[str]:

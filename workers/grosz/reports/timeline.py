@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.books import Books
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.reasons import Reason
@@ -26,8 +26,14 @@ def timeline(books: Books, contract: Contract | None, refusals: Mapping[str, str
         for event in sorted(books.file.events, key=precedence)
     ]
     issued = sorted((notice.day, notice.type, _noted(notice)) for notice in books.file.notices.values())
-    rows = sorted([*received, *_documents(books), *issued], key=lambda happening: happening[0])
+    rows = sorted([*received, *_bookings(books), *_documents(books), *issued], key=lambda happening: happening[0])
     return Table("timeline", "Timeline", ("day", "event", "detail"), rows)
+
+
+def _bookings(books: Books) -> Iterator[Happening]:
+    for each in books.bookings:
+        named = f" for {', '.join(each.invoices)}" if each.invoices else ""
+        yield each.day, "bank.entry", f"{each.amount} zł{named}, entry {each.entry}"
 
 
 def _documents(books: Books) -> Iterator[Happening]:

@@ -2,26 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
 
-from grosz.billing.accounts.account import account, extensions_in, payments_in
+from grosz.billing.accounts.account import Account
+from grosz.billing.accounts.books import Books as Books
+from grosz.billing.accounts.payable import has_any_payment
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.contracts.history import ContractFile
 from grosz.billing.contracts.requests import NO_PACKAGE
 from grosz.billing.ledger import Entry
-from grosz.billing.reasons import Reason, polish
-from grosz.dates import due_date
-from grosz.events.contracts import HolidayRequested
+from grosz.billing.reasons import Reason, polish, polish_money
+from grosz.dates import DAY, due_date
+from grosz.events.contracts import ContractSigned, HolidayRequested
 from grosz.events.envelope import known_by
 from grosz.events.invoices import DueDateExtended
+from grosz.events.output import stable_id
 from grosz.tariffs.rulebook import Settings
-
-
-class Books(NamedTuple):
-    """A contract's facts with its documents."""
-
-    file: ContractFile
-    entries: Sequence[Entry]
 
 
 def decide_holiday(
@@ -83,19 +77,35 @@ def _arrears(
     settings: Settings,
 ) -> Reason | None:
     """Tested only where payments are known to reach the fleet. Otherwise every invoice would look unpaid."""
-    known = [known_by(books.file.events, today)[0] for books in (own, *others)]
-    if not settings.payments_are_fed and not any(map(payments_in, known)):
+    if not settings.payments_are_fed and not has_any_payment((own, *others), today):
         return None
-    for books, events in zip((own, *others), known, strict=True):
-        payments = payments_in(event for event in events if event.time <= request.time)
-        # Another contract may be billed before or after this one on the day, so its documents of that day do not count.
-        entries = [
-            e for e in books.entries if e.issue_date < request.day or (books is own and e.issue_date == request.day)
-        ]
-        extensions = granted if books is own else extensions_in(books.file.notices)
-        for debt in account(entries, payments, extensions).overdue_on(request.day):
+    for books in (own, *others):
+        for debt in _as_of(request, books, today, granted if books is own else None).overdue_on(request.day):
             return Reason(
-                f"{debt.unpaid} zł of invoice {debt.entry.number} is overdue.",
-                f"Zaległość z faktury {debt.entry.number} wynosi {str(debt.unpaid).replace('.', ',')} zł.",
+                f"{debt.unpaid} zł of invoice {debt.number} is overdue.",
+                f"Zaległość z faktury {debt.number} wynosi {polish_money(debt.unpaid)}.",
             )
     return None
+
+
+def _as_of(request: HolidayRequested, books: Books, today: date, granted: Mapping[str, date] | None) -> Account:
+    """Another contract may be billed before or after this one on the day, so its documents of that day do not count."""
+    last_day = request.day if books.file.id == request.subject else request.day - DAY
+    known = known_by(books.file.events, today)[0]
+    events = [event for event in known if event.time <= request.time or type(event) is ContractSigned]
+    entries = [entry for entry in books.entries if entry.issue_date <= last_day]
+    bookings = [booking for booking in books.bookings if booking.day <= request.day]
+    notices = {id: n for id, n in books.file.notices.items() if n.day < request.day or n.type == DueDateExtended.type}
+    return Account(Books(books.file, entries, bookings), events, notices=notices, extensions=granted)
+
+
+def withdrawal_of(request: HolidayRequested, own: Books, granted: Mapping[str, date]) -> DueDateExtended | None:
+    """For a request that was granted and then voided: its invoice is due on the old day again."""
+    answered = own.file.notices[stable_id(own.file.id, "answer", request.key)].day
+    notes = (n.note or "" for n in own.file.notices.values() if (n.type, n.day) == (DueDateExtended.type, answered))
+    extended = {note.partition(" ")[2] for note in notes} & granted.keys()
+    invoice = _current_invoice(request, [entry for entry in own.entries if entry.number in extended])
+    if isinstance(invoice, Reason):
+        return None
+    days = {"due_date": invoice.due_date, "previous_due_date": granted[invoice.number]}
+    return DueDateExtended(number=invoice.number, contract=own.file.id, point=invoice.point, withdrawn=True, **days)

@@ -1,10 +1,12 @@
 """Every request is answered."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
-from grosz.billing.accounts.account import extensions_in
-from grosz.billing.accounts.payment_holidays import Books, decide_holiday
+from grosz.billing.accounts.books import Books
+from grosz.billing.accounts.issued import due_dates_moved, extensions_in
+from grosz.billing.accounts.payment_holidays import decide_holiday, withdrawal_of
 from grosz.billing.contracts.contract import Answer
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.contracts.offer_changes import change_notice_id
@@ -55,6 +57,8 @@ def unanswered_holidays(file: ContractFile) -> Iterator[str]:
 
 def answer_holidays(notifier: Notifier, own: Books, others: Sequence[Books], settings: Settings) -> dict[str, date]:
     granted, unanswered = extensions_in(own.file.notices), set(unanswered_holidays(own.file))
+    moves = due_dates_moved(own.file.notices)
+    _withdraw_holidays(notifier, own, granted, moves)
     for request in notifier.contract.each(HolidayRequested):
         if request.key not in unanswered or not notifier.answers_for(request.day):
             continue
@@ -66,6 +70,20 @@ def answer_holidays(notifier: Notifier, own: Books, others: Sequence[Books], set
             send_answer(notifier, id, Answer(request, verdict))
         else:
             granted[verdict.number] = verdict.due_date
-            notifier.publish(notifier.id("extension", verdict.number), verdict, subject=verdict.point)
+            again = [moves[verdict.number]] if moves[verdict.number] else []
+            notifier.publish(notifier.id("extension", verdict.number, *again), verdict, subject=verdict.point)
             send_answer(notifier, id, Answer(request, verdict.due_date, verdict.number))
     return granted
+
+
+def _withdraw_holidays(notifier: Notifier, own: Books, granted: dict[str, date], moves: Counter[str]) -> None:
+    for request in (event for event in notifier.contract.voided if type(event) is HolidayRequested):
+        id, answer = (
+            notifier.id("holiday_withdrawn", request.key),
+            notifier.issued.get(notifier.id("answer", request.key)),
+        )
+        was_granted = answer and answer.type == RequestAccepted.type and id not in notifier.issued
+        if was_granted and (withdrawal := withdrawal_of(request, own, granted)):
+            del granted[withdrawal.number]
+            moves[withdrawal.number] += 1
+            notifier.publish(id, withdrawal, subject=withdrawal.point)

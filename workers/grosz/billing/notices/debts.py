@@ -2,17 +2,17 @@
 
 from datetime import date
 
-from grosz.billing.accounts.account import account, payments_in
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.account import Account
+from grosz.billing.accounts.books import Books
 from grosz.billing.notices.notifier import Notifier
 from grosz.dates import DAY
 from grosz.events.notices import PaymentOverdue
 
 
 def remind_of_debts(notifier: Notifier, own: Books, extensions: dict[str, date]) -> None:
-    for debt in account(own.entries, payments_in(notifier.contract.events), extensions).debts:
-        if debt.unpaid and notifier.has_come(debt.due_date + DAY):
-            number = debt.entry.number
+    for debt in Account(own, notifier.contract.events, extensions=extensions).invoices:
+        if debt.unpaid and notifier.has_come(debt.due_date + DAY) and notifier.answers_for(debt.due_date):
+            number = debt.number
             notifier.send(
                 notifier.id("overdue", number),
                 PaymentOverdue,

@@ -28,6 +28,7 @@ DOCUMENTS = Counter("grosz_documents", "Documents issued.", ["kind", "offer", "e
 AMOUNTS = Counter("grosz_billed_grosze", "Gross amounts, in grosze, charged or credited.", ["kind", "offer", "side"])
 ENERGY = Counter("grosz_billed_kwh", "Energy on invoices.", ["offer"])
 NOTICES = Counter("grosz_notices", "Notices issued.", ["type"])
+BANK_ENTRIES = Counter("grosz_placed_entries", "Bank entries placed, or placed again.", ["result"])
 BILLING_DELAY = Histogram(
     "grosz_billing_delay_seconds", "From a point being marked to its document.", buckets=_DELAY_BUCKETS
 )
@@ -53,7 +54,9 @@ for _result in ("printed", "failed"):
     PRINTED.labels(_result)
 for _result in ("delivered", "failed", "written"):
     MAILS.labels(_result)
-for _step in ("intake", "billing", "notices", "relay"):
+for _result in ("booked", "waiting", "reversed", "other"):
+    BANK_ENTRIES.labels(_result)
+for _step in ("intake", "matching", "billing", "notices", "relay"):
     BATCH_SECONDS.labels(_step)
 for _type, _payload in OUTPUTS.items():
     if _payload.topic == topics.NOTIFICATIONS:

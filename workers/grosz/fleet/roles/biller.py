@@ -10,11 +10,12 @@ from grosz.fleet.kafka.gaps import GapReader
 from grosz.fleet.kafka.log_check import ISSUED
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.monitoring import logs, metrics
-from grosz.fleet.steps import bill_run, reviews
+from grosz.fleet.steps import bill_run, payables, reviews
+from grosz.fleet.steps.matching import Matcher
 from grosz.fleet.steps.new_day import turn_day
 from grosz.fleet.steps.recovery import recover
 from grosz.fleet.steps.watermark import Watermark
-from grosz.store.queues import marks
+from grosz.store.queues import marks, turns
 
 ROLE = "biller"
 BATCH_SIZE = 500
@@ -66,6 +67,7 @@ class _Cursor:
 class Biller:
     def __init__(self, fleet: Fleet, reader: Reader) -> None:
         self.watermark = Watermark(reader)
+        self.matcher = Matcher(fleet)
         self._fleet = fleet
         self._points, self._contracts = _Cursor(), _Cursor()
 
@@ -76,16 +78,22 @@ class Biller:
                 return False
             seen_in = await self.watermark.latest(db)
         if seen_in is None:
+            self.matcher.forget()
             return False
-        await turn_day(self._fleet)
-        return await self.bill_points(seen_in) | await self.review_contracts(seen_in)
+        day = await turn_day(self._fleet)
+        has_placed = await self.matcher.place(seen_in)
+        if (seen_in := await self.matcher.passed(seen_in, day)) is None:
+            return has_placed
+        return has_placed | await self.bill_points(seen_in) | await self.review_contracts(seen_in)
 
     async def bill_points(self, seen_in: marks.Snapshot) -> bool:
         """Bills one batch. Returns False once a whole round has found none."""
         cursor, due = self._points, []
         try:
             async with self._fleet.transaction() as db:
-                due = await marks.claim_points(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
+                in_turn = await payables.are_in_use(db, self._fleet.rules.settings)
+                claim = turns.claim_in_turn if in_turn else marks.claim_points
+                due = await claim(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
                 # Read after the claim: a change that comes later will mark these points again.
                 if not due or not (today := await self._fleet.billing_day(db)):
                     return cursor.passed(None)

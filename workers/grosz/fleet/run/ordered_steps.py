@@ -31,14 +31,19 @@ class OrderedSteps:
         while True:
             await self._exhaust(clock.mark_due)
             await self._duty.until_done(self._prices.publish)
+            await self._place_entries()
             await self._bill_points()
             while await self._duty.until_done(clock.free_corrections):
                 await self._exhaust(clock.free_corrections)
                 await self._bill_points()
+            await self._place_entries()
             await self._exhaust(partial(self._biller.review_contracts, await self._fresh_watermark()))
             if await self._duty.until_done(self._nothing_is_due):
                 return
             await asyncio.sleep(_POLL_SECONDS)  # Other workers share the database, and hold some of the work.
+
+    async def _place_entries(self) -> None:
+        await self._exhaust(partial(self._biller.matcher.place, await self._fresh_watermark()))
 
     async def _bill_points(self) -> None:
         seen_in, batches = await self._fresh_watermark(), 0

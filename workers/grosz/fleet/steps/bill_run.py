@@ -14,6 +14,7 @@ from grosz.billing.review import follows_documents
 from grosz.events.contracts import ContractSigned
 from grosz.events.invoices import Correction
 from grosz.fleet.monitoring import logs, metrics
+from grosz.fleet.steps import payables
 from grosz.store.database import Connection
 from grosz.store.issued import ledger
 from grosz.store.queues import changes, marks
@@ -82,9 +83,13 @@ def _try(file: PointFile, today: BillingDay, cleared: Collection[str]) -> Outcom
 async def record(db: Connection, billed: Billed, today: BillingDay) -> None:
     await points.save(db, billed, today.date)
     await marks.finish(db, "points", [file.id for file, _ in billed])
-    await marks.mark_contracts(db, _contracts_to_review(billed, today))
+    proposals = [proposal for _, outcome in billed for proposal in outcome.documents]
+    files = {contract.id: contract for file, outcome in billed if outcome.documents for contract in file.contracts}
+    kept = await payables.kept_for(db, files, today)
+    await marks.mark_contracts(db, [*kept, *_contracts_to_review(billed, today)])
+    proposals = await payables.completed(db, proposals, files, kept, today)
     await contracts.issue_notices(db, [notice for _, outcome in billed for notice in outcome.notices])
-    await ledger.issue(db, [proposal for _, outcome in billed for proposal in outcome.documents], today.rules.settings)
+    await ledger.issue(db, proposals, today.rules.settings)
 
 
 def _contracts_to_review(billed: Billed, today: BillingDay) -> list[str]:

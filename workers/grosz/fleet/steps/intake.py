@@ -10,11 +10,13 @@ import asyncpg
 
 from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_fact, rejection
 from grosz.dates import ALWAYS, NEVER, day_of_quarter
+from grosz.events.bank import BankEvent
 from grosz.events.envelope import VOIDED, Event
 from grosz.events.parse import Rejected
 from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
+from grosz.store.bank import statements
 from grosz.store.database import Connection
 from grosz.store.incoming import facts, progress, rejections, supplies
 from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, FactRow
@@ -92,6 +94,7 @@ async def _store(fleet: Fleet, read: Checked) -> None:
         await _mark(db, [(read.rows[n], read.events[n]) for n in new])
         if CONTRACT in kinds:
             await reports.learn(db, (read.events[n] for n in new))
+            await statements.learn(db, [read.events[n] for n in new])
         if (MARKET in kinds and any(read.rows[n].about == MARKET for n in new)) or await facts.any_of_market(
             db, voided
         ):
@@ -112,7 +115,7 @@ async def _mark(db: Connection, new: Sequence[tuple[FactRow, Event]]) -> None:
     for row, event in new:
         if row.quarter is not None:
             intervals[row.subject] = min(day_of_quarter(row.quarter), intervals.get(row.subject, NEVER))
-        elif row.about != MARKET:
+        elif row.about != MARKET and not isinstance(event, BankEvent):
             touched = points if row.about == POINT else contracts
             touched[row.subject] = min(changes_bills_from(event) or NEVER, touched.get(row.subject, NEVER))
     for point, since in (await marks.need_a_look(db, intervals)).items():

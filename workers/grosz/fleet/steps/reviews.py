@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from datetime import date
 
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.books import Books
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import fault_in
 from grosz.billing.notices.lateness import lateness_report
@@ -15,7 +15,7 @@ from grosz.fleet.monitoring import logs
 from grosz.store.database import Connection
 from grosz.store.incoming import supplies
 from grosz.store.queues import marks, outbox
-from grosz.store.standing import contracts
+from grosz.store.standing import books, contracts
 from grosz.store.standing.contracts import ContractStanding
 
 _CONTRACTS_BETWEEN_BREATHS = 50
@@ -24,10 +24,10 @@ _CONTRACTS_BETWEEN_BREATHS = 50
 async def review(db: Connection, ids: Sequence[str], today: BillingDay, *, is_live: bool = False) -> list[Owed]:
     """`is_live` says that the day is the calendar's, so a notice that is issued after its deadline really is late."""
     standings, owed = [], []
-    for count, (id, books) in enumerate((await contracts.load_books(db, ids)).items(), start=1):
-        others = await _other_contracts(db, books, today) if needs_other_contracts(books.file) else []
+    for count, (id, own) in enumerate((await books.load(db, ids)).items(), start=1):
+        others = await _other_contracts(db, own, today) if needs_other_contracts(own.file) else []
         try:
-            outcome = review_contract(books, others, today)
+            outcome = review_contract(own, others, today)
             standings.append(_standing(id, outcome, today))
             owed += [(id, notice) for notice in outcome.notices]
         except Exception as error:
@@ -55,7 +55,7 @@ async def set_aside(db: Connection, id: str, error: Exception, day: date) -> Non
 async def _other_contracts(db: Connection, own: Books, today: BillingDay) -> list[Books]:
     contract, _ = readable(own.file, today)
     ids = await supplies.contracts_of_customer(db, contract.signing.customer.id) if contract else set()
-    return list((await contracts.load_books(db, sorted(ids - {own.file.id}))).values())
+    return list((await books.load(db, sorted(ids - {own.file.id}))).values())
 
 
 def _standing(id: str, outcome: Review, today: BillingDay) -> ContractStanding:

@@ -9,6 +9,7 @@ from grosz.billing.messages import is_repeat
 from grosz.billing.metering.series import Run, end_of_day_us
 from grosz.dates import NEVER, day_of_quarter
 from grosz.events import topics
+from grosz.events.bank import BANK_TYPES
 from grosz.events.envelope import VOIDED, Event
 from grosz.events.parse import MODELS
 from grosz.events.readings import MeterIntervals
@@ -155,7 +156,9 @@ async def spot_revision(db: Connection) -> tuple[object, ...]:
 
 async def of_contracts(db: Connection, ids: Collection[str], *, but: Sequence[str] = ()) -> Iterable[tuple[str, Event]]:
     rows = await db.fetch(
-        "SELECT subject, type, body FROM facts WHERE subject = ANY($1) AND about = 'c' AND type <> ALL($2)", ids, but
+        "SELECT subject, type, body FROM facts WHERE subject = ANY($1) AND about = 'c' AND type <> ALL($2)",
+        ids,
+        [*but, *BANK_TYPES],
     )
     return ((subject, event_from(type, body)) for subject, type, body in rows)
 

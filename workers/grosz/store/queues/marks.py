@@ -16,7 +16,7 @@ Snapshot = NewType("Snapshot", str)
 """Which transactions had committed at some instant, as `pg_current_snapshot()` gives it."""
 
 # A transaction id from the future was restored from another server's dump.
-_IS_SEEN = """(
+IS_SEEN = """(
     pg_visible_in_snapshot(marked_by, (SELECT $2::text::pg_snapshot))
     OR marked_by >= (SELECT pg_snapshot_xmax(pg_current_snapshot()))
 )"""
@@ -72,14 +72,15 @@ async def mark_contracts(db: Connection, ids: Collection[str]) -> None:
 
 
 async def any_due(db: Connection) -> bool:
-    return bool(await db.fetchval("SELECT EXISTS (SELECT FROM due_points) OR EXISTS (SELECT FROM due_contracts)"))
+    queues = ("due_points", "due_contracts", "due_entries", "woken_entries")
+    return bool(await db.fetchval(f"SELECT {' OR '.join(f'EXISTS (SELECT FROM {queue})' for queue in queues)}"))
 
 
 async def claim_points(db: Connection, *, after: str, seen_in: Snapshot, limit: int) -> list[DuePoint]:
     due = await db.fetch(
         f"""
         SELECT id, since, date_part('epoch', clock_timestamp() - waiting_since) FROM due_points
-        WHERE id > $1 AND {_IS_SEEN} ORDER BY id LIMIT $3 FOR UPDATE SKIP LOCKED
+        WHERE id > $1 AND {IS_SEEN} ORDER BY id LIMIT $3 FOR UPDATE SKIP LOCKED
         """,
         after,
         seen_in,
@@ -98,7 +99,7 @@ async def claim_contracts(db: Connection, *, after: str, seen_in: Snapshot, limi
     rows = await db.fetch(
         f"""
         SELECT id FROM due_contracts AS due
-        WHERE id > $1 AND {_IS_SEEN} AND NOT EXISTS (
+        WHERE id > $1 AND {IS_SEEN} AND NOT EXISTS (
             SELECT FROM supplies, LATERAL (
                 SELECT FROM due_points WHERE id = supplies.point AND waiting_since <= due.marked_at OFFSET 0
             ) AS earlier

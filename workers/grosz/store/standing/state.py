@@ -12,7 +12,7 @@ from grosz.errors import GroszError
 from grosz.store import schema
 from grosz.store.database import Connection
 from grosz.store.issued import ledger
-from grosz.store.queues import changes, marks, sweeps
+from grosz.store.queues import changes, entries, marks, sweeps
 from grosz.tariffs.rulebook import Rulebook
 
 _READ = "SELECT rulebook, day, is_live, market_revision, (SELECT max(version) FROM migrations) FROM fleet"
@@ -72,6 +72,7 @@ async def install_rulebook(db: Connection, rules: Rulebook) -> str | None:
     if old == new:
         return None
     await db.execute("UPDATE fleet SET rulebook = $1", new)
+    await entries.wake_waiting(db)
     if rules.bills_as(await stored_rulebook(db, old)):
         # So an upgrade alone corrects no invoice. A point may have been waiting for an added offer.
         held = await db.fetch("SELECT id FROM points WHERE hold_code = 'tariff_missing'")

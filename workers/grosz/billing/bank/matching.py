@@ -1,0 +1,124 @@
+"""Places bank entries: by a reversal, a person's word, the virtual account, or the numbers in the title."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from grosz.billing.accounts.books import Booking
+from grosz.billing.bank.assignments import as_assigned
+from grosz.billing.bank.clues import TitleClues, clues_in
+from grosz.billing.bank.directory import Directory, Listing
+from grosz.billing.bank.entries import Placement, StatedEntry
+from grosz.billing.bank.numbers import Named, keys_in, named_by, title_clues
+from grosz.billing.bank.reversals import reversed_pairs
+from grosz.dates import NEVER
+from grosz.events.bank import BankEntry
+
+_SAYS_REFUND = re.compile("zwrot|nadp.at|storno|refund", re.I)
+_CONTRACTS_NAMED = 5
+
+
+class _Unclear(Exception):
+    pass
+
+
+def place_entries(
+    entries: Collection[StatedEntry], directory: Directory, clues: Mapping[str, TitleClues] | None = None
+) -> dict[str, Placement]:
+    """With each entry must come those that share a tie with it. `clues` are any that the caller has found already."""
+    pairs, placed = reversed_pairs(entries), {}
+    for name, event, assignment, wake_on in entries:
+        if event is None or not event.data.amount:
+            placement = Placement()
+        elif name in pairs:
+            placement = Placement(reversed=event.data.amount, counterpart=pairs[name])
+        elif assignment:
+            placement = as_assigned(name, event, assignment, directory)
+        else:
+            placement = _by_numbers(name, event, clues[name] if clues else title_clues(event, directory), directory)
+        placed[name] = placement._replace(wake_on=wake_on) if wake_on < placement.wake_on else placement
+    return placed
+
+
+def _by_numbers(name: str, event: BankEntry, clues: TitleClues, directory: Directory) -> Placement:
+    missing = tuple(clue.text for clue in clues.documents if not directory.invoices(clue.text))
+    unregistered = tuple(clue.text for clue in clues.ksef_numbers if clue.text not in directory.documents)
+    named = named_by(event, clues, directory)
+    try:
+        if not named.listings:
+            raise _Unclear(_why_nothing(event, (*missing, *unregistered)))
+        bookings = tuple(_bookings(name, event, named))
+        return Placement(bookings, awaited_keys=unregistered, awaited_documents=missing)
+    except _Unclear as unclear:
+        keys = {*keys_in(event, clues_in(event.data.title, directory.series), directory), *unregistered}
+        wake_on = min((directory.changes_on.get(key, NEVER) for key in keys), default=NEVER)
+        waits = Placement(waiting=event.data.amount, why=str(unclear), wake_on=wake_on)
+        return waits._replace(awaited_keys=tuple(sorted(keys)), awaited_documents=missing)
+
+
+def _why_nothing(event: BankEntry, missing: Sequence[str]) -> str:
+    if missing:
+        return f"No document has the number {missing[0]} yet."
+    if event.data.virtual_account:
+        return "Its virtual account is no contract's, and its title names no invoice or contract."
+    return "Its title names no invoice or contract."
+
+
+def _bookings(name: str, event: BankEntry, named: Named) -> Iterator[Booking]:
+    """The contracts are chosen by what there was on the entry's day, or else on the first day with anything."""
+    day = max(event.day, min(listing.since for listing in named.listings))
+    invoices = [listing for number in named.invoices for listing in number]
+    shares = _shares(event, named.as_of(day))
+    others = [number[0] for number in named.invoices if not any(each.contract in shares for each in number)]
+    for contract, amount in shares.items():
+        own = (listing for listing in invoices if listing.contract == contract)
+        yield Booking(name, contract, _paid_on(event), amount, _numbers(own), _numbers(others), day)
+
+
+def _paid_on(event: BankEntry) -> date:
+    return min(event.data.date, event.day)
+
+
+def _numbers(listings: Iterable[Listing]) -> tuple[str, ...]:
+    return tuple(listing.invoice for listing in listings if listing.invoice)
+
+
+def _shares(event: BankEntry, named: Named) -> dict[str, Decimal]:
+    amount, payers = event.data.amount, _contracts(named.by_account)
+    if len(payers) == 1:
+        return {payers.pop(): amount}
+    if amount < 0 and not (payers or event.data.reversal or _SAYS_REFUND.search(event.data.title)):
+        raise _Unclear("It is money out, and its title does not say zwrot. The number may be a supplier's.")
+    stated = _contracts(named.contracts)
+    invoices = [_the_one(number, payers or stated) for number in named.invoices]
+    chosen = _contracts(invoices) or stated or payers
+    if (payers and not chosen <= payers) or not stated <= chosen or (len(chosen) > 1 and (amount < 0 or not invoices)):
+        raise _several(payers | stated | chosen)
+    return _in_turn(amount, invoices) if len(chosen) > 1 else {chosen.pop(): amount}
+
+
+def _contracts(listings: Iterable[Listing]) -> set[str]:
+    return {listing.contract for listing in listings}
+
+
+def _the_one(number: list[Listing], likely: Collection[str]) -> Listing:
+    """Another system may have given one number to several contracts."""
+    listings = [listing for listing in number if listing.contract in likely] or number
+    if len(listings) > 1:
+        raise _several(_contracts(listings))
+    return listings[0]
+
+
+def _several(contracts: Collection[str]) -> _Unclear:
+    return _Unclear(f"Its numbers point to several contracts: {', '.join(sorted(contracts)[:_CONTRACTS_NAMED])}.")
+
+
+def _in_turn(amount: Decimal, invoices: Sequence[Listing]) -> dict[str, Decimal]:
+    """Each invoice takes what it asked for, and the last the rest."""
+    shares: dict[str, Decimal] = {}
+    for invoice in invoices:
+        if part := amount if invoice is invoices[-1] else min(amount, invoice.asked):
+            shares[invoice.contract] = shares.get(invoice.contract, 0) + part
+            amount -= part
+    return shares
