@@ -125,7 +125,11 @@ async def test_the_database_refuses_to_change_a_document_or_bill_a_day_twice(fle
     await fleet.on("2026-02-02")
 
     with pytest.raises(asyncpg.IntegrityConstraintViolationError):
-        await fleet.sql(statement.format(rest=", ".join(ledger.COLUMNS[5:])))
+        await fleet.sql(
+            statement.replace("documents S", f"documents ({', '.join(ledger.COLUMNS)}) S").format(
+                rest=", ".join(ledger.COLUMNS[5:])
+            )
+        )
 
 
 @pytest.mark.parametrize(("limit", "is_held"), [(4, False), (3, True)])

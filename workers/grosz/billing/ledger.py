@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from grosz.billing.holds import HistoryNeeded
 from grosz.dates import ALWAYS, Period
+from grosz.events.debts import InterestCorrected, InterestNote, PaymentDemand
 from grosz.events.invoices import Correction, DueDateExtended, Invoice
 from grosz.events.notices import DepositRefund, PriceNotice, RequestAccepted, RequestRefused
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
@@ -66,6 +67,11 @@ def is_restated(document: Invoice) -> bool:
     return document.replaces is not None
 
 
+def raises_metered_use(document: Invoice) -> bool:
+    """Whether it charges more because real readings were wrong, and not because they replaced an estimate."""
+    return isinstance(document, Correction) and document.gross > 0 and "use" in (document.causes or ())
+
+
 def supplied_in(document: Invoice) -> Period | None:
     """A period that lies wholly outside the supply has no zones."""
     supply = document.supply
@@ -97,6 +103,11 @@ class Entry(NamedTuple):
     is_restated: bool = False
     deposit_used: Decimal | None = None
     """A credit on the account. On a correction, the difference."""
+    raises_metered_use: bool = False
+
+    @property
+    def payable(self) -> Decimal:
+        return self.gross - self.deposit_used if self.deposit_used else self.gross
 
     @staticmethod
     def of(document: Invoice) -> "Entry":
@@ -110,6 +121,7 @@ class Entry(NamedTuple):
             corrects,
             is_restated(document),
             document.deposit_used,
+            raises_metered_use(document),
         )
 
 
@@ -120,6 +132,7 @@ class IssuedNotice(NamedTuple):
     """The little that later decisions need: a price's Cx, an extension's due date and invoice, an answer's request.
 
     A deposit refund's amount, which is a credit on the account, then what lapsed, its month and its point.
+    An interest note's revision, due date, amount and invoice. A demand's invoices.
     """
 
     @staticmethod
@@ -128,6 +141,11 @@ class IssuedNotice(NamedTuple):
             return IssuedNotice(data.type, day, f"{data.due_date} {data.number}")
         if isinstance(data, DepositRefund):
             return IssuedNotice(data.type, day, f"{data.amount} {data.lapsed} {data.month} {data.point}")
+        if isinstance(data, InterestNote):
+            revision = data.revision if isinstance(data, InterestCorrected) else 0
+            return IssuedNotice(data.type, day, f"{revision} {data.due_date} {data.amount} {data.invoice}")
+        if isinstance(data, PaymentDemand):
+            return IssuedNotice(data.type, day, "\n".join(arrear.invoice for arrear in data.arrears))
         if isinstance(data, RequestAccepted | RequestRefused):
             return IssuedNotice(data.type, day, data.request_event)
         return IssuedNotice(data.type, day, str(data.index.value) if isinstance(data, PriceNotice) else None)

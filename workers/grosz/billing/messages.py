@@ -8,6 +8,7 @@ from typing import NamedTuple
 from grosz.billing.admission import admit
 from grosz.billing.metering.series import Run
 from grosz.dates import ALWAYS, DAY
+from grosz.events.arrears import ArrearsEvent
 from grosz.events.contracts import HolidayRequested, NoticeReported, PaymentReceived
 from grosz.events.envelope import FILE_SOURCE, Event
 from grosz.events.ksef import KsefFact
@@ -90,4 +91,4 @@ def changes_bills_from(event: Event) -> date | None:
         return event.data.month.first if event.data.month else ALWAYS
     if isinstance(event, HoldReleased):
         return event.day
-    return None if isinstance(event, PaymentReceived | HolidayRequested | KsefFact) else ALWAYS
+    return None if isinstance(event, PaymentReceived | HolidayRequested | ArrearsEvent | KsefFact) else ALWAYS

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.account import Account
+from grosz.billing.accounts.books import Books
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
 from grosz.billing.notices.answers import answer_holidays, answer_requests, tell_of_voids, unanswered_holidays
-from grosz.billing.notices.debts import remind_of_debts
+from grosz.billing.notices.debts.steps import review_account
 from grosz.billing.notices.documents import tell_of_restatements
 from grosz.billing.notices.insurer import tell_insurer
 from grosz.billing.notices.notifier import Notifier, Owed
@@ -32,6 +33,7 @@ class Review:
     """Events that wait for the contract to be signed."""
     contract: Contract | None = None
     told_month: Month | None = None
+    account: Account | None = None
 
     def last_reported(self, kind: str) -> Month | None:
         reports = self.contract.each(NoticeReported) if self.contract else []
@@ -64,9 +66,8 @@ def _review(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
     told_month = tell_monthly_prices(notifier, today.pricing)
     tell_yearly_prices(notifier, own.entries, today.pricing)
     ask_for_readings(notifier)
-    if settings.payments_are_fed:
-        remind_of_debts(notifier, own, extensions)
-    return Review(list(notifier.owed.values()), min(next_day, notifier.wake_on), 0, contract, told_month)
+    account = review_account(notifier, own, extensions, today.rules)
+    return Review(list(notifier.owed.values()), min(next_day, notifier.wake_on), 0, contract, told_month, account)
 
 
 def _waiting(file: ContractFile, today: date) -> int:

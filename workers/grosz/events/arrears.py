@@ -1,7 +1,7 @@
 """Input on `billing.contracts` about what a customer owes or is owed. The subject is the contract."""
 
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -123,4 +123,7 @@ ArrearsEvent = (
     | PlanAgreed
     | PlanClosed
     | VulnerabilityDeclared
+)
+ARREARS_TYPES = tuple(
+    name for model in get_args(ArrearsEvent) for name in get_args(model.model_fields["type"].annotation)
 )

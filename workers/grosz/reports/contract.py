@@ -98,7 +98,7 @@ def _lateness(debt: Debt, day: date) -> str:
 def _balance(books: Books, state: Account, day: date) -> Table:
     billed = sum((entry.gross for entry in books.entries), ZERO)
     paid = sum((payment.amount for payment in state.payments), ZERO)
-    overdue = sum((debt.unpaid for debt in state.overdue_on(day)), ZERO)
+    overdue = state.overdue_total(day)
     figures = {"as_of": day, "billed": billed, "paid": paid, "balance": state.balance, "overdue": overdue}
     if rest := state.balance - billed + paid:
         figures["takeover_interest_and_deposits"] = rest

@@ -94,6 +94,9 @@ class Account:
         """Invoices only, and none whose claim has lapsed."""
         return [debt for debt in self.invoices if debt.is_overdue_on(day)]
 
+    def overdue_total(self, day: date) -> Decimal:
+        return sum((debt.unpaid for debt in self.overdue_on(day)), ZERO)
+
     def add(self, entry: Entry) -> None:
         """A document that is newer than all else."""
         for _, _, step in self._billed([entry]):
@@ -110,13 +113,13 @@ class Account:
 
     def _billed(self, entries: Iterable[Entry]) -> Iterator[_Step]:
         for entry in sorted(entries, key=lambda e: (e.issue_date, e.corrects is not None, len(e.number), e.number)):
-            if entry.gross < 0:
+            if entry.payable < 0:
                 yield entry.issue_date, _RELIEF, partial(self._relieve, entry)
                 continue
             due = self._extensions.get(entry.number, entry.due_date)
-            self.invoices.append(debt := Debt(entry.number, entry.issue_date, due, entry.gross))
+            self.invoices.append(debt := Debt(entry.number, entry.issue_date, due, entry.payable))
             self._families.setdefault(entry.corrects or entry.number, []).append(debt)
-            yield entry.issue_date, _DEBT, partial(self._owe, debt, entry.issue_date, entry.gross)
+            yield entry.issue_date, _DEBT, partial(self._owe, debt, entry.issue_date, entry.payable)
 
     def _noticed(self, notices: Notices) -> Iterator[_Step]:
         for invoice, (_, since, due, amount) in interest_in(notices).items():
@@ -139,10 +142,10 @@ class Account:
         self._settlement.pay(day, amount, invoices)
 
     def _relieve(self, entry: Entry) -> None:
-        self.balance += entry.gross
+        self.balance += entry.payable
         family = self._families.get(entry.corrects, []) if entry.corrects else []
         earlier = (debt for debt in family if debt.issue_date <= entry.issue_date)
-        self._settlement.relieve(entry.issue_date, -entry.gross, earlier)
+        self._settlement.relieve(entry.issue_date, -entry.payable, earlier)
 
     def _keep_for_refund(self, request: str) -> None:
         self.kept_for_refund[request] = self._settlement.keep_for_refund()

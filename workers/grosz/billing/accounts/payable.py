@@ -6,7 +6,6 @@ else that the day's billing brought about, so it does not matter how the points 
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from decimal import Decimal
 
 from grosz.billing.accounts.account import Account, payments_in, signing_in
 from grosz.billing.accounts.books import Books
@@ -41,26 +40,17 @@ class Payable:
         self._account = Account(Books(books.file, earlier, bookings), events, notices=notices)
         for entry in (entry for entry in books.entries if entry.issue_date >= today):
             self._account.add(entry)
-        self._arrears = self._overdue()
+        self._arrears = self._account.overdue_total(today)
 
     def shown_on(self, draft: Invoice) -> Invoice:
         """Call it once for each new document, in the order of issue."""
         entry, account = Entry.of(draft), self._account
-        used = min(account.credit, max(entry.gross, ZERO))
-        shown = {
-            "balance_before": account.balance,
-            "credit_used": used or None,
-            "arrears": self._arrears or None,
-            "to_pay": entry.gross - used,
-        }
+        used = min(account.credit, max(entry.payable, ZERO))
+        shown = {"balance_before": account.balance, "credit_used": used or None, "to_pay": entry.payable - used}
         account.add(entry)
-        if entry.gross < 0:
-            self._arrears = self._overdue()
-            shown["arrears"] = self._arrears or None
-        return draft.model_copy(update=shown)
-
-    def _overdue(self) -> Decimal:
-        return sum((debt.unpaid for debt in self._account.overdue_on(self._today)), ZERO)
+        if entry.payable < 0:
+            self._arrears = account.overdue_total(self._today)
+        return draft.model_copy(update=shown | {"arrears": self._arrears or None})
 
 
 class Payables:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from grosz.billing.accounts.account import Account
-from grosz.billing.accounts.books import Books as Books
+from grosz.billing.accounts.books import Books
 from grosz.billing.accounts.payable import has_any_payment
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.requests import NO_PACKAGE

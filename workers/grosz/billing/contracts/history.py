@@ -19,6 +19,7 @@ from grosz.billing.ledger import IssuedNotice
 from grosz.billing.reasons import Reason
 from grosz.dates import NEVER, local_day
 from grosz.events.amendments import ContractAmended
+from grosz.events.arrears import ArrearsEvent
 from grosz.events.contracts import ContractSigned, HolidayRequested, PaymentReceived, PowerPoint, Signing
 from grosz.events.envelope import Event, known_by, latest, precedence, voided_among
 from grosz.events.output import stable_id
@@ -102,7 +103,7 @@ def contract_from(
         return None
     contract.voided = sorted(voided, key=precedence)
     if len(contract.signing.points) > 1 or any(event.data.points_added for event in contract.amendments):
-        priced = (event for event in events if not isinstance(event, PaymentReceived | HolidayRequested))
+        priced = (event for event in events if not isinstance(event, PaymentReceived | HolidayRequested | ArrearsEvent))
         contract.digest = stable_id(latest(signings).key, *(event.key for event in priced))[:8]
     return contract
 

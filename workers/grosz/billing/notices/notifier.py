@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
+from grosz.billing.accounts.virtual_accounts import payee
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.reasons import Reason
 from grosz.dates import NEVER
+from grosz.events.debts import PaymentDemand
 from grosz.events.notices import Notice, Recipient
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
 from grosz.tariffs.seller import SellerProfile
@@ -48,7 +50,7 @@ class Notifier:
     def send(self, id: str, kind: type[Notice], to: Role, reason_is: Reason | None = None, **fields: Any) -> None:
         if id in self.issued:
             return
-        recipient = self._recipient(to)
+        recipient = self._recipient(to, on_paper=kind is PaymentDemand)
         if reason_is:
             fields |= {"reason": reason_is.en, "reason_pl": reason_is.pl}
         notice = kind(
@@ -56,7 +58,7 @@ class Notifier:
             issue_date=self.today,
             channel="email" if recipient.email else "paper",
             recipient=recipient,
-            seller=self.seller.public,
+            seller=payee(self.seller, self.contract.id, self.contract.signing),
             **fields,
         )
         self.publish(id, notice, subject=self.contract.id)
@@ -65,11 +67,11 @@ class Notifier:
         day = self.today
         self.owed[id] = Owed(outgoing(data, id=id, subject=subject, day=day), IssuedNotice.of(data, day))
 
-    def _recipient(self, role: Role) -> Recipient:
+    def _recipient(self, role: Role, *, on_paper: bool) -> Recipient:
         seller, customer = self.seller, self.customer
         if role == "staff":
             return Recipient(role=role, name=seller.name, email=seller.staff_email)
         if role == "insurer":
             return Recipient(role=role, name=seller.insurer_name, email=seller.insurer_email)
-        email = customer.email if self.contract.takes_email_on(self.today) else None
+        email = customer.email if self.contract.takes_email_on(self.today) and not on_paper else None
         return Recipient(role=role, name=customer.name, email=email, address=customer.address)

@@ -84,12 +84,16 @@ async def record(db: Connection, billed: Billed, today: BillingDay) -> None:
     await points.save(db, billed, today.date)
     await marks.finish(db, "points", [file.id for file, _ in billed])
     proposals = [proposal for _, outcome in billed for proposal in outcome.documents]
-    files = {contract.id: contract for file, outcome in billed if outcome.documents for contract in file.contracts}
+    files = {contract.id: contract for file, outcome in billed if _issues(outcome) for contract in file.contracts}
     kept = await payables.kept_for(db, files, today)
     await marks.mark_contracts(db, [*kept, *_contracts_to_review(billed, today)])
     proposals = await payables.completed(db, proposals, files, kept, today)
     await contracts.issue_notices(db, [notice for _, outcome in billed for notice in outcome.notices])
     await ledger.issue(db, proposals, today.rules.settings)
+
+
+def _issues(outcome: Outcome) -> bool:
+    return bool(outcome.documents or outcome.notices)
 
 
 def _contracts_to_review(billed: Billed, today: BillingDay) -> list[str]:

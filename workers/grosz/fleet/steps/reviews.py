@@ -65,4 +65,8 @@ def _standing(id: str, outcome: Review, today: BillingDay) -> ContractStanding:
     told, delivered, failed = (month.first if month else None for month in months)
     notified = days_to_notify(outcome.contract, today.pricing, today.date)
     offer, (notify_from, notify_to) = notified or (outcome.contract.on(today.date).offer_id, (None, None))
-    return ContractStanding(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
+    standing = ContractStanding(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
+    account = outcome.account
+    return (
+        standing._replace(balance=account.balance, overdue=account.overdue_total(today.date)) if account else standing
+    )

@@ -9,7 +9,7 @@ from struct import iter_unpack
 from typing import Any
 
 from grosz.billing.invoicing.approvals import Proposal
-from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, series_of, supplied_in
+from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, raises_metered_use, series_of, supplied_in
 from grosz.dates import DAY, Period
 from grosz.errors import GroszError
 from grosz.events.invoices import Correction, Invoice
@@ -21,7 +21,7 @@ from grosz.tariffs.rulebook import Settings
 COLUMNS = (
     *("number", "point", "contract", "first_day", "last_day", "revision", "corrects", "issue_date", "due_date"),
     *("supplied_from", "supplied_to", "kwh", "charges", "offer", "estimated", "net", "vat", "gross", "body"),
-    *("deposit_used", "is_restated"),
+    *("deposit_used", "is_restated", "to_pay", "raises_metered_use"),
 )
 _POSTGRESQL_EPOCH = date(2000, 1, 1)
 
@@ -38,7 +38,7 @@ def row_of(document: Invoice, revision: int, body: bytes) -> tuple[Any, ...]:
         *(supplied_in(document) or (None, None)),
         *(document.use.kwh, [line.charge for line in document.lines if line.charge] or None),
         *(document.offer, document.estimated, document.net, document.vat, document.gross, body),
-        *(document.deposit_used, is_restated(document)),
+        *(document.deposit_used, is_restated(document), document.to_pay, raises_metered_use(document)),
     )
 
 
@@ -168,7 +168,8 @@ async def entries(db: Connection, contracts: Collection[str]) -> dict[str, list[
     """Each contract's documents, in order of issue."""
     rows = await db.fetch(
         """
-        SELECT contract, number, point, issue_date, due_date, gross, corrects, is_restated, deposit_used
+        SELECT contract, number, point, issue_date, due_date, gross, corrects, is_restated, deposit_used,
+            raises_metered_use
         FROM documents WHERE contract = ANY($1) ORDER BY issue_date, corrects IS NOT NULL, length(number), number
         """,
         contracts,

@@ -1,7 +1,12 @@
 -- Whether a customer has any payment decides whether its invoices show a balance.
 CREATE INDEX facts_of_payments ON facts (subject) WHERE type = 'payment.received';
 
-ALTER TABLE documents ADD COLUMN to_pay numeric;
+ALTER TABLE documents
+    ADD COLUMN to_pay numeric,
+    ADD COLUMN raises_metered_use boolean NOT NULL DEFAULT false;
+
+-- As of the contract's last review, where payments are fed. They are for the gauges.
+ALTER TABLE contracts ADD COLUMN balance numeric, ADD COLUMN overdue numeric;
 
 -- The facts that state or assign each bank entry. An entry and its reversal share a tie, and differ in is_out.
 CREATE TABLE bank_facts (

@@ -2,20 +2,20 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
-from grosz.billing.accounts.payment_holidays import Books
 from grosz.billing.contracts.history import ContractFile
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.notices.notifier import Owed
+from grosz.events.arrears import ARREARS_TYPES
 from grosz.events.ksef import KSEF_FACT_TYPES
 from grosz.events.notices import DepositRefund, IndexNotice, OfferChangeNotice
 from grosz.store.database import Connection, columns
 from grosz.store.incoming import facts
-from grosz.store.issued import ledger
 from grosz.store.queues import outbox
 
-_CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested", *KSEF_FACT_TYPES)
+_CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested", *ARREARS_TYPES, *KSEF_FACT_TYPES)
 _BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type, DepositRefund.type)
 # In the first format an answer has no note.
 _REQUEST = """
@@ -36,6 +36,8 @@ class ContractStanding(NamedTuple):
     told_month: date | None = None
     delivered_month: date | None = None
     failed_month: date | None = None
+    balance: Decimal | None = None
+    overdue: Decimal | None = None
 
 
 async def load_files(db: Connection, ids: Collection[str], *, whole: bool = True) -> dict[str, ContractFile]:
@@ -48,11 +50,6 @@ async def load_files(db: Connection, ids: Collection[str], *, whole: bool = True
     for contract, id, type, day, note in rows:
         files[contract].notices[id] = IssuedNotice(type, day, note)
     return files
-
-
-async def load_books(db: Connection, ids: Collection[str]) -> dict[str, Books]:
-    files, entries = await load_files(db, ids), await ledger.entries(db, ids)
-    return {id: Books(files[id], entries[id]) for id in ids}
 
 
 async def record_notices(db: Connection, notices: Iterable[tuple[str, Owed]]) -> set[str]:
@@ -80,7 +77,7 @@ async def save(db: Connection, standings: Sequence[ContractStanding]) -> None:
         f"""
         INSERT INTO contracts (id, {names}) SELECT * FROM unnest(
             $1::text[], $2::date[], $3::integer[], $4::text[], $5::text[],
-            $6::date[], $7::date[], $8::date[], $9::date[], $10::date[]
+            $6::date[], $7::date[], $8::date[], $9::date[], $10::date[], $11::numeric[], $12::numeric[]
         )
         ON CONFLICT (id) DO UPDATE SET ({names}) = (SELECT {names} FROM (SELECT excluded.*) AS new)
         WHERE contracts IS DISTINCT FROM excluded
