@@ -51,11 +51,11 @@ def test_a_contract_with_one_bad_row_is_not_sent_at_all(load, old, new, cause):
 
 def test_a_contracts_optional_columns_reach_the_event(load):
     headings, first, *_ = template("pl/umowy.csv").splitlines()
-    terms = "E-faktura;Pakiet;Cena maksymalna;Kompleksowa;Brak dokumentów;Dni na zapłatę"
+    terms = "E-faktura;Pakiet;Cena maksymalna;Kompleksowa;Brak dokumentów;Dni na zapłatę;Końcówka rachunku"
     point = "Okres rozliczeniowy;Fazy;Zegar;Zdalny odczyt;Przedpłatowy"
-    (data,) = load(f"{headings};{terms};{point}", f"{first};nie;NIE;tak;0;prawda;21;2;3;zimowy;yes;no").data
+    (data,) = load(f"{headings};{terms};{point}", f"{first};nie;NIE;tak;0;prawda;21;0042;2;3;zimowy;yes;no").data
     flags = {"e_invoice": False, "package": False, "cap_eligible": True, "comprehensive": False}
-    assert data.items() >= (flags | {"documents_pending": True, "payment_days": 21}).items()
+    assert data.items() >= (flags | {"documents_pending": True, "payment_days": 21, "payer_number": "0042"}).items()
     details = {"billing_months": 2, "phases": 3, "clock": "winter", "remote_read": True, "prepaid": False}
     assert data["points"][0].items() >= details.items()
 

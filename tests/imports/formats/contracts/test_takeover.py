@@ -28,7 +28,7 @@ def test_prosumers_bring_their_deposits_and_stores():
     billing, metering = data["points"]
     assert data["takeover"] == {"on": "2026-04-01", "credit": "35.20", "open_invoices": []}
     assert billing["prosumer"] == {"scheme": "net_billing", "kw": "5", "valuation": "monthly"}
-    assert billing["deposits"] == [{"month": "2026-03", "value": "80.00", "left": "98.40"}]
+    assert billing["deposits"] == [{"month": "2026-03", "value": "80.00", "left": "98.40", "valuation": "monthly"}]
     assert metering["store"] == [{"month": "2026-03", "zone": "total", "kwh": 240}]
 
 

@@ -73,6 +73,7 @@ def day(cell: str, *, order: Order) -> date:
     return (moment.astimezone(WARSAW) if moment.tzinfo else moment).date()
 
 
+@lru_cache(maxsize=1 << 12, typed=True)
 def is_plain_date(cell: str) -> bool:
     """Whether it is a date with no time of day."""
     typed = _tidy(cell)

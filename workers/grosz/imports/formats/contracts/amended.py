@@ -9,7 +9,7 @@ from grosz.imports.formats.common import is_blank
 from grosz.imports.formats.contracts import columns, parts
 from grosz.imports.tables.table import TableRow
 
-_FIXED_AT_SIGNING = ("start", "documents_pending", *columns.TAKEOVER)
+_FIXED_AT_SIGNING = ("start", "documents_pending", "payer_number", *columns.TAKEOVER)
 _CHANGEABLE = {name: spec for name, spec in columns.CONTRACT.items() if name not in _FIXED_AT_SIGNING}
 _REMOVABLE = (
     *("email", "nip", "eu_vat", "foreign_tax_id", "country", "unit_kind", "trade_fee", "last_day"),

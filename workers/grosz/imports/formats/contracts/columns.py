@@ -96,6 +96,7 @@ TERMS = {
     "documents_pending": _cells("documents_pending|brak dokumentów", words.yes_or_no),
     "payment_days": _cells("payment_days|dni na zapłatę|termin płatności|termin płatności [dni]", whole_number),
     "last_day": _day("last_day|ostatni dzień|ostatni dzień dostaw|koniec umowy"),
+    "payer_number": _cells("payer_number|końcówka rachunku", words.identifier),
 }
 CUSTOMER = {
     "customer_id": _cells("customer_id|numer klienta|customer number|nr klienta|id klienta", words.identifier),

@@ -12,7 +12,7 @@ class SigningRows:
     def __init__(self, contract: str) -> None:
         self._rows = parts.ContractRows(contract)
         self._points: dict[str, parts.Values] = {}
-        self._brought: parts.Values = {}
+        self._brought: takeover.Lists = {}
 
     def add(self, row: TableRow) -> None:
         self._rows.add(row, self._take)

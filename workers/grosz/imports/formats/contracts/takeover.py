@@ -18,6 +18,7 @@ from grosz.imports.tables.layout import TableLayout
 from grosz.imports.tables.table import InputTable, TableRow
 
 Item = dict[str, object]
+Lists = dict[str, list[Item]]
 _zone = words.Keywords(common.ZONES)
 
 
@@ -80,7 +81,7 @@ class _Takeovers:
             if row.cell(column):
                 self.owners.add((owner, row.get(owner, _IDS[owner])))
 
-    def brought_by(self, owner: str, id: str) -> Item:
+    def brought_by(self, owner: str, id: str) -> Lists:
         """A list that the input has a table for is given even where it is empty."""
         names = [each.name for each in _LISTS.values() if each.owner == owner and each.name in self.names]
         for name in (name for name in names if (name, id) in self.spoilt):
@@ -129,14 +130,17 @@ def _takeovers(table: InputTable) -> _Takeovers:
     return table.survey(_gather, fields=(*_LISTS, *_TAKEN_OVER_BY.values()))
 
 
-def brought_by_contract(row: TableRow, contract: str) -> Item:
+def brought_by_contract(row: TableRow, contract: str) -> Lists:
     return _takeovers(row.table).brought_by("contract", contract)
 
 
-def brought_by_point(row: TableRow, point: Mapping[str, object]) -> Item:
+def brought_by_point(row: TableRow, point: Mapping[str, object]) -> Lists:
     if "billed_to" not in point:
         return {}
     brought = _takeovers(row.table).brought_by("point", row.point())
+    if "deposits" in brought and row.cell("prosumer_valuation"):
+        by_default = {"valuation": row.get("prosumer_valuation", columns.valuation)}
+        brought["deposits"] = [by_default | deposit for deposit in brought["deposits"]]
     return {name: items for name, items in brought.items() if items or name == "past_use" or "prosumer" in point}
 
 
