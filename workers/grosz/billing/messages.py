@@ -39,9 +39,15 @@ def read_fact(value: bytes, headers: Headers, rules: Rulebook) -> Event:
         raise Rejected(problem)
     event = parse(value, headers)
     admit(event, rules)
-    if event.source == FILE_SOURCE and (sent := _header(headers, SENT) or "").isdecimal() and len(sent) < 19:
-        return event.model_copy(update={"sent": int(sent)})
+    if event.source == FILE_SOURCE and (sent := sent_at(headers)):
+        return event.model_copy(update={"sent": sent})
     return event
+
+
+def sent_at(headers: Headers) -> int:
+    """When the message's file was sent, or 0."""
+    sent = _header(headers, SENT) or ""
+    return int(sent) if sent.isdecimal() and len(sent) < 19 else 0
 
 
 def _header(headers: Headers, name: str) -> str | None:

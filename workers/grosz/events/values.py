@@ -10,7 +10,7 @@ from stdnum.pl import nip
 FIRST_DAY, LAST_DAY = date(2000, 1, 1), date(2099, 12, 31)
 
 
-def _checked_point(point: str) -> str:
+def checked_point(point: str) -> str:
     """Eighteen digits from 590 make a PPE. A PZO's id is free text."""
     if len(point) == 18 and point.startswith("590") and point.isascii() and point.isdigit():
         # The GS1 check, on the digits' bytes: this runs for every reading, and stdnum takes ten times as long.
@@ -37,8 +37,8 @@ def _plain(number: Decimal) -> Decimal:
 Id = Annotated[str, StringConstraints(min_length=1, max_length=256, pattern=r"^[^\x00-\x1f\x7f]*$")]
 Text = Annotated[str, StringConstraints(min_length=1, max_length=1000, pattern=r"^[^\x00]*$")]
 Email = Annotated[str, StringConstraints(max_length=254, pattern=r"^[^\x00-\x20@<>,;]+@[^\x00-\x20@<>,;]+$")]
-PointId = Annotated[Id, AfterValidator(_checked_point)]
-Ppe = Annotated[str, StringConstraints(pattern=r"^590[0-9]{15}$"), AfterValidator(_checked_point)]
+PointId = Annotated[Id, AfterValidator(checked_point)]
+Ppe = Annotated[str, StringConstraints(pattern=r"^590[0-9]{15}$"), AfterValidator(checked_point)]
 Nip = Annotated[str, StringConstraints(max_length=20), AfterValidator(_checked_nip)]
 
 Day = Annotated[date, Field(ge=FIRST_DAY, le=LAST_DAY)]

@@ -41,7 +41,7 @@ class Run(NamedTuple):
     @staticmethod
     def of(event: MeterIntervals) -> "Run":
         data, time = event.data, event.time
-        wh, export = _packed(data.wh), _packed(data.export_wh) if data.export_wh else None
+        wh, export = packed_wh(data.wh), packed_wh(data.export_wh) if data.export_wh else None
         time_us = int(time.timestamp()) * 1_000_000 + time.microsecond
         quarter = int(data.start.timestamp()) // QUARTER_SECONDS
         return Run(time_us, event.sent, event.id, event.source, quarter, data.minutes // 15, wh, export)
@@ -51,7 +51,7 @@ class Run(NamedTuple):
         return self.quarter + len(self.wh) // 4 * self.step
 
 
-def _packed(wh: list[int | None]) -> bytes:
+def packed_wh(wh: list[int | None]) -> bytes:
     try:
         return pack(f"<{len(wh)}i", *wh)
     except error:
