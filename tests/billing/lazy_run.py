@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cache
 
 from grosz.billing.contracts.contract import ALL_DAYS
+from grosz.billing.contracts.history import valued_by
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import HistoryNeeded
 from grosz.billing.messages import changes_bills_from
@@ -22,7 +23,8 @@ class LazyRun(Billing):
     def __init__(self, rules=None):
         super().__init__(rules)
         self.changed_from, self.marked, self.shared = {}, set(), {}
-        self.skipped = 0
+        self.skipped = self.loaded_whole = 0
+        self.carried = {}
 
     def add(self, event):
         super().add(event)
@@ -54,6 +56,7 @@ class LazyRun(Billing):
             return
         self.marked.discard(file.id)
         super()._bill_point(file, today)
+        self.carried.setdefault(file.id, {}).update(self.outcomes[file.id].carried)
         if self.outcomes[file.id].is_settled:
             self.changed_from[file.id] = NEVER
 
@@ -67,16 +70,20 @@ class LazyRun(Billing):
             ledger=[billed._replace(loaded=None) if billed.period.last < since else billed for billed in file.ledger],
             changed_from=since,
             loaded_from=loaded_from,
+            carried=self.carried.get(file.id, {}),
         )
         try:
             return reconcile_point(recent, today, self._cleared)
         except HistoryNeeded:
+            self.loaded_whole += 1
             return reconcile_point(replace(file, changed_from=since), today, self._cleared)
 
 
 def _is_within(reach, contract, point):
     held = [terms for _, terms in contract.timeline.during(ALL_DAYS) if point in terms.points] if contract else []
     areas = {getattr(terms.points[point], "area", "") for terms in held}
+    schemes = (getattr(terms.points[point], "prosumer", None) for terms in held)
+    areas |= {valued_by(prosumer.valuation) for prosumer in schemes if prosumer}
     return any(reach.offer == terms.offer_id for terms in held) or reach.area in areas
 
 

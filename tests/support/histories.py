@@ -8,6 +8,7 @@ from typing import NamedTuple
 from grosz.dates import DAY, Month, Period
 from tests.support import builders as b
 from tests.support.lives import ALL_KNOWN, SPAN, random_life
+from tests.support.prosumers import random_roofs
 
 MONTHS = [str(month) for month in SPAN.months()]
 OFFERS = ("market-price", "market-price-employee", "indexed", "fixed", "gas-business")
@@ -21,10 +22,11 @@ class History(NamedTuple):
     """Billing days, rising. By the last, supply has ended, every fact is known and every wrong one is mended."""
 
 
-def random_history(seed, *, sites=5, lives=0):
+def random_history(seed, *, sites=5, lives=0, roofs=0):
     """Each site has one or two points, and one or two tenants in turn. Five sites show every offer.
 
-    `lives` are further contracts that are amended, with mistakes that are voided.
+    `lives` are further contracts that are amended, with mistakes that are voided. `roofs` are prosumers and
+    points on dynamic prices.
     """
     dice = _Dice(seed)
     events = list(_market(dice))
@@ -32,6 +34,7 @@ def random_history(seed, *, sites=5, lives=0):
         events += _Site(dice, number, OFFERS[number % len(OFFERS)]).events()
     for life in (random_life(seed, number) for number in range(lives)):
         events += [*life.facts, *life.mistakes]
+    events += random_roofs(seed, SPAN, ALL_KNOWN, roofs=roofs) if roofs else []
     unique = {event["id"]: event for event in events}.values()
     in_order = sorted(unique, key=lambda event: (datetime.fromisoformat(event["time"]), event["id"]))
     days = {dice.day(month.period) for month in Period(SPAN.first, ALL_KNOWN - DAY).months() for _ in range(2)}

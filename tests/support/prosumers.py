@@ -53,11 +53,6 @@ def rcem(month, price, *, at=None):
     )
 
 
-def voided(event, at):
-    said = {"source": event["source"], "id": event["id"], "by": "clerk", "reason": "wrong"}
-    return b.event("event.voided", event["subject"], at, said)
-
-
 def random_roofs(seed, span, all_known, *, roofs=4, first_serial=500):
     """Every scheme and the dynamic offer, with data and prices late, wrong and mended. Supply ends with the span."""
     dice = _RoofDice(f"roofs {seed}", all_known)
@@ -93,7 +88,7 @@ def _spot_market(dice, span):
             yield spot(index, month.day(28), month.last, price, minutes=minutes, at=dice.soon(month.day(27)))
             if dice.random() < 0.25:
                 wrong = spot(index, month.day(9), month.day(12), "2000", at=(at := dice.soon(month.day(9))))
-                yield from (wrong, voided(wrong, dice.later(at)))
+                yield from (wrong, b.voided(wrong, dice.later(at)))
 
 
 def _roof_events(dice, span, number, id):

@@ -20,7 +20,11 @@ def day_of(message):
 
 @pytest.mark.parametrize("seed", range(4))
 async def test_facts_that_arrive_day_by_day_in_any_batches(new_fleet, seed):
-    dice, history, rules = Random(seed), random_history(seed, lives=3), rules_with(payments_are_fed=seed % 2 == 0)
+    dice, history, rules = (
+        Random(seed),
+        random_history(seed, lives=3, roofs=4 * (seed < 2)),
+        rules_with(payments_are_fed=seed % 2 == 0),
+    )
     fleet, dry_run = await new_fleet(rules), Billing(rules).send(history.messages)
     waiting, sent = history.messages, []
     for day in history.days:
@@ -41,7 +45,7 @@ async def test_facts_that_arrive_day_by_day_in_any_batches(new_fleet, seed):
 
 
 def test_run_writes_the_files_that_preview_writes(fleet_env, tmp_path):
-    history = random_history(100, lives=2)
+    history = random_history(100, lives=2, roofs=4)
     (tmp_path / "history.jsonl").write_bytes(b"\n".join(history.messages))
     days = [f"--as-of={day}" for day in history.days]
 
