@@ -133,6 +133,13 @@ groups:
         annotations:
           summary: "Points are held with {{ $labels.code }}: {{ $value }}."
 
+      - alert: GroszSpotPricesMissing
+        expr: max by (index) (grosz_spot_prices_missing) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "Recent days or months with no {{ $labels.index }} price: {{ $value }}."
+
       - alert: GroszHoldsRising
         expr: max by (code) (grosz_held_points) - max by (code) (grosz_held_points offset 1d) > 100
         for: 1h

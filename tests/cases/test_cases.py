@@ -12,6 +12,7 @@ from random import Random
 
 import pytest
 
+from grosz.tariffs.loader import load_rulebook
 from tests.support.runs import Billing
 
 CASES = sorted(path.parent for path in Path(__file__).parent.glob("*/*/expected.json"))
@@ -55,7 +56,8 @@ def test_a_scenario_gives_what_it_expects_in_any_order(case):
     expected = json.loads((case / "expected.json").read_text("utf-8"))
     messages = (case / "events.jsonl").read_bytes().splitlines()
     Random(case.name).shuffle(messages)
-    run = Billing().send(messages).on(*expected["as_of"])
+    rules = load_rulebook(case / "config") if (case / "config").is_dir() else None
+    run = Billing(rules).send(messages).on(*expected["as_of"])
 
     events = [{**event["data"], "type": event["type"]} for event in (json.loads(each.body) for each in run.output)]
     documents = [event for event in events if event["type"] in ("invoice.issued", "invoice.corrected")]

@@ -5,7 +5,7 @@ import pytest
 from grosz.fleet.steps import bill_run
 from grosz.store.incoming import facts
 from grosz.store.queues import sweeps
-from grosz.store.standing import points
+from grosz.store.standing import carried, points
 from tests.support import builders as b
 from tests.support import prosumers as p
 from tests.support.runs import given
@@ -94,3 +94,16 @@ async def test_prices_and_export_that_come_again_are_repeats_and_other_ones_conf
     await fleet.take(p.spot("rce", "2026-01-01", "2026-01-01", 1) | {"id": prices["id"]})
     await fleet.take(p.month_of("2026-01", given=6) | {"id": data["id"]})
     assert len(await fleet.said("message.rejected")) == 2
+
+
+async def test_the_report_has_what_the_last_period_left_and_nothing_of_one_who_was_no_prosumer(fleet):
+    async def left():
+        async with fleet.context.transaction() as db:
+            return [str(lot.left) async for each in carried.latest(db) for lot in each.deposits]
+
+    await fleet.take(p.roof())
+    await month_by_month(fleet, given(p.roof()), MONTHS[:2])
+    assert await left() == ["49.20"]
+    await fleet.take(p.roof(None, at="2026-03-20"))
+    await fleet.on("2026-03-20")
+    assert await left() == []

@@ -387,3 +387,17 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, use: login}
             exp_annotations: {summary: "Days left of the KSeF login certificate: 29."}
+
+  - name: a missing spot price is an alarm after an hour, and two clocks raise one
+    interval: 1m
+    input_series:
+      - {series: 'grosz_spot_prices_missing{index="rce", instance="a"}', values: 0x10 2x90}
+      - {series: 'grosz_spot_prices_missing{index="rce", instance="b"}', values: 0x10 2x90}
+      - {series: 'grosz_spot_prices_missing{index="sdac", instance="a"}', values: 0x100}
+    alert_rule_test:
+      - {alertname: GroszSpotPricesMissing, eval_time: 60m}
+      - alertname: GroszSpotPricesMissing
+        eval_time: 80m
+        exp_alerts:
+          - exp_labels: {severity: warning, index: rce}
+            exp_annotations: {summary: "Recent days or months with no rce price: 2."}

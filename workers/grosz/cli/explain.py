@@ -7,13 +7,19 @@ from typing import get_args
 
 import click
 
-from grosz.cli import reach, screen, sources
+from grosz.billing.day import BillingDay
+from grosz.billing.dry_run import DryRun
+from grosz.cli import reach, screen, sources, tabular
 from grosz.errors import GroszError
 from grosz.events.catalogue import read_published
 from grosz.events.invoices import Correction, Invoice
 from grosz.imports.jsonl import read_lines
 from grosz.reports.explain import explanation
 from grosz.reports.explain.words import Language, Voice
+from grosz.reports.hours import hours_behind
+from grosz.reports.tables import Report
+from grosz.store.incoming import facts
+from grosz.store.standing import points
 from grosz.store.views import queries
 
 Found = tuple[Invoice, list[str]]
@@ -32,8 +38,9 @@ _HEAD_BYTES = 2**18
     show_default=True,
     help="pl gives words for the customer, without events' ids and the notes of staff.",
 )
+@click.option("--hours", is_flag=True, help="Also list the hours and prices behind a prosumer's hourly deposits.")
 @sources.files_or_database
-def explain(number: str, language: Language, source: sources.Source) -> None:
+def explain(number: str, language: Language, hours: bool, source: sources.Source) -> None:
     """Explain each line of a document, as known when it was issued.
 
     It reads the database. INPUT may instead be the invoices.jsonl of `run --out` or `preview --out`, that folder,
@@ -41,8 +48,15 @@ def explain(number: str, language: Language, source: sources.Source) -> None:
     """
     number = number.strip().upper()
     files = [path / "invoices.jsonl" if path.is_dir() else path for path in source.inputs]
+    say, traced = Voice(language), None
     if files and all(map(_holds_documents, files)):
+        if hours:
+            raise GroszError("--hours needs the meter data and prices. Give the input files, or the database.")
         document, later = _among(number, _documents_in(files, number))
+    elif hours:
+        (document, later), traced = source.ask(
+            partial(_hours_of_files, number, say), partial(_hours_of_database, number, say)
+        )
     else:
         document, later = source.ask(lambda run, _: _among(number, run.documents), partial(_of_database, number))
     for title, paragraphs in explanation(document, language):
@@ -50,8 +64,10 @@ def explain(number: str, language: Language, source: sources.Source) -> None:
         for paragraph in paragraphs:
             screen.paragraph(paragraph, indent=2)
         screen.show()
+    if traced:
+        tabular.emit(traced, "table", None)
     if later:
-        since = Voice(language)("This period has since been corrected by", "Późniejsze korekty tego okresu:")
+        since = say("This period has since been corrected by", "Późniejsze korekty tego okresu:")
         screen.paragraph(f"{since} {', '.join(later)}.", style="bold")
 
 
@@ -60,6 +76,19 @@ async def _of_database(number: str, snapshot: reach.Snapshot) -> Found:
     if document is None:
         raise _unknown(number)
     return document, await queries.later_corrections(snapshot.db, document.number)
+
+
+def _hours_of_files(number: str, say: Voice, run: DryRun, _: BillingDay) -> tuple[Found, Report]:
+    document, _later = found = _among(number, run.documents)
+    then = BillingDay(run.rules, run.market_facts, document.issue_date)
+    return found, hours_behind(document, run.points[document.point], then, say)
+
+
+async def _hours_of_database(number: str, say: Voice, snapshot: reach.Snapshot) -> tuple[Found, Report]:
+    document, _later = found = await _of_database(number, snapshot)
+    then = BillingDay(snapshot.today.rules, await facts.of_market(snapshot.db), document.issue_date)
+    (file,) = await points.load_whole(snapshot.db, [document.point])
+    return found, hours_behind(document, file, then, say)
 
 
 def _slashed(number: str) -> str:

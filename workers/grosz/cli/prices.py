@@ -13,7 +13,7 @@ from grosz.reports.prices import price_report
 @sources.files_or_database
 @click.option("--offer", metavar="NAME", help="Only this offer.")
 @tabular.months
-@tabular.options("prices", "indexes", "quotes", "missing")
+@tabular.options("prices", "indexes", "quotes", "spot", "missing")
 def prices(
     source: sources.Source, offer: str | None, first: Month | None, last: Month | None, form: str, only: str | None
 ) -> None:
@@ -23,7 +23,7 @@ def prices(
     """
     months = tabular.span(first, last)
     today = source.ask(lambda _, today: today, _market, needs_documents=False)
-    quoted = [name for name, each in today.rules.offers.items() if each.model in ("market", "indexed")]
+    quoted = [name for name, each in today.rules.offers.items() if each.model in ("market", "indexed") or each.spot]
     if offer is not None and offer not in quoted:
         raise GroszError(f"{offer!r} is not an offer that follows the exchange. Those are {', '.join(quoted)}.")
     tabular.emit(price_report(today, months, offer), form, only)

@@ -1,4 +1,4 @@
-"""`grosz report`: sales, excise and guarantees of origin."""
+"""`grosz report`: sales, excise, guarantees of origin, and what prosumers are owed."""
 
 from datetime import date
 
@@ -8,12 +8,13 @@ from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
 from grosz.cli import reach, sources, tabular
 from grosz.dates import NEVER, Month, Period
+from grosz.reports.deposits import DepositsOwed, last_carried
 from grosz.reports.origin import Origin, offers_with_origin
 from grosz.reports.sales import MonthOf, Sales
 from grosz.reports.tables import Report
 from grosz.store.incoming import supplies
 from grosz.store.issued import ledger
-from grosz.store.standing import contracts
+from grosz.store.standing import carried, contracts
 from grosz.store.views import queries
 
 
@@ -26,13 +27,14 @@ from grosz.store.views import queries
     default="issue",
     help="Count a document in the month of its issue (the default), or in the one in which its period ends.",
 )
-@tabular.options("sales", "excise", "origin")
+@tabular.options("sales", "excise", "origin", "deposits")
 def report(
     source: sources.Source, first: Month | None, last: Month | None, month_of: MonthOf, form: str, only: str | None
 ) -> None:
-    """Sum up sales, excise and guarantees of origin.
+    """Sum up sales, excise, guarantees of origin and deposits.
 
     Sales are by month, offer and VAT rate, and a correction counts by its difference.
+    Prosumers' deposits are as they stand now, whatever the months.
     It reads the database, or with INPUT, bills those files in memory.
     """
     sums = _Sums(tabular.span(first, last), month_of, only)
@@ -44,7 +46,8 @@ class _Sums:
         self._days = days
         self._month_of = month_of
         self._sales = Sales(month_of)
-        self._wants_sales, self._wants_origin = part != "origin", part in (None, "origin")
+        self._wants_sales, self._wants_origin = part not in ("origin", "deposits"), part in (None, "origin")
+        self._wants_deposits = part in (None, "deposits")
 
     def of_files(self, run: DryRun, today: BillingDay) -> Report:
         for document in run.documents:
@@ -52,7 +55,10 @@ class _Sums:
                 self._sales.add(document)
         origin = self._origin(today)
         origin.add(run.contracts.values(), {id: file.ledger for id, file in run.points.items()}, today)
-        return self._report(origin, today)
+        owed = DepositsOwed(today.valuer)
+        for left in (left for id, outcome in run.outcomes.items() for left in last_carried(run.points[id], outcome)):
+            owed.add(left)
+        return self._report(origin, owed, today)
 
     async def of_database(self, snapshot: reach.Snapshot) -> Report:
         db, today = snapshot
@@ -64,15 +70,19 @@ class _Sums:
             files = await contracts.load_files(db, ids, whole=False)
             points = {point for _, point in await supplies.of_contracts(db, ids)}
             origin.add(files.values(), await ledger.billed_periods(db, points), today)
-        return self._report(origin, today)
+        owed = DepositsOwed(today.valuer)
+        if self._wants_deposits:
+            async for left in carried.latest(db):
+                owed.add(left)
+        return self._report(origin, owed, today)
 
     def _origin(self, today: BillingDay) -> Origin:
         """With no last month, contracts that have no end are counted to the end of next year."""
         first, last = self._days
         return Origin(Period(first, max(first, date(today.date.year + 1, 12, 31)) if last == NEVER else last))
 
-    def _report(self, origin: Origin, today: BillingDay) -> Report:
+    def _report(self, origin: Origin, owed: DepositsOwed, today: BillingDay) -> Report:
         sales = self._sales.sales()
         nothing = ["No document counts in these months."] if self._wants_sales and not sales.rows else []
         notes = [f"As of {today.date}.", *nothing, *(origin.notes() if self._wants_origin else ())]
-        return Report([sales, self._sales.excise(), origin.table()], notes)
+        return Report([sales, self._sales.excise(), origin.table(), owed.table()], notes)

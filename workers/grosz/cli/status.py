@@ -11,6 +11,7 @@ from grosz.cli import options, reach
 from grosz.cli.screen import show, table, tell
 from grosz.errors import GroszError
 from grosz.fleet.settings import Brokers
+from grosz.reports.prices import in_brief
 from grosz.store.incoming import losses, progress
 from grosz.store.incoming.losses import Loss
 from grosz.store.queues import outbox, waiting_mail
@@ -87,7 +88,7 @@ def _unpacked(value: Any) -> Any:
 
 
 def _show(found: _Status) -> None:
-    day, attention, prices, deadlines = found.business
+    day, attention, prices, deadlines, spot = found.business
     show(f"Billing day {day}, rulebook {found.rulebook}.")
     if found.lag is None:
         show("The lag is unknown: Kafka is not running, not named or not answering.")
@@ -103,6 +104,8 @@ def _show(found: _Status) -> None:
     if prices:
         rows = ((p.offer, p.month, p.net, p.gross, "not set" if p.net is None else "") for p in prices)
         table("Prices, zł/kWh", ("Offer", "Month", "Net", "Gross", ""), rows)
+    if lacking := [(index, in_brief(missing), "grosz prices") for index, missing in spot if missing]:
+        table("Missing spot prices", ("Index", "For", "See"), lacking)
     if deadlines:
         _show_deadlines(deadlines)
 

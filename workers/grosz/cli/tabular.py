@@ -13,7 +13,7 @@ from grosz.reports.tables import Report, Table, as_csv, as_json
 
 F = TypeVar("F", bound=Callable[..., Any])
 ROWS_SHOWN = 60
-_WORDS = {"kwh": "kWh", "mwh": "MWh", "vat": "VAT", "zl": "zł"}
+_WORDS = {"rce": "RCE", "kwh": "kWh", "mwh": "MWh", "vat": "VAT", "zl": "zł"}
 
 form = click.option(
     "--format",

@@ -3,17 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, get_args
 
 from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.contracts.validity import bar_to_supply
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
+from grosz.billing.prosumers.account import ProsumerAccount
+from grosz.billing.prosumers.schemes import is_ever_a_prosumer
 from grosz.billing.reconcile import PointFile
 from grosz.dates import Period, midnight
 from grosz.events.contracts import PowerPoint
 from grosz.events.invoices import Invoice
+from grosz.events.prosumers import Valuation
 from grosz.money import ZERO
 from grosz.reports.explain.words import counted
 from grosz.reports.measured import Measured, NotComparable
@@ -25,6 +29,8 @@ class Choice(NamedTuple):
     is_standard: bool
     """On a market offer's Standard list."""
     group: str | None
+    valuation: str | None = None
+    """On net-billing."""
 
     @property
     def name(self) -> str:
@@ -35,7 +41,8 @@ def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -
     """Over the billing periods that end in these days, or in the last twelve months that were measured."""
     use = Measured(file, today, days)
     terms, point = use.contract.on(use.span.last), use.point.on(use.span.last)
-    own = Choice(terms.offer_id, terms.is_on_standard_list, point.group if isinstance(point, PowerPoint) else None)
+    group, prosumer = (point.group, point.prosumer) if isinstance(point, PowerPoint) else (None, None)
+    own = Choice(terms.offer_id, terms.is_on_standard_list, group, prosumer.valuation if prosumer else None)
     unknown_network = _network_fault(use, own, today)
     costs: dict[Choice, list[Invoice]] = {}
     refused: dict[str, list[Choice]] = {}
@@ -46,9 +53,12 @@ def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -
         except (Held, NotComparable) as reason:
             refused.setdefault(str(reason), []).append(choice)
     columns = ("offer", "group", "energy", "fees", "network", "vat", "gross", "against_current")
+    if own.valuation:
+        columns = ("offer", "group", "valuation", "gross", "deposit_made", "deposit_used", "to_pay", "against_current")
+    ranked = _ranked_with_deposits if own.valuation else _ranked
     left_out = [_left_out(why, those, choices) for why, those in refused.items()]
     tables = [
-        Table("costs", f"Point {file.id}, {use.span}, in zł", columns, list(_ranked(costs, own))),
+        Table("costs", f"Point {file.id}, {use.span}, in zł", columns, list(ranked(costs, own))),
         Table("left_out", "What cannot be compared", ("offers", "groups", "why"), left_out),
     ]
     return Report(tables, list(_notes(use, own, costs, unknown_network)))
@@ -58,7 +68,9 @@ def _choices(own: Choice, today: BillingDay) -> Iterator[Choice]:
     for name, offer in today.rules.offers.items():
         if offer.commodity == today.rules.offers[own.offer].commodity:
             for is_standard in (False, True) if offer.standard_groups else (False,):
-                yield from (Choice(name, is_standard, group) for group in (today.rules.groups if own.group else [None]))
+                for group in today.rules.groups if own.group else [None]:
+                    valuations = get_args(Valuation) if own.valuation else [None]
+                    yield from (Choice(name, is_standard, group, valuation) for valuation in valuations)
 
 
 def _network_fault(use: Measured, own: Choice, today: BillingDay) -> str | None:
@@ -82,7 +94,8 @@ def _invoices(use: Measured, choice: Choice, own: Choice, today: BillingDay, *, 
     terms = point.contract.on(use.span.last)
     if bar := bar_to_supply(terms.power_points, terms.offer, today.rules):
         raise NotComparable(bar.en)
-    rate = today.rater.invoice
+    account = ProsumerAccount(point, today.valuer, today.rules, {}) if is_ever_a_prosumer(point) else None
+    rate = partial(today.rater.invoice, account=account)
     return [rate(point, usage.period, usage, charges=(), earlier=earlier) for usage, earlier in use.usages(point)]
 
 
@@ -91,7 +104,9 @@ def _obstacle(use: Measured, choice: Choice, own: Choice, today: BillingDay) -> 
     # Registers keep no record of hours, so they can only be added together.
     if has_registers and choice.group and choice.group != own.group and len(today.rules.groups[choice.group]) > 1:
         return f"The meter's {own.group} registers do not show the use in these groups' hours."
-    if offer.traits.takes_own_prices and choice != own:
+    if has_registers and offer.traits.follows_spot:
+        return "Dynamic prices need an interval meter."
+    if offer.traits.takes_own_prices and choice[:3] != own[:3]:
         return "Fixed prices are agreed for one contract and group, and there are none for these."
     if offer.groups and choice.group and choice.group not in offer.groups:
         return "The offer is not sold in these groups."
@@ -114,7 +129,7 @@ def _on_other_terms(use: Measured, choice: Choice, today: BillingDay, *, with_ne
             offer_id=choice.offer,
             offer=offer,
             agreed_at=midnight(today.date),
-            points={id: point.model_copy(update={"group": choice.group}) if choice.group else point},
+            points={id: _point_as_chosen(point, choice) if isinstance(point, PowerPoint) else point},
             prices=last.prices if is_own else None,
             trade_fee=last.trade_fee if is_own else None,
             comprehensive=with_network,
@@ -131,8 +146,31 @@ def _on_other_terms(use: Measured, choice: Choice, today: BillingDay, *, with_ne
     return SuppliedPoint(replace(real, signing=signing, timeline=timeline, last_day=last_day, list_changes=changes), id)
 
 
+def _point_as_chosen(point: PowerPoint, choice: Choice) -> PowerPoint:
+    """It starts with no deposit or store."""
+    prosumer = point.prosumer
+    if prosumer and prosumer.valuation and choice.valuation:
+        prosumer = prosumer.model_copy(update={"valuation": choice.valuation})
+    return point.model_copy(update={"group": choice.group, "prosumer": prosumer, "deposits": None, "store": None})
+
+
 def _gross(invoices: Sequence[Invoice]) -> Decimal:
     return sum((invoice.gross for invoice in invoices), ZERO)
+
+
+def _to_pay(invoices: Sequence[Invoice]) -> Decimal:
+    return _gross(invoices) - sum(invoice.deposit_used or ZERO for invoice in invoices)
+
+
+def _made(invoices: Sequence[Invoice]) -> Decimal:
+    return sum((invoice.deposit.added for invoice in invoices if invoice.deposit), ZERO)
+
+
+def _ranked_with_deposits(costs: dict[Choice, list[Invoice]], own: Choice) -> Iterator[Row]:
+    for choice, invoices in sorted(costs.items(), key=lambda cost: (_to_pay(cost[1]), -_made(cost[1]))):
+        gross, to_pay = _gross(invoices), _to_pay(invoices)
+        against = to_pay - _to_pay(costs[own]) if own in costs else None
+        yield choice.name, choice.group, choice.valuation, gross, _made(invoices), gross - to_pay, to_pay, against
 
 
 def _ranked(costs: dict[Choice, list[Invoice]], own: Choice) -> Iterator[Row]:
@@ -149,20 +187,28 @@ def _ranked(costs: dict[Choice, list[Invoice]], own: Choice) -> Iterator[Row]:
 def _left_out(why: str, those: Sequence[Choice], choices: Sequence[Choice]) -> Row:
     offers, groups = (list(dict.fromkeys(values)) for values in zip(*((c.name, c.group) for c in those), strict=True))
     is_every_offer = len(offers) > 1 and set(offers) == {choice.name for choice in choices}
-    return "all" if is_every_offer else "; ".join(offers), ", ".join(filter(None, groups)), why
+    valuations = {choice.valuation for choice in those}
+    only = f" (valued {those[0].valuation})" if len(valuations) == 1 and those[0].valuation else ""
+    return ("all" if is_every_offer else "; ".join(offers)) + only, ", ".join(filter(None, groups)), why
 
 
 def _notes(
     use: Measured, own: Choice, costs: dict[Choice, list[Invoice]], unknown_network: str | None
 ) -> Iterator[str]:
     kwh = [f"{sum(invoice.use.kwh for invoice in costs[own]):,} kWh in "] if own in costs else []
-    group = f" in {own.group}" if own.group else ""
+    group = (f" in {own.group}" if own.group else "") + (f", valued {own.valuation}" if own.valuation else "")
     periods = counted(len(use.periods), "billing period")
     yield f"{''.join(kwh)}{periods} of contract {use.contract.id}. Its current terms are {own.name}{group}."
     yield (
-        "Energy, fees and network are net. Each row keeps its terms throughout, with no resignation, missed notice "
+        f"{'' if own.valuation else 'Energy, fees and network are net. '}"
+        "Each row keeps its terms throughout, with no resignation, missed notice "
         "or passed-through charge, so it may differ from the invoices. Who may take an offer is not checked."
     )
+    if any(usage.exchanged for usage, _ in use.periods):
+        yield (
+            "Each row starts with no deposit or store. A deposit that is made and not used here may pay for later "
+            "months; one whose price is not yet known is left out."
+        )
     if unknown_network:
         yield f"Network charges are left out of every row. {unknown_network}"
     if own.group is None:

@@ -17,7 +17,7 @@ from grosz.billing.exchange.spot_runs import NO_PRICE, SpotRun
 from grosz.dates import DAY, QUARTER_SECONDS, Month, Period, day_of_quarter, first_quarter
 from grosz.events.envelope import Event, precedence, standing
 from grosz.events.spot import SpotMonthly, SpotPrices
-from grosz.money import to_grosz
+from grosz.money import divide, to_grosz
 from grosz.tariffs.rulebook import Settings
 
 RCE, RCEM = "rce", "rcem"
@@ -60,13 +60,21 @@ class SpotMarket:
         marks = {key: _digest("\n".join(said).encode()) for key, said in names.items()}
         return marks | {(RCEM, month): str(price) for month, price in self.rcem.items()}
 
-    def has(self, index: str, month: Month) -> bool:
-        return (index, month) in self._runs
+    def months(self, index: str) -> set[Month]:
+        """Those of which anything has been said."""
+        return set(self.rcem) if index == RCEM else {month for name, month in self._runs if name == index}
 
     def during(self, index: str, days: Period) -> Integers:
         """The days lie in one month."""
         month = Month.of(days.first)
         return self.of_month(index, month)[quarters_of(days, since=month.first)]
+
+    def mean(self, index: str, month: Month) -> Decimal | None:
+        if index == RCEM:
+            return self.rcem.get(month)
+        prices = self.of_month(index, month)
+        known = prices[prices != NO_PRICE]
+        return Decimal(divide(int(known.sum()), len(known))).scaleb(-2) if len(known) else None
 
     def days_missing(self, index: str, month: Month) -> list[date]:
         lacking = np.flatnonzero(self.of_month(index, month) == NO_PRICE) + first_quarter(month.first)
@@ -109,7 +117,7 @@ class SpotMarket:
 
     def _latest_before(self, month: Month) -> Integers:
         latest = np.full(96, NO_PRICE, np.int64)
-        for earlier in sorted((each for index, each in self._runs if index == RCE and each < month), reverse=True):
+        for earlier in sorted((each for each in self.months(RCE) if each < month), reverse=True):
             for day in reversed(list(earlier.period.each_day())):
                 own, clock = self.during(RCE, Period(day, day)), clock_quarters(day)
                 is_new = (latest[clock] == NO_PRICE) & (own != NO_PRICE)

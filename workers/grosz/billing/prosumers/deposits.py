@@ -61,13 +61,10 @@ class DepositBook:
         """Returns what carries on. An empty lot does so only while its month may yet add to it."""
         for key, lot in self._lots.items():
             if ends_supply or usable_to(lot.month) <= last:
-                refunded = min(lot.left, self._refund_limit(lot))
+                refunded = min(lot.left, self._valuer.refund_limit(lot))
                 self.closed[key] = ClosedLot(lot.month, refunded, lot.left - refunded, lot.lack)
         lots = (self._lots[key] for key in sorted(self._lots) if key not in self.closed)
         return tuple(lot for lot in lots if lot.left or lot.lack or lot.month.last > last)
-
-    def _refund_limit(self, lot: DepositLot) -> Decimal:
-        return to_grosz(lot.value * self._valuer.law.refund_share[lot.valuation])
 
     def shown(self) -> Deposit:
         months = [self._month_shown(self._lots[key]) for key in sorted(self._lots)]
@@ -98,7 +95,7 @@ class DepositBook:
             lapsed=closed.lapsed if closed else None,
             after=ZERO if closed else lot.left,
             usable_to=usable_to(month),
-            refund_limit=self._refund_limit(lot),
+            refund_limit=self._valuer.refund_limit(lot),
         )
 
 

@@ -60,6 +60,9 @@ class Valuer:
         value = Decimal(divide(weighed * 100, WEIGHED_IN_ZLOTY)).scaleb(-2)
         return self._valued(lot, total, weighed, mean, value), daily
 
+    def refund_limit(self, lot: DepositLot) -> Decimal:
+        return to_grosz(lot.value * self.law.refund_share[lot.valuation])
+
     def borrowed(self, days: Period) -> list[date]:
         return [day for day in self._spot.export_prices(Month.of(days.first)).borrowed if days.holds(day)]
 

@@ -164,7 +164,8 @@ async def _read_business(fleet: Fleet) -> Iterable[Metric]:
     async with fleet.transaction() as db:
         if not (today := await fleet.billing_day(db)):
             return []
-        day, attention, prices, deadlines = await overview.business(db, today)
+        day, attention, prices, deadlines, spot = await overview.business(db, today)
+    lacking = (([index], len(missing)) for index, missing in spot)
     amounts = (
         ([price.offer, str(price.months_ahead), basis], amount)
         for price in prices
@@ -174,6 +175,7 @@ async def _read_business(fleet: Fleet) -> Iterable[Metric]:
     return [
         _one("billing_day_timestamp_seconds", "The start of the billing day, in Warsaw.", midnight(day).timestamp()),
         _many("price_zloty_per_kwh", "Published prices. Absent until set.", "offer months_ahead basis", amounts),
+        _many("spot_prices_missing", "Recent days, or for RCEm months, that lack a price.", "index", lacking),
         *_of_attention(attention),
         *_of_deadlines(deadlines),
     ]

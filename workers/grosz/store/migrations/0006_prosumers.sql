@@ -5,7 +5,7 @@ ALTER TABLE facts ADD COLUMN export bytea;
 ALTER TABLE documents ADD COLUMN deposit_used numeric;
 
 -- A prosumer's deposits and store after each period, as the facts gave them when the point was last reconciled.
--- It only spares the biller a walk from the first period: any row may be deleted.
+-- It spares the biller a walk from the first period, and is what `grosz report` sums. No bill depends on it.
 CREATE TABLE carried (
     point text COLLATE "C",
     last_day date,

@@ -1,6 +1,6 @@
 """What prosumers' periods left to the next, kept so that the biller need not start from the first."""
 
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -33,7 +33,31 @@ async def load(db: Connection, files: Sequence[PointFile]) -> None:
             continue  # Another release wrote it. The point is walked from its first period.
 
 
+async def latest(db: Connection) -> AsyncIterator[Carried]:
+    """After the last billed period of each point under each contract. It needs a transaction."""
+    query = """
+        SELECT DISTINCT ON (point, contract) carried.body FROM carried JOIN documents USING (point, last_day, contract)
+        WHERE revision = 0 ORDER BY point, contract, last_day DESC
+    """
+    async for (body,) in db.cursor(query, prefetch=1000):
+        yield _FORM.validate_json(body)
+
+
 async def save(db: Connection, outcomes: Sequence[tuple[PointFile, Outcome]]) -> None:
+    """Where billed periods were all walked again, what they left before goes: the point may be a prosumer no more."""
+    walked = [
+        (file.id, file.loaded_from)
+        for file, outcome in outcomes
+        if outcome.is_settled and file.ledger and file.ledger[-1].period.last >= file.loaded_from
+    ]
+    if walked:
+        await db.execute(
+            """
+            DELETE FROM carried USING unnest($1::text[], $2::date[]) AS walked (id, first_day)
+            WHERE point = id AND last_day >= first_day
+            """,
+            *columns(walked),
+        )
     rows = [
         (file.id, last_day, contract, _FORM.dump_json(carried))
         for file, outcome in outcomes

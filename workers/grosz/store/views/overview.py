@@ -7,6 +7,7 @@ from typing import NamedTuple, get_args
 
 from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, notice_deadline
+from grosz.billing.exchange.spot_gaps import SpotGaps, spot_gaps
 from grosz.billing.holds import HoldCode
 from grosz.billing.price_table import price_row
 from grosz.dates import Month
@@ -83,6 +84,7 @@ class Business(NamedTuple):
     attention: Attention
     prices: list[PriceAhead]
     deadlines: list[Deadline]
+    spot: list[SpotGaps]
 
 
 async def backlog(db: Connection) -> Backlog:
@@ -118,7 +120,7 @@ async def business(db: Connection, today: BillingDay) -> Business:
         if month.last >= today.rules.offers[offer].start
     ]
     attention = Attention(by_code, unreviewed, unmatched, rejections, withheld, gross)
-    return Business(today.date, attention, list(_prices(today)), deadlines)
+    return Business(today.date, attention, list(_prices(today)), deadlines, spot_gaps(today.spot, today.date))
 
 
 async def _count_contracts(db: Connection, months: dict[str, Month]) -> tuple[int, int, dict[str, Notices]]:
