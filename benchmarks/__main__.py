@@ -8,11 +8,11 @@ from statistics import median
 
 import click
 
-from benchmarks import commands, delay, month_end, notices, rating, report
+from benchmarks import commands, delay, month_end, notices, prosumers, rating, report
 from benchmarks.portfolio import Portfolio
 
 PARTS = (
-    *("hourly", "quarters", "rating", "start-up", "run-hourly", "run-quarters"),
+    *("hourly", "quarters", "rating", "prosumers", "start-up", "run-hourly", "run-quarters"),
     *("tenfold", "history", "delay", "two-workers", "pdfs", "notices", "run-twentyfold"),
 )
 REPEATED = ("hourly", "quarters", "rating")
@@ -25,6 +25,9 @@ def _measure(part, size, figures):
         case "rating":
             with ProcessPoolExecutor(1, get_context("spawn")) as apart:
                 return apart.submit(rating.measure, max(size // 25, 1)).result()
+        case "prosumers":
+            with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+                return apart.submit(prosumers.measure, max(size // 100, 1)).result()
         case "start-up":
             return commands.start_up()
         case "run-hourly" | "run-quarters":

@@ -38,7 +38,7 @@ def _with_grosz(inputs, today):
     return years
 
 
-def _pysam_model():
+def pysam_model():
     model = Utilityrate5.new()
     schedule = [[2 if hour in NIGHT_HOURS else 1 for hour in range(24)]] * 12
     zones = [[n, 1, 1e38, 0, float(FIXED_PRICES[zone]), 0] for n, zone in ((1, "day"), (2, "night"))]
@@ -66,7 +66,7 @@ def _with_pysam(loads, model):
     return years
 
 
-def _timed(job, *arguments):
+def timed(job, *arguments):
     began = time.process_time()
     return job(*arguments), time.process_time() - began
 
@@ -74,9 +74,9 @@ def _timed(job, *arguments):
 def measure(size):
     wh = np.random.default_rng(1).integers(0, 720, (size, HOURS))
     inputs, loads = [_inputs(serial, row) for serial, row in enumerate(wh)], (wh / 1000).tolist()
-    today, model = BillingDay(load_rulebook(), [], BILLED_ON), _pysam_model()
+    today, model = BillingDay(load_rulebook(), [], BILLED_ON), pysam_model()
     spare_the_collector()
-    rounds = [(_timed(_with_grosz, inputs, today), _timed(_with_pysam, loads, model)) for _ in range(ROUNDS)]
+    rounds = [(timed(_with_grosz, inputs, today), timed(_with_pysam, loads, model)) for _ in range(ROUNDS)]
     (ours, _), (theirs, _) = rounds[-1]
     assert all(len(year) == 12 for year in ours)
     gaps = np.array(

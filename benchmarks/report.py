@@ -14,6 +14,10 @@ def _ratios(f):
         yield f"Intake, {label}", "the textbook agent", lambda m=m: (m.intake_rate, m.textbook_rate), "msg/s", "≥ 12"
         yield f"Bill run, {label}", "its intake", lambda m=m: (m.bill_s, m.intake_s), "s", "≤ 0.5"
     yield "Rating a point-month", "PySAM", lambda: (f["rating"].grosz_us, f["rating"].pysam_us), "µs", "≤ 1"
+    p = f.get("prosumers")
+    yield "A prosumer's month, quarter-hourly", "an ordinary one", lambda: (p.prosumer_us, p.ordinary_us), "µs", "≤ 3"
+    yield "The same", "PySAM's net billing", lambda: (p.prosumer_us, p.pysam_us), "µs", "≤ 1"
+    yield "The same, hourly meter", "an ordinary one", lambda: (p.hourly_prosumer_us, p.hourly_ordinary_us), "µs", "≤ 3"
     for kind, label in KINDS.items():
 
         def run(kind=kind):

@@ -8,6 +8,7 @@ from random import Random
 import pytest
 
 from grosz.dates import local_day
+from grosz.events.catalogue import OUTPUTS
 from tests.support.histories import random_history
 from tests.support.runs import Billing, rules_with
 
@@ -16,6 +17,11 @@ EXAMPLES = Path(__file__).parents[3] / "examples" / "portfolio"
 
 def day_of(message):
     return local_day(datetime.fromisoformat(json.loads(message)["time"]))
+
+
+def by_topic(bodies):
+    """Order is promised within a topic: a batch queues its points' notices before their documents."""
+    return sorted(bodies, key=lambda body: OUTPUTS[json.loads(body)["type"]].topic)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -40,7 +46,7 @@ async def test_facts_that_arrive_day_by_day_in_any_batches(new_fleet, seed):
         await fleet.on(day)
         dry_run.on(day)
         assert await fleet.holds() == dry_run.holds, day
-        assert await fleet.queued() == [event.body for event in dry_run.output], day
+        assert by_topic(await fleet.queued()) == by_topic(event.body for event in dry_run.output), day
     assert len(dry_run.documents) > 20
 
 

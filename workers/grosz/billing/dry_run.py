@@ -12,6 +12,7 @@ from grosz.billing.bank.directory import Directory
 from grosz.billing.bank.register import Register
 from grosz.billing.contracts.history import ContractFile, links_in
 from grosz.billing.day import BillingDay
+from grosz.billing.exchange.spot_runs import packed
 from grosz.billing.holds import Hold
 from grosz.billing.invoicing.approvals import RESTATEMENTS, restatement_limit
 from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, series_of
@@ -69,7 +70,7 @@ class DryRun:
                 self.output.append(rejection(message, rejected.reason, day)[1])
 
     def add(self, event: Event) -> None:
-        fact = Run.of(event) if isinstance(event, MeterIntervals) else event
+        fact = Run.of(event) if isinstance(event, MeterIntervals) else packed(event)
         subject, before = self._seen.setdefault((event.source, event.id), (event.subject, fact))
         facts: list[Any] = self._shelf(event, fact)
         if before is fact:

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from grosz.billing.exchange.quarters import Integers, clock_quarters, quarters_of
-from grosz.billing.exchange.spot_runs import NO_PRICE, SpotRun
-from grosz.dates import DAY, QUARTER_SECONDS, Month, Period, day_of_quarter, first_quarter
+from grosz.billing.exchange.spot_runs import NO_PRICE, SpotRun, packed
+from grosz.dates import DAY, Month, Period, day_of_quarter, first_quarter
 from grosz.events.envelope import Event, precedence, standing
-from grosz.events.spot import SpotMonthly, SpotPrices
+from grosz.events.spot import SpotMonthly
 from grosz.money import divide, to_grosz
 from grosz.tariffs.rulebook import Settings
 
@@ -40,11 +40,11 @@ class SpotMarket:
     def __init__(self, facts: Iterable[Event], today: date, settings: Settings) -> None:
         self._today = today
         self._settings = settings
-        self._runs: dict[tuple[str, Month], list[SpotRun | SpotPrices]] = {}
+        self._runs: dict[tuple[str, Month], list[SpotRun]] = {}
         monthly = []
-        for fact in facts:
-            if isinstance(fact, SpotRun | SpotPrices):
-                for month in _months_of(fact):
+        for fact in map(packed, facts):
+            if isinstance(fact, SpotRun):
+                for month in Period(day_of_quarter(fact.quarter), day_of_quarter(fact.end - 1)).months():
                     self._runs.setdefault((fact.subject, month), []).append(fact)
             elif isinstance(fact, SpotMonthly):
                 monthly.append(fact)
@@ -88,8 +88,7 @@ class SpotMarket:
         """A later price replaces what it overlaps; a gap replaces nothing."""
         start, end = first_quarter(month.first), first_quarter(month.last + DAY)
         prices = np.full(end - start, NO_PRICE, np.int64)
-        for fact in sorted(self._runs.get((index, month), ()), key=precedence):
-            run = fact if isinstance(fact, SpotRun) else SpotRun.of(fact)
+        for run in sorted(self._runs.get((index, month), ()), key=precedence):
             first, last = max(start, run.quarter), min(end, run.end)
             said = np.repeat(np.frombuffer(run.grosze, "<i4"), run.step)[first - run.quarter : last - run.quarter]
             np.copyto(prices[first - start : last - start], said, where=said != NO_PRICE)
@@ -125,15 +124,6 @@ class SpotMarket:
                 if latest.min() != NO_PRICE:
                     return latest
         return latest
-
-
-def _months_of(fact: SpotRun | SpotPrices) -> Iterable[Month]:
-    if isinstance(fact, SpotRun):
-        start, end = fact.quarter, fact.end
-    else:
-        start = int(fact.data.start.timestamp()) // QUARTER_SECONDS
-        end = start + len(fact.data.prices) * fact.data.minutes // 15
-    return Period(day_of_quarter(start), day_of_quarter(end - 1)).months()
 
 
 def _digest(content: bytes) -> str:

@@ -57,3 +57,7 @@ class SpotRun(Event):
     @property
     def end(self) -> int:
         return self.quarter + len(self.grosze) // 4 * self.step
+
+
+def packed(event: Event) -> Event:
+    return SpotRun.of(event) if type(event) is SpotPrices else event
