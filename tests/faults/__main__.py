@@ -51,6 +51,16 @@ def _figures(trial):
     yield from sorted(Counter(event["type"] for event in evidence.documents.values()).items())
     yield from ((f"mails {status}", n) for status, n in Counter(row[1] for row in evidence.rows["mailings"]).items())
     yield "mails that the server got twice", len(evidence.mailed) - len(set(evidence.mailed))
+    yield "documents in KSeF", len(evidence.ksef)
+    yield from ((f"KSeF: {mishap}", count) for mishap, count in sorted(trial.ksef.mishaps.happened.items()))
+    yield (
+        "KSeF: duplicates",
+        trial.ksef.register.db.execute("SELECT count(*) FROM entries WHERE code = 440").fetchone()[0],
+    )
+    yield (
+        "copies handed over offline",
+        sum(b"registration_delayed" in body for body in evidence.published(*checker.OUTPUTS)),
+    )
     published = [record for record in evidence.records if record[0] in checker.OUTPUTS]
     yield "identical repeats on the output topics", len(published) - len(evidence.published(*checker.OUTPUTS))
 

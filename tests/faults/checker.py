@@ -12,6 +12,8 @@ from urllib.parse import urlsplit
 import asyncpg
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
+from tests.faults import ksef_checks
+
 INPUTS = ("billing.quotes", "billing.contracts", "billing.readings")
 OUTPUTS = ("billing.prices", "billing.invoices", "billing.notifications", "billing.rejected")
 DOCUMENTS = ("invoice.issued", "invoice.corrected")
@@ -25,6 +27,7 @@ _QUERIES = {
     "mailings": "SELECT id, status FROM mailings",
     "mail_reports": "SELECT body FROM mail_reports",
     "losses": "SELECT kind, topic, partition FROM losses",
+    "ksef": ksef_checks.QUERY,
     "progress": "SELECT topic, partition, next_offset FROM progress",
     "backlog": """
         SELECT 'outbox' FROM outbox UNION SELECT 'due_points' FROM due_points UNION SELECT 'sweeps' FROM sweeps
@@ -53,6 +56,8 @@ class Evidence:
     """Input records that were in Kafka before it lost some."""
     cut: Collection[tuple[str, int]] = ()
     trimmed: Collection[tuple[str, int]] = ()
+    ksef: Sequence[tuple] | None = None
+    """What the simulator registered, if the role ran."""
 
     def published(self, *topics):
         """Each different event once, by its bytes."""
@@ -131,12 +136,12 @@ def every_valid_message_is_stored(evidence):
 
 
 def nothing_aborted_or_poisonous_is_stored(evidence):
-    return set(evidence.rows["facts"]) - set(map(_name, evidence.sent))
+    return {fact for fact in evidence.rows["facts"] if fact[0] != ksef_checks.SOURCE} - set(map(_name, evidence.sent))
 
 
 def exactly_the_bad_messages_are_rejected(evidence):
-    valid = set(evidence.sent)
     ever = {*evidence.records, *evidence.gone}
+    valid = {*evidence.sent, *filter(ksef_checks.is_report, (record[3] for record in ever))}
     bad = Counter(record[:3] for record in ever if record[0] in INPUTS and record[3] not in valid)
     told = (event["data"] for event in evidence.published("billing.rejected").values())
     return _difference(Counter((data["topic"], data["partition"], data["offset"]) for data in told), bad)
@@ -283,6 +288,7 @@ CHECKS = (
     every_document_is_printed,
     every_mail_is_sent,
     each_delivered_price_is_reported_once_and_no_fault_fails_one,
+    *ksef_checks.CHECKS,
     the_backlog_is_drained,
     logs_are_json_and_name_nobody,
 )

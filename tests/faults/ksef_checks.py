@@ -12,7 +12,7 @@ QUERY = """
 
 
 def is_report(value):
-    return value.startswith(b'{"specversion":"1.0","source":"%s"' % SOURCE.encode())
+    return (value or b"").startswith(b'{"specversion":"1.0","source":"%s"' % SOURCE.encode())
 
 
 def _of_businesses(evidence):

@@ -22,7 +22,7 @@ GROUPS = {
 AT_ANY_TIME = (
     *("kill_worker", "freeze_worker", "add_or_remove_worker", "cut_all_connections", "restart_broker"),
     *("crash_broker", "crash_database", "rewind_offsets", "rewind_progress", "lose_acknowledgement"),
-    *("refuse_all_mail", "lose_mail_acceptance"),
+    *("refuse_all_mail", "lose_mail_acceptance", "take_ksef_down"),
     *BROKER_FAULTS,
     "kill_reader_of_new_facts",
 )
@@ -113,6 +113,10 @@ class Mischief:
 
     async def lose_mail_acceptance(self):
         self._stage.mail.lose_next_acceptance()
+
+    async def take_ksef_down(self):
+        """Mostly for so long that copies go out offline."""
+        self._stage.ksef.go_down(self._dice.uniform(2, 15))
 
     async def cut_before_commit(self, table):
         await self._spring(Trap(table, lets_through=False))

@@ -13,6 +13,7 @@ import asyncpg
 from grosz.local import Kafka, Postgres
 from grosz.local.ports import HOST
 from tests.faults.broker import create_rejected_with_defaults
+from tests.faults.ksef import FaultyKsef
 from tests.faults.mail import REPORTS_TABLE, FaultyMailServer
 from tests.faults.proxy import KafkaProxy, PostgresProxy
 
@@ -43,7 +44,8 @@ class Worker:
 class Stage:
     partitions = 4
 
-    def __init__(self, folder, *, is_planted):
+    def __init__(self, folder, dice, *, is_planted):
+        self.ksef = FaultyKsef(dice)
         self.folder, self._is_planted = folder, is_planted
         self.traps, self.complaints, self._everyone = [], [], []
 
@@ -61,6 +63,7 @@ class Stage:
             self.mail = FaultyMailServer()
             self._mail_port = await stack.enter_async_context(self.mail.listening())
             stack.callback(self.mail.mend)
+            self._ksef_variables = await stack.enter_async_context(self.ksef.listening(self.folder))
             self.kafka_proxy = await KafkaProxy(self.traps).start()
             stack.callback(self.kafka_proxy.close)
             self.kafka = Kafka(
@@ -86,6 +89,7 @@ class Stage:
             "GROSZ_SMTP_URL": f"smtp://{HOST}:{self._mail_port}",
             "GROSZ_SMTP_TLS": "none",
             "GROSZ_SMTP_ATTEMPTS": "2",
+            **self._ksef_variables,
         }
 
     async def grosz(self, *arguments):
@@ -94,6 +98,7 @@ class Stage:
         assert done.returncode == 0, done.stdout + done.stderr
 
     def turn_calendar(self, day):
+        self.ksef.day = day
         (self.folder / "calendar.new").write_text(str(day))
         (self.folder / "calendar.new").replace(self.folder / "calendar")
 

@@ -34,7 +34,7 @@ def test_faults_lose_nothing_and_double_nothing(short_run):
     assert trial.upstream.aborted
     assert trial.left_open
     assert {kind for kind, *_ in trial.evidence.rows["losses"]} == {"rewound", "unread"}
-    assert all(trial.evidence.rows[table] for table in ("documents", "notices", "rejections", "mailings"))
+    assert all(trial.evidence.rows[table] for table in ("documents", "notices", "rejections", "mailings", "ksef"))
 
 
 def test_the_checker_catches_offsets_that_are_committed_before_the_write(tmp_path):
@@ -83,6 +83,9 @@ DAMAGE = {
     "every document is printed": lambda e: replace(e, files={name for name in e.files if "000001.pdf" not in name}),
     "every mail is sent": lambda e: _with_rows(e, mailings=[]),
     "each delivered price is reported once and no fault fails one": lambda e: _with_rows(e, mail_reports=[]),
+    "each business document is registered once": lambda e: replace(e, ksef=[*e.ksef, e.ksef[0]]),
+    "each registration is told once and kept with its xml and upo": lambda e: _with_rows(e, ksef=e.rows["ksef"][1:]),
+    "each correction names its invoices ksef number": lambda e: replace(e, ksef=[(*x[:3], "?") for x in e.ksef]),
     "the backlog is drained": lambda e: _with_rows(e, progress=[]),
     "logs are json and name nobody": lambda e: replace(e, log=[json.dumps({"time": "", "url": e.password})]),
 }

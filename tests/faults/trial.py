@@ -17,15 +17,16 @@ from random import Random
 from aiokafka.errors import KafkaError
 
 from grosz.dates import Period, local_day
-from tests.faults import checker
+from tests.faults import checker, ksef_checks
 from tests.faults.broker import BROKER_FAULTS, BrokerFaults
+from tests.faults.ksef import with_more_businesses
 from tests.faults.mail import with_a_refused_customer
 from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME, Mischief, Missed
 from tests.faults.stage import Stage
 from tests.faults.upstream import Upstream
 from tests.support.histories import SPAN, random_history
 
-INTAKE, BILLING = ("quotes", "contracts", "readings", "printer"), ("biller", "clock", "relay", "mailer")
+INTAKE, BILLING = ("quotes", "contracts", "readings", "printer"), ("biller", "clock", "relay", "mailer", "ksef")
 _SETTLE_SECONDS = 180
 _OPEN_SECONDS = 3
 _LAST_FEW = 6
@@ -63,10 +64,11 @@ class Trial:
     def __init__(self, plan, folder, say=lambda text: None):
         self.plan, self.struck, self.left_open = plan, Counter(), 0
         self._say, self._dice = say, Random(plan.seed)
-        self._stage = Stage(folder, is_planted=plan.is_planted)
+        self._stage = Stage(folder, Random(plan.seed + 4), is_planted=plan.is_planted)
+        self.ksef = self._stage.ksef
         self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
         self._history = random_history(plan.seed, sites=plan.sites, lives=plan.sites // 2)
-        self._history.messages[:] = with_a_refused_customer(self._history.messages)
+        self._history.messages[:] = with_a_refused_customer(list(with_more_businesses(self._history.messages)))
         self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 
     def _shuffled(self, kinds):
@@ -89,6 +91,7 @@ class Trial:
             try:
                 await self._play(days, clean)
                 stage.mail.mend()
+                stage.ksef.mend()
                 await stage.grosz("mail", "--now")
                 await self._wait_for("the deliveries", self._is_delivered, clean)
             except Stuck as stuck:
@@ -97,6 +100,7 @@ class Trial:
             finally:
                 accepting.cancel()
                 await self.upstream.close()
+        stage.complaints += stage.ksef.spec.faults
         return checker.judge(self.evidence) | (
             {"the workers keep working": stage.complaints} if stage.complaints else {}
         )
@@ -145,7 +149,11 @@ class Trial:
         """The tables that billing this day will write, which it does only once."""
         issued = {event["type"].partition(".")[0] for event in clean if event["time"].startswith(str(day))}
         tables = [table for kind, table in (("invoice", "documents"), ("notice", "notices")) if kind in issued]
-        return [*tables[:1], self._dice.choice([*tables[1:], "mailings"])] if tables else []
+        return (
+            [*tables[:1], self._dice.choice([*tables[1:], "mailings", "ksef_documents", "ksef_sessions"])]
+            if tables
+            else []
+        )
 
     async def _round(self, messages, *, faults, openers):
         is_over, goal = asyncio.Event(), self.struck.total() + faults
@@ -214,7 +222,10 @@ class Trial:
         self.evidence.mailed = stage.mail.message_ids
         if {"printer", "mailer"} <= {role for crew in self.plan.crews for role in crew}:
             awaited += [checker.every_document_is_printed, checker.every_mail_is_sent]
-        return not any(check(self.evidence) for check in awaited)
+        if any("ksef" in crew for crew in self.plan.crews):
+            self.evidence.ksef = stage.ksef.entries
+            awaited += ksef_checks.CHECKS
+        return not any(list(check(self.evidence)) for check in awaited)
 
 
 def _already():

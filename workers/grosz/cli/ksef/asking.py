@@ -39,9 +39,10 @@ def send(
     reason: str,
     data: Path | None,
 ) -> None:
-    """Ask for documents that were left out to be sent: these, or businesses' issued from a month on.
+    """Send older documents, which were left out.
 
-    An invoice cannot be taken out of KSeF again. Its customer is not mailed a second time.
+    Give their numbers, or --from for businesses' documents issued from that month on. An invoice cannot be taken out
+    of KSeF again. Its customer is not mailed a second time.
     """
     if bool(numbers) == bool(first) or (last and not first):
         raise click.UsageError("Give either the documents' numbers or --from MONTH.")
@@ -95,29 +96,31 @@ def off(data: Path | None) -> None:
         screen.paragraph(f"Still without a number, and held back until it is on: {screen.count(left, 'document')}.")
 
 
-async def _require_on(snapshot: reach.Snapshot) -> datetime:
+async def _require_on(snapshot: reach.Snapshot) -> switch.KsefSwitch:
     if not ((now := await switch.read(snapshot.db)) and now.is_on):
         raise GroszError("KSeF is off. Start `grosz worker ksef` with GROSZ_KSEF_URL first.")
-    return await decisions.moment(snapshot)
+    return now
 
 
 async def _unsent(
     numbers: Sequence[str], issued_in: Period, snapshot: reach.Snapshot
 ) -> tuple[list[UnsentDocument], datetime]:
-    at, typed = await _require_on(snapshot), [number.strip() for number in numbers]
+    now, typed = await _require_on(snapshot), [number.strip() for number in numbers]
     known = await ledger.known_numbers(snapshot.db, [*typed, *(number.upper() for number in typed)])
     if unknown := [number for number in typed if not {number, number.upper()} & known]:
         raise GroszError(f"No document has the number {unknown[0]!r}.")
     found = views.unsent(snapshot.db, issued_in=issued_in, numbers=known if numbers else None)
-    return [each async for each in found if numbers or not each.buyer.is_household], at
+    # The role may not have reached the newest yet. Those go by themselves, and their copies wait for it.
+    left_out = [each async for each in found if not now.takes(each.number, each.buyer)]
+    return [each for each in left_out if numbers or not each.buyer.is_household], await decisions.moment(snapshot)
 
 
 async def _refused(numbers: Sequence[str], snapshot: reach.Snapshot) -> tuple[list[Registration], datetime]:
-    at = await _require_on(snapshot)
+    await _require_on(snapshot)
     found = await (looking.find(snapshot.db, numbers) if numbers else views.refused(snapshot.db))
     if other := next((row for row in found if row.state != "refused"), None):
         raise GroszError(f"{other.number} is {other.state}. Only a refused document can be retried.")
-    return found, at
+    return found, await decisions.moment(snapshot)
 
 
 def _request(of: UnsentDocument | Registration, at: datetime, **said: object) -> Record:

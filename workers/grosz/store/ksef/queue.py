@@ -51,8 +51,8 @@ _UNDERWAY = f"SELECT {', '.join(Underway._fields)} FROM ksef_documents"
 
 async def enrol(db: Connection, documents: Sequence[Invoice], switch: KsefSwitch) -> None:
     """Those that the switch takes, and later corrections of any that went."""
-    chosen = [document for document in documents if switch.takes(document)]
-    later = [d for d in documents if isinstance(d, Correction) and switch.came_after(d.number) and not switch.takes(d)]
+    chosen = [document for document in documents if switch.takes(document.number, document.customer)]
+    later = [d for d in documents if isinstance(d, Correction) and switch.came_after(d.number)]
     if later:
         rows = await db.fetch("SELECT number FROM ksef_documents WHERE number = ANY($1)", [d.corrects for d in later])
         gone = {row["number"] for row in rows} | {document.number for document in chosen}

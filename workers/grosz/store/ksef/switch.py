@@ -7,7 +7,7 @@ from uuid import UUID
 
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.events.invoices import Invoice
+from grosz.events.output import Buyer
 from grosz.store.database import Connection
 
 
@@ -29,8 +29,8 @@ class KsefSwitch(NamedTuple):
         series, _, serial = number.rpartition("/")
         return self.is_on and int(serial) > self.last_serials.get(series, 0)
 
-    def takes(self, document: Invoice) -> bool:
-        return self.came_after(document.number) and (self.takes_consumers or not document.customer.is_household)
+    def takes(self, number: str, buyer: Buyer) -> bool:
+        return self.came_after(number) and (self.takes_consumers or not buyer.is_household)
 
 
 async def read(db: Connection) -> KsefSwitch | None:
