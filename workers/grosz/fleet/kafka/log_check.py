@@ -159,6 +159,8 @@ async def _pass_unread(connect: Connect, log: _Log) -> None:
         await losses.lock(db)
         if await progress.locked(db, log.partition) != log.read:
             return
+        if lost.topic in topics.INPUTS:  # The fleet's own reports may be among them.
+            await published.queue_again(db, *log.partition, since=lost.start)
         await progress.advance(db, [lost])
         await losses.record(db, "unread", lost)
     place = {"topic": lost.topic, "partition": lost.partition, "offset": lost.start}
