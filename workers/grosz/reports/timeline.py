@@ -8,6 +8,7 @@ from grosz.billing.contracts.contract import Contract
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.reasons import Reason
 from grosz.events import contracts as events
+from grosz.events import ksef
 from grosz.events.amendments import Amendment, Changes, ContractAmended
 from grosz.events.envelope import Event, precedence
 from grosz.events.invoices import DueDateExtended
@@ -68,6 +69,14 @@ def _said(event: Event) -> str:
             return about + (f": {report.reason}" if report.reason else "")
         case events.PaymentReceived(data=payment):
             return f"{payment.amount} zł" + (f" for {payment.invoice}" if payment.invoice else "")
+        case ksef.KsefAccepted(data=accepted):
+            return f"{accepted.number}: {accepted.ksef_number}"
+        case ksef.KsefRefused(data=refused):
+            return f"{refused.number}: {refused.code} {refused.reason}"
+        case ksef.KsefDelayed(data=copy):
+            return f"{copy.number}: handed over offline"
+        case ksef.KsefRequested(data=asked):
+            return f"{asked.number}, by {asked.by}: {asked.reason}"
         case events.ExciseDeclared(data=declaration):
             return f"{declaration.point}: {declaration.use}, from {declaration.start}"
         case events.CapacityChanged(data=change):
