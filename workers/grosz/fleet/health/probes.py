@@ -35,17 +35,18 @@ async def serving(fleet: Fleet, roles: Sequence[str], *, host: str, port: int | 
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
     await runner.setup()
     try:
-        await _listen(runner, host, [DEFAULT_PORT, 0] if port is None else [port])
-        yield f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
+        yield await listen(runner, host, [DEFAULT_PORT, 0] if port is None else [port])
     finally:
         await runner.cleanup()
 
 
-async def _listen(runner: web.AppRunner, host: str, ports: Sequence[int]) -> None:
+async def listen(runner: web.AppRunner, host: str, ports: Sequence[int]) -> str:
+    """On the first of the ports that is free. Returns the address."""
     for port in ports:
         try:
-            return await web.TCPSite(runner, host, port).start()
+            await web.TCPSite(runner, host, port).start()
+            break
         except OSError as error:
             if port == ports[-1]:
                 raise GroszError(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another --port.") from None
-    return None
+    return f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
