@@ -1,0 +1,130 @@
+"""What waits for a person, a kind at a time. Each kind can count itself, and list a page."""
+
+from collections.abc import Awaitable, Callable
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, Field
+
+from grosz.desk.context import Present
+from grosz.desk.views.documents import KsefStanding, ksef_standing
+from grosz.desk.views.holds import HoldView, held_points
+from grosz.desk.views.paging import Paged, page_of, position, slice_of
+from grosz.desk.words.voice import Bilingual
+from grosz.reports import mending
+from grosz.store.desk import lists
+from grosz.store.incoming import losses, rejections
+from grosz.store.ksef import registrations
+from grosz.store.queues import changes
+
+
+class ChangeView(BaseModel):
+    change: str
+    corrections: int
+    points: int
+    gross: Decimal
+    is_counted: bool = Field(description="False while the figures may still grow.")
+
+
+class RejectionView(BaseModel):
+    number: int
+    at: datetime
+    where: str
+    reason: Bilingual
+
+
+class StuckContract(BaseModel):
+    contract: str
+    waiting_events: int = Field(description="They wait for its signing.")
+    fault: Bilingual | None
+
+
+class RefusedByKsef(BaseModel):
+    document: str
+    contract: str
+    issue_date: date | None
+    ksef: KsefStanding
+
+
+class LossView(BaseModel):
+    number: int
+    found_at: datetime
+    place: str
+    kind: losses.LossKind
+    stops_billing: bool
+
+
+class WaitingKind(NamedTuple):
+    model: type[BaseModel]
+    total: Callable[[Present], Awaitable[int]]
+    page: Callable[[Present, str, int], Awaitable[Paged[Any]]]
+
+
+def _all_at_hand(model: type[BaseModel], read: Callable[[Present], Awaitable[list[Any]]]) -> WaitingKind:
+    """For a kind that has few."""
+
+    async def count(now: Present) -> int:
+        return len(await read(now))
+
+    async def page(now: Present, after: str, size: int) -> Paged[Any]:
+        shown, next = slice_of(await read(now), after, size)
+        return Paged(items=list(shown), next=next)
+
+    return WaitingKind(model, count, page)
+
+
+async def waiting_changes(now: Present) -> list[ChangeView]:
+    found = await changes.waiting(now.db)
+    return [ChangeView(**each._asdict()) for each in found if each.change not in now.today.approved]
+
+
+async def open_losses(now: Present) -> list[LossView]:
+    return [
+        LossView(number=loss.id, found_at=loss.found_at, place=loss.place, kind=loss.kind, stops_billing=stops)
+        for loss in await losses.still_open(now.db)
+        for stops in (loss.kind == "unread",)
+    ]
+
+
+async def _count_holds(now: Present) -> int:
+    return sum((await lists.hold_counts(now.db)).values())
+
+
+async def _rejections(now: Present, after: str, size: int) -> Paged[RejectionView]:
+    found = await rejections.still_open(now.db, after=position(after), limit=size + 1)
+    shown, next = page_of(found, lambda each: each.position, size)
+    views = [
+        RejectionView(number=number, at=at, where=mending.where(message), reason=Bilingual.of(message.reason))
+        for number, at, message in shown
+    ]
+    return Paged(items=views, next=next)
+
+
+async def _stuck(now: Present, after: str, size: int) -> Paged[StuckContract]:
+    shown, next = page_of(await lists.stuck_contracts(now.db, after, limit=size + 1), lambda each: each[0], size)
+    views = [
+        StuckContract(contract=id, waiting_events=waiting, fault=Bilingual.of(fault) if fault else None)
+        for id, waiting, fault in shown
+    ]
+    return Paged(items=views, next=next)
+
+
+async def _refused(now: Present, after: str, size: int) -> Paged[RefusedByKsef]:
+    shown, next = page_of(await lists.refused_by_ksef(now.db, after, limit=size + 1), str, size)
+    views = [
+        RefusedByKsef(document=number, contract=row.contract, issue_date=row.issue_date, ksef=ksef_standing(row))
+        for number, row in sorted((await registrations.of_documents(now.db, shown)).items())
+    ]
+    return Paged(items=views, next=next)
+
+
+KINDS = {
+    "losses": _all_at_hand(LossView, open_losses),
+    "changes": _all_at_hand(ChangeView, waiting_changes),
+    "holds": WaitingKind(HoldView, _count_holds, held_points),
+    "ksef": WaitingKind(RefusedByKsef, lambda now: lists.count_refused_by_ksef(now.db), _refused),
+    "rejections": WaitingKind(RejectionView, lambda now: lists.count_open_rejections(now.db), _rejections),
+    "contracts": WaitingKind(StuckContract, lambda now: lists.count_stuck_contracts(now.db), _stuck),
+}
+"""The most pressing first."""

@@ -1,0 +1,74 @@
+"""An event's data as labelled lines. Any event can be shown so, even one whose fields have no names here yet."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import islice
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from grosz.desk.words.voice import DeskVoice
+
+_MOST_LINES = 40
+# Their values are codes, though any text is allowed there.
+_CODES = ("operator",)
+Line = tuple[str, str]
+
+
+def details(data: BaseModel | None, say: DeskVoice, *, but: tuple[str, ...] = ()) -> list[Line]:
+    lines = list(islice(_fields(data, (), say, but), _MOST_LINES + 1)) if data else []
+    return lines if len(lines) <= _MOST_LINES else [*lines[:-1], ("…", say("and more", "i dalsze"))]
+
+
+def _fields(data: BaseModel, within: tuple[str, ...], say: DeskVoice, but: tuple[str, ...] = ()) -> Iterator[Line]:
+    for name, field in type(data).model_fields.items():
+        if name in data.model_fields_set and name not in but:
+            is_code = name in _CODES or _is_literal(field.annotation)
+            yield from _lines(getattr(data, name), (*within, say.label(field.alias or name)), is_code, say)
+
+
+def _is_literal(annotation: object) -> bool:
+    return get_origin(annotation) is Literal or any(map(_is_literal, get_args(annotation)))
+
+
+def _lines(value: object, label: tuple[str, ...], is_code: bool, say: DeskVoice) -> Iterator[Line]:
+    if isinstance(value, BaseModel):
+        yield from _fields(value, label, say)
+    elif isinstance(value, Mapping):
+        for key, each in value.items():
+            yield from _lines(each, (*label, say.term(key)), is_code, say)
+    elif isinstance(value, list | tuple):
+        for each in value:
+            yield from _lines(each, label, is_code, say)
+    else:
+        yield " · ".join(label), say.term(value) if is_code and isinstance(value, str) else shown(value, say)
+
+
+def shown(value: object, say: DeskVoice) -> str:
+    match value:
+        case None:
+            return say("none", "brak")
+        case bool():
+            return say("yes", "tak") if value else say("no", "nie")
+        case Decimal():
+            return say.exact(value)
+        case datetime():
+            return say.moment(value)
+        case date():
+            return say.day(value)
+    return str(value)
+
+
+def noted(data: Mapping[str, object], say: DeskVoice) -> list[str]:
+    """A notice's main figures, from its JSON."""
+    to = [f"{say('To', 'Adresat')}: {say.term(str(data['recipient']))}"] if "recipient" in data else []
+    how = [say.term(str(data["channel"]))] if "channel" in data else []
+    figures = (name for name in data if name not in ("recipient", "channel"))
+    return [", ".join(to + how), *(f"{say.label(name)}: {_from_json(name, str(data[name]), say)}" for name in figures)]
+
+
+def _from_json(name: str, value: str, say: DeskVoice) -> str:
+    if name in ("net", "gross", "amount"):
+        return say.exact(Decimal(value))
+    return say.day(date.fromisoformat(value)) if name in ("effective", "due_date", "last_day") else value

@@ -1,0 +1,128 @@
+"""Each hold's name, and its remedy as it is carried out at the desk."""
+
+from typing import NamedTuple
+
+from grosz.billing.holds import REMEDIES
+from grosz.reports.explain.words import Phrase
+
+
+class HoldWords(NamedTuple):
+    title: Phrase
+    remedy: Phrase
+    actions: tuple[str, ...]
+    """Those that can lift it, the likeliest first."""
+
+
+_HOLDS = {
+    "no_contract": HoldWords(
+        ("No contract", "Brak umowy"),
+        ("Upload the point's contract.", "Wgraj umowę tego punktu."),
+        ("upload",),
+    ),
+    "contract_overlap": HoldWords(
+        ("Two contracts overlap", "Dwie umowy naraz"),
+        (
+            "Terminate the earlier contract, or upload the later one with its right start.",
+            "Rozwiąż wcześniejszą umowę albo wgraj późniejszą z właściwą datą rozpoczęcia.",
+        ),
+        ("terminate", "upload"),
+    ),
+    "no_opening_reading": HoldWords(
+        ("No opening reading", "Brak odczytu początkowego"),
+        ("Enter a reading dated the day before supply began.", "Wpisz odczyt z dnia przed rozpoczęciem sprzedaży."),
+        ("reading",),
+    ),
+    "reading_backwards": HoldWords(
+        ("Reading runs backwards", "Wskazanie niższe od poprzedniego"),
+        (
+            "Enter the wrong reading again, or withdraw it. If the meter rolled over, give its digits.",
+            "Wpisz błędny odczyt ponownie albo go wycofaj. Jeśli licznik się przewinął, podaj liczbę jego cyfr.",
+        ),
+        ("reading", "withdraw"),
+    ),
+    "meter_changed": HoldWords(
+        ("Meter changed", "Wymiana licznika"),
+        (
+            "Enter the old meter's last reading and the new one's first, with one date. If it measures in another "
+            "way, amend the contract.",
+            "Wpisz ostatni odczyt starego licznika i pierwszy nowego, z tą samą datą. Jeśli zmienił się sposób "
+            "pomiaru, wprowadź aneks.",
+        ),
+        ("reading", "amend"),
+    ),
+    "readings_overdue": HoldWords(
+        ("Readings overdue", "Zaległe odczyty"),
+        (
+            "Enter or upload the missing readings. If the point has no history, amend its yearly use.",
+            "Wpisz lub wgraj brakujące odczyty. Jeśli punkt nie ma historii, podaj w aneksie zużycie roczne.",
+        ),
+        ("reading", "upload", "amend"),
+    ),
+    "price_missing": HoldWords(
+        ("Price missing", "Brak ceny"),
+        ("Upload the missing quotes or prices.", "Wgraj brakujące notowania lub ceny."),
+        ("upload",),
+    ),
+    "heat_value_missing": HoldWords(
+        ("Heat value missing", "Brak ciepła spalania"),
+        ("Enter or upload the month's heat value.", "Wpisz lub wgraj ciepło spalania za ten miesiąc."),
+        ("heat", "upload"),
+    ),
+    "tariff_missing": HoldWords(
+        ("Rate missing", "Brak stawki"),
+        (
+            "Have your administrator add the rate to the configuration, or amend the contract if it is wrong.",
+            "Poproś administratora o dodanie stawki do konfiguracji. Jeśli błąd jest w umowie, wprowadź aneks.",
+        ),
+        ("amend",),
+    ),
+    "approval_needed": HoldWords(
+        ("Correction needs approval", "Korekta do zatwierdzenia"),
+        (
+            "Check the correction and release it, or approve the whole change.",
+            "Sprawdź korektę i zwolnij ją albo zatwierdź całą zmianę.",
+        ),
+        ("release",),
+    ),
+    "implausible": HoldWords(
+        ("Implausible bill", "Niewiarygodny rachunek"),
+        (
+            "Mend the readings, or release the bill if they are right.",
+            "Popraw odczyty, a jeśli są dobre, zwolnij rachunek.",
+        ),
+        ("reading", "withdraw", "release"),
+    ),
+    "internal_error": HoldWords(
+        ("Fault in Grosz", "Błąd programu"),
+        (
+            "Tell your administrator. The point is tried again daily.",
+            "Zgłoś to administratorowi. Program ponawia próbę codziennie.",
+        ),
+        (),
+    ),
+}
+
+
+def hold_words(code: str) -> HoldWords:
+    """One that has no words here yet is shown as the commands show it."""
+    remedy = next((remedy for known, remedy in REMEDIES.items() if known == code), "")
+    return _HOLDS.get(code) or HoldWords((code, code), (remedy, remedy), ("upload",))
+
+
+def loss_words(kind: str) -> Phrase:
+    if kind == "unread":
+        return (
+            "Kafka deleted messages before they were stored. Nothing new is billed until this is accepted. Have them "
+            "sent again first.",
+            "Kafka usunęła wiadomości, zanim zostały zapisane. Rozliczenia stoją do czasu przyjęcia straty. Najpierw "
+            "poproś nadawców o ponowną wysyłkę.",
+        )
+    if kind == "missed":
+        return (
+            "Kafka deleted documents or notices before they were printed, mailed or sent to KSeF. Check that all went.",
+            "Kafka usunęła dokumenty lub zawiadomienia przed ich wydrukiem lub wysyłką. Sprawdź, czy wszystkie wyszły.",
+        )
+    return (
+        "A log in Kafka went back. What had been stored is safe. Have the rest sent again.",
+        "Dziennik w Kafce się cofnął. Zapisane dane są bezpieczne. Poproś o ponowną wysyłkę pozostałych.",
+    )
