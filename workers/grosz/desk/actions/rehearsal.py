@@ -1,5 +1,6 @@
 """The dry run, taken up where the fleet stands, for the points and contracts that some events concern."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -42,6 +43,7 @@ class StoredPart:
     books: Sequence[Books]
     on_their_way: Sequence[Event]
     waiting_changes: set[str]
+    counters: dict[str, int]
     left_out: int
     """The points and contracts beyond the limit."""
 
@@ -52,6 +54,7 @@ class Rehearsal(DryRun):
     def __init__(self, stored: StoredPart, events: Iterable[Event] = ()) -> None:
         super().__init__(stored.rules)
         self._large = set(stored.waiting_changes)
+        self._serials |= Counter(stored.counters)
         self._take_up(stored)
         for event in (*stored.on_their_way, *events):
             with suppress(Rejected):  # Of two with one name, the first stands here as it will at intake.
@@ -94,6 +97,7 @@ async def stored_part(now: Present, routed: Sequence[Routed]) -> StoredPart:
         books=list((await contracts.load_books(db, contract_ids)).values()),
         on_their_way=await drafts.on_their_way(db, [*ids, *contract_ids]),
         waiting_changes={each.change for each in await changes.waiting(db) if each.is_counted} if ids else set(),
+        counters=await lists.counters(db),
         left_out=max(len(concerned) - len(ids), len(set(named) - set(contract_ids))),
     )
 

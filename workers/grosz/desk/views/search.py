@@ -109,7 +109,7 @@ async def _documents(now: Present, query: str) -> list[DocumentRow]:
     """However the number is spaced or cased, with or without its zeros, series and year. A KSeF number will do."""
     wanted = [found.number for found in (await numbers.by_ksef_number(now.db, [query.upper()])).values()]
     if said := _SERIAL.fullmatch(query.lower().removesuffix(".pdf")):
-        for series in await lists.series(now.db):
+        for series in await lists.counters(now.db):
             name, _, year = series.rpartition("/")
             if said["year"] in (None, year) and fold(said["series"] or "") in ("", fold(name)):
                 wanted.append(f"{series}/{int(said['serial']):06}")

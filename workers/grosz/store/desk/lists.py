@@ -60,8 +60,8 @@ async def documents_numbered(db: Connection, numbers: Collection[str]) -> list[D
     return await _heads(db, "number = ANY($1) ORDER BY issue_date DESC, number", numbers)
 
 
-async def series(db: Connection) -> list[str]:
-    return [name for (name,) in await db.fetch("SELECT series FROM counters ORDER BY series")]
+async def counters(db: Connection) -> dict[str, int]:
+    return {row["series"]: row["last"] for row in await db.fetch("SELECT series, last FROM counters ORDER BY series")}
 
 
 async def issued_by_day(db: Connection, days: Period) -> list[IssuedOnDay]:

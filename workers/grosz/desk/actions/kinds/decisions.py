@@ -112,8 +112,8 @@ async def accept_loss(opening: Opening) -> ActionForm:
         goes_on = note(
             "Once every such loss is accepted, billing goes on without those messages. What they said is not known, "
             "so their effect cannot be shown.",
-            "Po przyjęciu wszystkich takich strat rozliczenia ruszą bez tych wiadomości. Ich treść nie jest znana, więc "
-            "nie da się pokazać skutków.",
+            "Po przyjęciu wszystkich takich strat rozliczenia ruszą bez tych wiadomości. Ich treść nie jest znana, "
+            "więc nie da się pokazać skutków.",
         )
         accept = partial(losses.accept, ids=[loss.number], by=answers.who.name, reason=answers.why)
         return ActionPlan(notes=[goes_on] if loss.stops_billing else [], also=accept)
