@@ -71,6 +71,11 @@ def _roof():
         yield prosumers.rcem(f"2026-{month}", 300, at=last)
 
 
+def transfer(reference, amount, title, **fields):
+    data = {"date": "2026-05-11", "amount": amount, "reference": reference, "title": title, **fields}
+    return b.event("bank.entry", "ACCOUNT", "2026-05-12", data)
+
+
 def events():
     for id in ("U/1", "AMEND", "END", "VOID", "WITHDRAW", "UPLOAD", "PAYER", "MARKUP"):
         yield from household(id)
@@ -84,3 +89,4 @@ def events():
     yield b.happened("payment.received", "2026-05-01", contract="UNSIGNED", amount="10.00")
     yield b.happened("payment.received", "2026-05-02", contract="PAYER", amount="fifty")
     yield b"not an event"
+    yield transfer("1", "135.30", "za prąd", payer="KSIEGARNIA PRZYKLADOWA UL. PROBNA 1")

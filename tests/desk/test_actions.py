@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from tests.desk.portfolio import POINTS, TODAY
+from tests.desk.portfolio import POINTS, TODAY, transfer
 from tests.desk.staging import carry_out
 from tests.support import builders as b
 
@@ -211,6 +211,30 @@ async def test_a_file_cannot_name_another_author_or_reuse_a_name(desk, fleet):
     assert (await desk.get("/api/contracts/PAYER")).json["timeline"]["items"][0]["by"] == "anna"
     again = await desk.preview("upload", {}, file=("two.jsonl", b.encoded(payment | {"data": {"amount": 2}})))
     assert "came before with other content" in again.errors["file"]
+
+
+async def balances(desk, *contracts):
+    return [(await desk.get(f"/api/contracts/{id}")).json["account"]["balance"] for id in contracts]
+
+
+async def test_a_payment_is_split_and_moved_and_the_balances_are_as_shown(desk, fleet):
+    about = {"entry": (await desk.get("/api/waiting/payments")).json["items"][0]["entry"]}
+    too_much = await desk.preview("assign", about, {"whose": "waits", "where1": "END", "amount1": "135,31"})
+    assert list(too_much.errors) == ["amount1"]
+    split = await desk.do("assign", about, {"whose": "to:PAYER", "where1": "end", "amount1": "35,30"})
+    assert "Balance END 565.80 zł → 530.50 zł Balance PAYER 565.80 zł → 465.80 zł" in split.text
+    await carry_out(fleet)
+    assert await balances(desk, "END", "PAYER") == ["530.50", "465.80"]
+    moved = await desk.do("assign", about, {"whose": "no_customer"})
+    assert "On customers' accounts -135.30 zł Not customers' +135.30 zł" in moved.text
+    await carry_out(fleet)
+    assert await balances(desk, "END", "PAYER") == ["565.80", "565.80"]
+
+
+async def test_a_statement_shows_what_would_be_matched(desk):
+    entries = transfer("2", "100.00", "umowa AMEND"), transfer("3", "7.00", "nie wiadomo")
+    preview = await desk.preview("upload", {}, file=("bank.jsonl", b"\n".join(map(b.encoded, entries))))
+    assert "On customers' accounts +100.00 zł Unmatched +7.00 zł" in preview.text
 
 
 async def test_uploads_are_limited(desks):

@@ -204,6 +204,13 @@ def test_a_file_is_uploaded(page, live):
     carry_through(page, live, "+49.20")
 
 
+def test_a_payment_is_assigned_to_whom_it_suggests(page, live):
+    click(page.locator("#payments"), "Assign the payment")
+    page.get_by_label("Księgarnia Przykładowa").check()
+    carry_through(page, live)
+    assert sql(live, "SELECT contract, amount FROM bookings") == [("PAYER", Decimal("135.30"))]
+
+
 def test_rejected_messages_are_mended_and_dismissed(page, live):
     click(page.locator("#rejections"), "Mend the message")
     message = page.get_by_label("Message")
@@ -213,7 +220,7 @@ def test_rejected_messages_are_mended_and_dismissed(page, live):
     click(page.locator("#rejections"), "Dismiss")
     carry_through(page, live)
     assert sql(live, "SELECT count(*) FROM rejections WHERE closed_at IS NULL") == [(0,)]
-    assert page.request.get("/api/contracts/PAYER").json()["account"]["paid"] == "50.00"
+    assert sql(live, "SELECT count(*) FROM facts WHERE subject = 'PAYER' AND type = 'payment.received'") == [(1,)]
 
 
 def test_a_refused_document_is_sent_to_ksef_again(page, live):

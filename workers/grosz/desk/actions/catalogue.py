@@ -1,7 +1,7 @@
 """Every action, by its name in addresses and on the record."""
 
 from grosz.desk.access.visitors import StaffRole
-from grosz.desk.actions.kinds import amendments, contracts, decisions, files, readings
+from grosz.desk.actions.kinds import amendments, contracts, decisions, files, payments, readings
 from grosz.desk.actions.plans import Action
 
 ACTIONS = {
@@ -12,6 +12,7 @@ ACTIONS = {
     "terminate": Action(("Terminate the contract", "Rozwiąż umowę"), contracts.terminate),
     "credit": Action(("Credit or charge", "Uznaj lub obciąż"), contracts.credit),
     "void": Action(("Void an event", "Unieważnij zdarzenie"), contracts.void),
+    "assign": Action(("Assign the payment", "Przypisz wpłatę"), payments.assign),
     "upload": Action(("Upload a file", "Wgraj plik"), files.upload),
     "mend": Action(("Mend the message", "Popraw wiadomość"), files.mend),
     "dismiss": Action(("Dismiss", "Zamknij bez wysyłki"), files.dismiss),

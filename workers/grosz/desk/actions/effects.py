@@ -70,6 +70,8 @@ class Effects(BaseModel):
     holds_kept: list[ForeseenHold] = []
     notices: list[Happening] = []
     balances: list[BalanceChange] = []
+    bank: dict[str, Decimal] = {}
+    """By how much each state of the statements' money changes."""
     prices: list[PriceFrom] = []
     points: list[str] = []
     contracts: list[str] = []
@@ -81,7 +83,7 @@ class Effects(BaseModel):
 
 
 def effects_of(stored: StoredPart, events: Sequence[Event]) -> Effects:
-    before, after = Rehearsal(stored), Rehearsal(stored, events)
+    before, after = Rehearsal(stored, (), stored.bank.before), Rehearsal(stored, events, stored.bank.after)
     days = tuple(BillingDay(stored.rules, run.market_facts, stored.day) for run in (before, after))
     documents, holds = (_documents(before), _documents(after)), (_holds(before), _holds(after))
     return Effects(
@@ -94,6 +96,7 @@ def effects_of(stored: StoredPart, events: Sequence[Event]) -> Effects:
         holds_kept=[hold for point, hold in holds[1].items() if holds[0].get(point) == hold],
         notices=list(_notices(before, after, stored.day)),
         balances=list(_balances(before, after, days[1])),
+        bank=stored.bank.changes,
         prices=_new_prices(before, after, days),
         points=sorted(after.points),
         contracts=sorted(after.contracts),

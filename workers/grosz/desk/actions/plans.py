@@ -3,7 +3,7 @@
 import json
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -77,10 +77,16 @@ class Answers:
     def extensions(self) -> dict[str, str]:
         return {"groszby": self.who.name, "groszreason": self.why}
 
-    def event(self, type: str, subject: str, data: Mapping[str, Any], *, topic: str | None = None) -> PlannedEvent:
-        """It is judged as intake will judge it. Ids rise with time, as they decide between events of one `time`."""
+    def event(
+        self, type: str, subject: str, data: Mapping[str, Any], *, topic: str | None = None, over: Event | None = None
+    ) -> PlannedEvent:
+        """It is judged as intake will judge it. Ids rise with time, as they decide between events of one `time`.
+
+        `over` is a statement that it must outrank.
+        """
         id, now = f"{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}-{self.draft.id.hex[:12]}", self.opening.now
-        said = {"source": SOURCE, "id": id, "type": type, "subject": subject, "time": now.moment.isoformat()}
+        at = max(now.moment, over.time + timedelta(microseconds=1)) if over else now.moment
+        said = {"source": SOURCE, "id": id, "type": type, "subject": subject, "time": at.isoformat()}
         whole = {"specversion": "1.0", **said, **self.extensions, "data": data}
         body = json.dumps(whole, default=_as_text, ensure_ascii=False).encode()
         try:

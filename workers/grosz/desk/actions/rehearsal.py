@@ -1,13 +1,14 @@
 """The dry run, taken up where the fleet stands, for the points and contracts that some events concern."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
 
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.books import Booking, Books
+from grosz.billing.bank.entries import Placement
 from grosz.billing.contracts.history import links_in
 from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
@@ -15,8 +16,10 @@ from grosz.billing.messages import changes_bills_from
 from grosz.billing.price_table import shared_values
 from grosz.billing.reconcile import PointFile
 from grosz.dates import DAY
+from grosz.desk.actions.bank_moves import BankMoves, bank_moves
 from grosz.desk.context import Present
 from grosz.events import topics
+from grosz.events.bank import BankEvent
 from grosz.events.envelope import Event
 from grosz.events.output import Outgoing
 from grosz.events.parse import Rejected
@@ -24,7 +27,8 @@ from grosz.events.quotes import ChangeApproved
 from grosz.store.desk import drafts, lists
 from grosz.store.incoming import facts, supplies
 from grosz.store.queues import changes
-from grosz.store.standing import contracts, points
+from grosz.store.standing import points
+from grosz.store.standing.books import load as load_books
 from grosz.tariffs.rulebook import Rulebook
 
 MOST_REHEARSED = 200
@@ -44,6 +48,7 @@ class StoredPart:
     on_their_way: Sequence[Event]
     waiting_changes: set[str]
     counters: dict[str, int]
+    bank: BankMoves
     left_out: int
     """The points and contracts beyond the limit."""
 
@@ -51,12 +56,14 @@ class StoredPart:
 class Rehearsal(DryRun):
     """It bills the day and the next, since a period takes only one correction a day."""
 
-    def __init__(self, stored: StoredPart, events: Iterable[Event] = ()) -> None:
+    def __init__(self, stored: StoredPart, events: Iterable[Event], placed: Mapping[str, Placement]) -> None:
+        """`placed` are the bank entries that the action may move, as they would then be."""
         super().__init__(stored.rules)
         self._large = set(stored.waiting_changes)
         self._serials |= Counter(stored.counters)
         self._take_up(stored)
-        for event in (*stored.on_their_way, *events):
+        self.bank.bookings = {books.file.id: _bookings(books, placed) for books in stored.books}
+        for event in (each for each in (*stored.on_their_way, *events) if not isinstance(each, BankEvent)):
             with suppress(Rejected):  # Of two with one name, the first stands here as it will at intake.
                 self.add(event)
         self.points = {file.id: self._point(file.id) for file in stored.points}
@@ -79,10 +86,18 @@ class Rehearsal(DryRun):
             self._entries[books.file.id] = list(books.entries)
 
 
+def _bookings(books: Books, placed: Mapping[str, Placement]) -> list[Booking]:
+    moved = (booking for placement in placed.values() for booking in placement.bookings)
+    kept = (booking for booking in books.bookings if booking.entry not in placed)
+    return [*kept, *(booking for booking in moved if booking.contract == books.file.id)]
+
+
 async def stored_part(now: Present, routed: Sequence[Routed]) -> StoredPart:
     db, day, market = now.db, max(now.today.date, now.moment.date()), await facts.of_market(now.db)
     by_topic = {topic: [event for event, out in routed if out.topic == topic] for topic in topics.INPUTS}
-    named = list(dict.fromkeys(event.subject for event in by_topic[topics.CONTRACTS]))
+    bank = await bank_moves(now, day, by_topic[topics.CONTRACTS])
+    by_topic[topics.CONTRACTS] = [each for each in by_topic[topics.CONTRACTS] if not isinstance(each, BankEvent)]
+    named = list(dict.fromkeys([*(event.subject for event in by_topic[topics.CONTRACTS]), *bank.contracts]))
     concerned = dict.fromkeys(event.subject for event in by_topic[topics.READINGS])
     concerned |= dict.fromkeys(await _points_of_contracts(now, by_topic[topics.CONTRACTS]))
     concerned |= dict.fromkeys(await _points_reached(now, day, market, by_topic[topics.QUOTES]))
@@ -94,10 +109,11 @@ async def stored_part(now: Present, routed: Sequence[Routed]) -> StoredPart:
         day=day,
         market_facts=market,
         points=await points.load_whole(db, ids),
-        books=list((await contracts.load_books(db, contract_ids)).values()),
+        books=list((await load_books(db, contract_ids)).values()),
         on_their_way=await drafts.on_their_way(db, [*ids, *contract_ids]),
         waiting_changes={each.change for each in await changes.waiting(db) if each.is_counted} if ids else set(),
         counters=await lists.counters(db),
+        bank=bank,
         left_out=max(len(concerned) - len(ids), len(set(named) - set(contract_ids))),
     )
 

@@ -130,7 +130,6 @@ class Confirmations:
 
 
 class Progress(NamedTuple):
-    is_stored: bool
     is_billed: bool
     numbers: list[str | None]
     """For each document of the preview: its number, once it is issued as foreseen."""
@@ -138,8 +137,10 @@ class Progress(NamedTuple):
 
 async def progress_of(now: Present, id: UUID, effects: Effects) -> Progress:
     is_stored = not await drafts.unstored(now.db, id)
-    is_billed = is_stored and not await lists.is_being_billed(now.db, effects.points, effects.contracts)
+    is_due = await lists.is_being_billed(
+        now.db, effects.points, effects.contracts, or_any_entry=bool(effects.bank or effects.balances)
+    )
     heads = await lists.documents_of_points(now.db, {each.point for each in effects.documents})
     issued = {(h.contract, h.point, h.last_day, h.issue_date, h.corrects is None, h.gross): h.number for h in heads}
     keys = ((d.contract, d.point, d.last_day, d.issue_date, d.corrects is None, d.gross) for d in effects.documents)
-    return Progress(is_stored, is_billed, list(map(issued.get, keys)))
+    return Progress(is_stored and not is_due, list(map(issued.get, keys)))

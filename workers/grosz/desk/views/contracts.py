@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from grosz.billing.accounts.payment_holidays import Books
+from grosz.billing.accounts.books import Books
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.day import BillingDay
 from grosz.desk.context import Present
@@ -22,7 +22,7 @@ from grosz.desk.views.timeline import Happening, timeline
 from grosz.desk.words.voice import Bilingual
 from grosz.reports.terms import terms_by_month
 from grosz.store.desk import lists
-from grosz.store.standing import contracts
+from grosz.store.standing.books import load as load_books
 
 LISTS = ("documents", "points", "prices", "timeline")
 """Each is paged by the parameter of its name."""
@@ -65,7 +65,7 @@ class ContractView(ContractHeading):
 
 
 async def books_of(now: Present, id: str) -> Books:
-    books = (await contracts.load_books(now.db, [id]))[id]
+    books = (await load_books(now.db, [id]))[id]
     if not books.file.events:
         raise NoSuchThing(f"There is no contract {id}.", f"Nie ma umowy {id}.")
     return books
@@ -90,9 +90,7 @@ async def contract_view(now: Present, id: str, after: Mapping[str, str]) -> Cont
         points=Paged(items=await _points(now, contract, point_ids, heads), next=next_points),
         documents=Paged(items=with_debts(documents, books, now.today), next=next_documents),
         prices=Paged(items=list(prices), next=next_prices),
-        timeline=await timeline(
-            now, events, after["timeline"], contract=contract, documents=heads[::-1], notices=books.file.notices
-        ),
+        timeline=await timeline(now, events, after["timeline"], contract=contract, documents=heads[::-1], books=books),
     )
 
 

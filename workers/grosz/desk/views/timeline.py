@@ -1,13 +1,14 @@
 """What happened under a contract or at a point, the newest first: what came in, what it did, and what went out."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 from pydantic.json_schema import SkipJsonSchema
 
+from grosz.billing.accounts.books import Booking, Books
 from grosz.billing.contracts.contract import Answer, Contract
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.reasons import Reason
@@ -25,10 +26,10 @@ _OF_A_NOTICE = ("channel", "month", "year", "net", "gross", "effective", "invoic
 
 class Happening(BaseModel):
     day: date
-    kind: Literal["event", "document", "notice"]
+    kind: Literal["event", "document", "booking", "notice"]
     type: str
     source: str | None = Field(default=None, description="With `id`, names an event that came in.")
-    id: str = Field(description="A document's is its number.")
+    id: str = Field(description="A document's is its number, and a booking's its bank entry's name.")
     subject: str | None = None
     data: dict[str, Any] = Field(description="An event's whole data; the main figures of a document or notice.")
     by: str | None = Field(default=None, description="Who entered it, where a person did.")
@@ -40,7 +41,7 @@ class Happening(BaseModel):
     said: SkipJsonSchema[BaseModel | None] = Field(default=None, exclude=True)
 
 
-Item = Event | DocumentHead | tuple[str, IssuedNotice]
+Item = Event | DocumentHead | Booking | tuple[str, IssuedNotice]
 
 
 async def timeline(
@@ -50,9 +51,10 @@ async def timeline(
     *,
     contract: Contract | None = None,
     documents: Iterable[DocumentHead] = (),
-    notices: Mapping[str, IssuedNotice] = {},
+    books: Books | None = None,
 ) -> Paged[Happening]:
-    items: list[Item] = [*sorted(events, key=precedence), *documents, *notices.items()]
+    items: list[Item] = [*sorted(events, key=precedence), *documents]
+    items += [*books.bookings, *books.file.notices.items()] if books else []
     shown, next = slice_of(sorted(items, key=_day)[::-1], after, TIMELINE_ROWS)
     bodies = await lists.notice_bodies(now.db, [item[0] for item in shown if type(item) is tuple])
     voided = {event.key for event in voided_among(events, known_by(events, now.today.date)[0])}
@@ -61,13 +63,17 @@ async def timeline(
     def told(item: Item) -> Happening:
         if isinstance(item, Event):
             return _came_in(item, answers.get(item.key), is_voided=item.key in voided)
+        if isinstance(item, Booking):
+            return _booked(item)
         return _issued(item) if isinstance(item, DocumentHead) else notice_happening(bodies[item[0]], item[1].day)
 
     return Paged(items=list(map(told, shown)), next=next)
 
 
 def _day(item: Item) -> date:
-    return item.day if isinstance(item, Event) else item.issue_date if isinstance(item, DocumentHead) else item[1].day
+    if isinstance(item, Event | Booking):
+        return item.day
+    return item.issue_date if isinstance(item, DocumentHead) else item[1].day
 
 
 def data_of(event: Event) -> BaseModel | None:
@@ -109,6 +115,11 @@ def _issued(head: DocumentHead) -> Happening:
     type = "invoice.corrected" if head.corrects else "invoice.issued"
     data = {"point": head.point, "from": head.first_day, "to": head.last_day, "gross": head.gross}
     return Happening(day=head.issue_date, kind="document", type=type, id=head.number, data=data)
+
+
+def _booked(booking: Booking) -> Happening:
+    data = {"amount": booking.amount, "invoices": booking.invoices}
+    return Happening(day=booking.day, kind="booking", type="bank.entry", id=booking.entry, data=data)
 
 
 def notice_happening(body: bytes, day: date) -> Happening:

@@ -11,6 +11,7 @@ from grosz.desk.context import Present
 from grosz.desk.views.documents import KsefStanding, ksef_standing
 from grosz.desk.views.holds import HoldView, held_points
 from grosz.desk.views.paging import Paged, page_of, position, slice_of
+from grosz.desk.views.payments import WaitingEntry, waiting_entries
 from grosz.desk.words.voice import Bilingual
 from grosz.reports import mending
 from grosz.store.desk import lists
@@ -124,6 +125,7 @@ KINDS = {
     "changes": _all_at_hand(ChangeView, waiting_changes),
     "holds": WaitingKind(HoldView, _count_holds, held_points),
     "ksef": WaitingKind(RefusedByKsef, lambda now: lists.count_refused_by_ksef(now.db), _refused),
+    "payments": WaitingKind(WaitingEntry, lambda now: lists.count_waiting_entries(now.db), waiting_entries),
     "rejections": WaitingKind(RejectionView, lambda now: lists.count_open_rejections(now.db), _rejections),
     "contracts": WaitingKind(StuckContract, lambda now: lists.count_stuck_contracts(now.db), _stuck),
 }

@@ -72,6 +72,21 @@ _PATTERNS = {
     "fixed distribution rate for {} with {} phase(s)": "stawka sieciowa stała dla {}, liczba faz: {}",
     "{} failed with {} in {}, line {}.": "Błąd {1} w funkcji {2}, wiersz {3}.",
     "{}, offsets {} to {}": "{}, pozycje od {} do {}",
+    # Bank entries.
+    "No document has the number {} yet.": "Nie ma jeszcze dokumentu {}.",
+    "Its virtual account is no contract's, and its title names no invoice or contract.": (
+        "Rachunek wirtualny nie należy do żadnej umowy, a w tytule nie ma numeru faktury ani umowy."
+    ),
+    "Its title names no invoice or contract.": "W tytule nie ma numeru faktury ani umowy.",
+    "It is money out, and its title does not say zwrot. The number may be a supplier's.": (
+        "To przelew wychodzący, a tytuł nie mówi o zwrocie. Numer może dotyczyć dostawcy."
+    ),
+    "Its numbers point to several contracts: {}.": "Numery wskazują na kilka umów: {}.",
+    "a number on the transfer": "numer na przelewie",
+    "the title may mean {}": "tytuł może oznaczać {}",
+    "paid from this account before": "wcześniejsze wpłaty z tego rachunku",
+    "the payer's name": "nazwa wpłacającego",
+    "the amount": "kwota",
     # Notes on prices.
     "no price yet": "cena jeszcze nieznana",
     "{t}, notice missed": "{}, zawiadomienie po terminie",

@@ -18,6 +18,7 @@ from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
 from grosz.store.bank import statements
 from grosz.store.database import Connection
+from grosz.store.desk import search
 from grosz.store.incoming import facts, progress, rejections, supplies
 from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, FactRow
 from grosz.store.incoming.progress import OffsetSpan
@@ -95,6 +96,7 @@ async def _store(fleet: Fleet, read: Checked) -> None:
         if CONTRACT in kinds:
             await reports.learn(db, (read.events[n] for n in new))
             await statements.learn(db, [read.events[n] for n in new])
+            await search.note(db, (read.events[n] for n in new))
         if (MARKET in kinds and any(read.rows[n].about == MARKET for n in new)) or await facts.any_of_market(
             db, voided
         ):

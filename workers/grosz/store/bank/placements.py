@@ -11,6 +11,7 @@ from grosz.billing.bank.entries import Placement, StatedEntry
 from grosz.billing.bank.matching import place_entries
 from grosz.billing.bank.numbers import keys_in, title_clues
 from grosz.events.bank import plain_account
+from grosz.events.envelope import Event
 from grosz.money import ZERO
 from grosz.store.bank import listings, statements
 from grosz.store.database import Connection
@@ -50,10 +51,12 @@ class Matched(NamedTuple):
     """Each series' last number, read before any document was looked for."""
 
 
-async def match(db: Connection, names: Collection[str], rules: Rulebook, today: date) -> Matched:
+async def match(
+    db: Connection, names: Collection[str], rules: Rulebook, today: date, also: Sequence[Event] = ()
+) -> Matched:
     """Works out where these entries and those tied to them belong, and stores nothing."""
     counted = await listings.counters(db)
-    entries = await statements.load(db, await statements.with_tied(db, names), today)
+    entries = await statements.load(db, await statements.with_tied(db, names), today, also)
     directory = await listings.empty_directory(db, rules, today, counted)
     clues = {name: title_clues(event, directory) for name, event, *_ in entries if event}
     numbers = [clue.text for found in clues.values() for clue in found.documents]

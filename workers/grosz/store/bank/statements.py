@@ -100,7 +100,8 @@ def _tied_by(tie: str) -> str:
     """
 
 
-async def load(db: Connection, names: Collection[str], today: date) -> list[StatedEntry]:
+async def load(db: Connection, names: Collection[str], today: date, also: Sequence[Event] = ()) -> list[StatedEntry]:
+    """`also` are facts of these entries, and voids, that are not stored: a preview's."""
     rows = await db.fetch(
         """
         SELECT type, body FROM bank_facts, LATERAL (
@@ -109,7 +110,7 @@ async def load(db: Connection, names: Collection[str], today: date) -> list[Stat
         """,
         names,
     )
-    facts = [event_from(*row) for row in rows]
+    facts = [*(event_from(*row) for row in rows), *also]
     query = f"SELECT type, body FROM facts WHERE type = '{VOIDED}' AND subject = ANY($1)"
     voids = await db.fetch(query, {fact.subject for fact in facts})
-    return stated_entries(facts, (event_from(*row) for row in voids), today)
+    return stated_entries(facts, [*(event_from(*row) for row in voids), *also], today)

@@ -169,9 +169,23 @@ async def points_reached(db: Connection, reaches: Sequence[Reach]) -> set[str]:
     return {point for reach in {each[:2] for each in reaches} for (point,) in await db.fetch(query, *reach)}
 
 
-async def is_being_billed(db: Connection, points: Collection[str], contracts: Collection[str]) -> bool:
+async def entries_tied_by(db: Connection, ties: Collection[tuple[str | None, str | None]]) -> set[str]:
+    """Stored bank entries that could reverse, or be reversed by, entries with these ties."""
+    query = "SELECT entry FROM bank_facts WHERE {} = ANY($1)"
+    by_column = zip(("reference_tie", "title_tie"), columns(ties), strict=False)
+    return {entry for column, own in by_column for (entry,) in await db.fetch(query.format(column), own)}
+
+
+async def count_waiting_entries(db: Connection) -> int:
+    return int(await db.fetchval("SELECT count(*) FROM bank_entries WHERE waiting <> 0"))
+
+
+async def is_being_billed(
+    db: Connection, points: Collection[str], contracts: Collection[str], *, or_any_entry: bool
+) -> bool:
     query = """
         SELECT EXISTS (SELECT FROM due_points WHERE id = ANY($1))
             OR EXISTS (SELECT FROM due_contracts WHERE id = ANY($2))
+            OR ($3 AND EXISTS (SELECT FROM due_entries))
     """
-    return bool(await db.fetchval(query, points, contracts))
+    return bool(await db.fetchval(query, points, contracts, or_any_entry))
