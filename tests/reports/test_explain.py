@@ -100,7 +100,7 @@ def test_every_line_of_random_histories_has_words_and_adds_up(histories):
     documents = [document for run in histories for document in run.documents]
     billed = [line for document in documents for line in document.lines]
     assert {line.code for line in billed} <= lines.CODES.keys()
-    assert {line.rule for line in billed} <= lines.RULES.keys()
+    assert all(map(lines.teller_of, billed))
     assert [text for text in map(told, documents) if "BUT THE" in text or "None" in text] == []
 
 

@@ -85,8 +85,8 @@ CODES = {
         "Ta ustawowa opłata pokrywa koszt utrzymywania elektrowni w gotowości.",
     ),
 }
-RULES: dict[str, Callable[[Line, Invoice, Voice], Iterator[str]]] = {
-    **dict.fromkeys(("market", "standard", "indexed", "fixed", "dynamic", "gas"), energy.priced),
+Teller = Callable[[Line, Invoice, Voice], Iterator[str]]
+RULES: dict[str, Teller] = {
     "prosumer_excise": prosumers.excise,
     "monthly_fee": fees.monthly_fee,
     "network_kwh": fees.network_kwh,
@@ -123,8 +123,13 @@ def product(line: Line, say: Voice) -> str:
     return f"{say(english, quantity)} × {say.zl(line.unit_price)}"
 
 
+def teller_of(line: Line) -> Teller | None:
+    """Any pricing model's line is told by its use and the parts of its price, so a new model needs no words here."""
+    return energy.priced if line.code in ("energy", "gas") else RULES.get(line.rule)
+
+
 def paragraphs(line: Line, document: Invoice, say: Voice) -> Iterator[str]:
-    tell = RULES.get(line.rule)
+    tell = teller_of(line)
     told = tell(line, document, say) if tell else [say.for_staff(f"It is priced by the rule “{line.rule}”.")]
     yield sentences([say(*_words(line).purpose), *told])
     amount, rate = say.to_the_grosz(line.quantity * line.unit_price, line.net), say.figure(line.vat_rate)
