@@ -29,3 +29,14 @@ def test_a_mistyped_report_is_rejected(changes, told):
 def test_it_is_told_on_its_day_though_the_contract_is_unknown():
     run = given(accepted("2026-02-03"))
     assert [len(run.on(day).said("invoice.registered")) for day in ("2026-02-02", "2026-02-03")] == [0, 1]
+
+
+def test_a_report_changes_no_bill_even_under_a_contract_of_several_points():
+    points = [b.ppe(1), b.ppe(2)]
+    events = [b.signed(points=list(map(b.power_point, points)))]
+    events += [reading for point in points for reading in b.monthly_readings("2026-01", 100, 100, point=point)]
+
+    plain, reported = (given(events, more).on("2026-02-01", "2026-03-01") for more in ([], [accepted()]))
+
+    assert reported.documents == plain.documents
+    assert len(reported.said("invoice.registered")) == 1

@@ -22,10 +22,13 @@ from grosz.events.amendments import ContractAmended
 from grosz.events.arrears import ArrearsEvent
 from grosz.events.contracts import ContractSigned, HolidayRequested, PaymentReceived, PowerPoint, Signing
 from grosz.events.envelope import Event, known_by, latest, precedence, voided_among
+from grosz.events.ksef import KsefFact
 from grosz.events.output import stable_id
 from grosz.tariffs.rulebook import Rulebook
 
 _CONTACT = ("name", "address", "email")
+
+_UNPRICED = PaymentReceived | HolidayRequested | ArrearsEvent | KsefFact
 
 
 class OffersToday(Protocol):
@@ -103,7 +106,7 @@ def contract_from(
         return None
     contract.voided = sorted(voided, key=precedence)
     if len(contract.signing.points) > 1 or any(event.data.points_added for event in contract.amendments):
-        priced = (event for event in events if not isinstance(event, PaymentReceived | HolidayRequested | ArrearsEvent))
+        priced = (event for event in events if not isinstance(event, _UNPRICED))
         contract.digest = stable_id(latest(signings).key, *(event.key for event in priced))[:8]
     return contract
 
