@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Generator
 from functools import partial
+from itertools import islice
 from typing import IO
 
 from grosz.imports import limits
@@ -16,6 +17,7 @@ PIECE_CHARACTERS = 1 << 16
 _POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
 # Nothing marks a code page. Any other character suggests that the file is in another one, so it is not trusted.
 _NOT_POLISH = re.compile(f"[^\x00-\x7f{_POLISH}äöüßéëáíúÄÖÜÉ„“”‘’–—…°§€\xa0]")
+_MIXED_CASE = re.compile("[a-z][ĄĆĘŁŃÓŚŹŻ]|[A-Z]{2}[ąćęłńóśźż]")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,6 +53,20 @@ def text_encoding(stream: IO[bytes]) -> str:
             sound += sum(map(text.count, _POLISH))
     # A UTF-8 file with a stray byte stays UTF-8, so that only that byte's cell is lost.
     return LEGACY if broken > 2 * sound and not head.startswith(codecs.BOM_UTF8) else "utf-8-sig"
+
+
+def polish_encoding(stream: IO[bytes]) -> str:
+    """For banks' files, which come in three code pages: the one that gives the most Polish letters."""
+    if (encoding := text_encoding(stream)) != LEGACY:
+        return encoding
+    stream.seek(0)
+    lines = b"".join(islice((line for line in stream if not line.isascii()), limits.SAMPLE_ROWS))
+
+    def likelihood(code_page: str) -> int:
+        text = lines.decode(code_page, errors="replace")
+        return 2 * sum(map(text.count, _POLISH)) - len(_MIXED_CASE.findall(text))
+
+    return max(("windows-1250", "iso-8859-2", "cp852"), key=likelihood)
 
 
 def text_pieces(stream: IO[bytes], encoding: str, *, by_line: bool = True) -> Generator[str, None, None]:

@@ -19,6 +19,7 @@ _REFUSED = {
 NOT_JSON_LINES = "it is JSON, but not JSON Lines. Write each event on one line: jq -c does that"
 
 _OBJECT_LINE = re.compile(r'\A\s*\{|^[ \t]*\{[ \t]*"', re.MULTILINE)
+_SWIFT_FRAME = re.compile(r"\s*\{\s*(:20|[1-4]):")
 _INDENTED_JSON = re.compile(r'\s*(\[\s*\{\s*"|\{[ \t]*\r?\n\s+")')
 # An API's answer: a list of records, bare or as the `value` of an object.
 _LIST_OF_RECORDS = re.compile(r'\s*(\{\s*("[^"]*"\s*:\s*("[^"]*"|\w+)\s*,\s*){0,5}"value"\s*:\s*\[|\[\s*\{\s*")')
@@ -38,7 +39,7 @@ def kind_of(head: bytes, *, suffix: str) -> Kind:
         raise BadFileError(NOT_JSON_LINES)
     if not text.strip() and len(head) < HEAD_BYTES:
         return "empty"
-    if _OBJECT_LINE.search(text):
+    if _OBJECT_LINE.search(text) and not _SWIFT_FRAME.match(text):
         return "events"
     return "xml" if text.lstrip().startswith("<") else "text"
 

@@ -12,7 +12,7 @@ from grosz.imports.formats.contracts import table as contracts
 from grosz.imports.formats.market import day_ahead, heat_values, monthly_spot, pse, quotes, spot_table, tge_export
 from grosz.imports.formats.meters import psg, readings
 from grosz.imports.formats.meters.intervals import csire, enea, pge, plain, tauron
-from grosz.imports.formats.money import payments
+from grosz.imports.formats.money import camt053, mt940, payments
 
 LAYOUTS = (
     contracts.LAYOUT,
@@ -36,4 +36,4 @@ LAYOUTS = (
     *takeover.LAYOUTS,
 )
 
-DOCUMENTS = (pse.FORMAT, csire.FORMAT)
+DOCUMENTS = (pse.FORMAT, mt940.FORMAT, camt053.FORMAT, csire.FORMAT)
