@@ -12,10 +12,11 @@ from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_
 from grosz.dates import ALWAYS, NEVER, day_of_quarter
 from grosz.events.bank import BankEvent
 from grosz.events.envelope import VOIDED, Event
-from grosz.events.parse import Rejected
+from grosz.events.parse import Rejected, parse
 from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
+from grosz.fleet.steps.plain_runs import plain_row
 from grosz.store.bank import statements
 from grosz.store.database import Connection
 from grosz.store.desk import search
@@ -27,7 +28,7 @@ from grosz.store.queues import marks
 from grosz.store.standing import market, state
 from grosz.tariffs.rulebook import Rulebook
 
-_MESSAGES_BETWEEN_BREATHS = 20
+_MESSAGES_BETWEEN_BREATHS = 50
 _BAD_VALUE = (asyncpg.DataError, asyncpg.ProgramLimitExceededError)
 
 
@@ -37,7 +38,8 @@ class Checked:
 
     spans: Sequence[OffsetSpan]
     messages: list[Delivery] = field(default_factory=list)
-    events: list[Event] = field(default_factory=list)
+    events: list[Event | None] = field(default_factory=list)
+    """A plain run of intervals needs only its row."""
     rows: list[FactRow] = field(default_factory=list)
     refused: list[tuple[Delivery, str]] = field(default_factory=list)
 
@@ -52,8 +54,8 @@ async def check(batch: Batch, rules: Rulebook) -> Checked:
         if count % _MESSAGES_BETWEEN_BREATHS == 0:
             await asyncio.sleep(0)  # Lets the batch before go on with its transaction.
         try:
-            event = read_fact(message.value, message.headers, rules)
-            checked.rows.append(FactRow.of(event))
+            event, row = None, plain_row(message.value, message.headers)
+            checked.rows.append(row or FactRow.of(event := read_fact(message.value, message.headers, rules)))
         except Rejected as rejected:
             checked.refused.append((message, rejected.reason))
         except Exception as error:
@@ -94,36 +96,41 @@ async def _store(fleet: Fleet, read: Checked) -> None:
         new, conflicting = await facts.store(db, read.rows)
         await _mark(db, [(read.rows[n], read.events[n]) for n in new])
         if CONTRACT in kinds:
-            await reports.learn(db, (read.events[n] for n in new))
-            await statements.learn(db, [read.events[n] for n in new])
-            await search.note(db, (read.events[n] for n in new))
+            events = [event for n in new if (event := read.events[n])]
+            await reports.learn(db, events)
+            await statements.learn(db, events)
+            await search.note(db, events)
         if (MARKET in kinds and any(read.rows[n].about == MARKET for n in new)) or await facts.any_of_market(
             db, voided
         ):
             await state.market_changed(db)
             if now := await fleet.billing_day(db):
                 await market.spread_changes(db, now)
-        refused = [*read.refused, *((read.messages[n], conflict(read.events[n]).reason) for n in conflicting)]
+        refused = [*read.refused, *map(_in_conflict, (read.messages[n] for n in conflicting))]
         refused.sort(key=lambda pair: pair[0][:3])
         await rejections.record(db, [rejection(message, reason, fleet.today) for message, reason in refused])
         await progress.advance(db, read.spans)
     _count(read, new, refused)
 
 
-async def _mark(db: Connection, new: Sequence[tuple[FactRow, Event]]) -> None:
+def _in_conflict(message: Delivery) -> tuple[Delivery, str]:
+    return message, conflict(parse(message.value, message.headers)).reason
+
+
+async def _mark(db: Connection, new: Sequence[tuple[FactRow, Event | None]]) -> None:
     points: dict[str, date] = {}
     contracts: dict[str, date] = {}
     intervals: dict[str, date] = {}
     for row, event in new:
         if row.quarter is not None:
             intervals[row.subject] = min(day_of_quarter(row.quarter), intervals.get(row.subject, NEVER))
-        elif row.about != MARKET and not isinstance(event, BankEvent):
+        elif event and row.about != MARKET and not isinstance(event, BankEvent):
             touched = points if row.about == POINT else contracts
             touched[row.subject] = min(changes_bills_from(event) or NEVER, touched.get(row.subject, NEVER))
     for point, since in (await marks.need_a_look(db, intervals)).items():
         points[point] = min(since, points.get(point, NEVER))
     if contracts:
-        await supplies.link(db, (event for _, event in new))
+        await supplies.link(db, (event for _, event in new if event))
         points |= dict.fromkeys(
             await facts.points_among(db, {row.subject for row, _ in new if row.type == VOIDED}), ALWAYS
         )
