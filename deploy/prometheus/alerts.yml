@@ -140,6 +140,19 @@ groups:
         annotations:
           summary: "Recent days or months with no {{ $labels.index }} price: {{ $value }}."
 
+      - alert: GroszRateEnding
+        expr: max by (tariff) (grosz_tariff_end_points) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.tariff }} runs out within 60 days. Points that will be held: {{ $value }}."
+
+      - alert: GroszEventsDatedAhead
+        expr: max(grosz_events_dated_ahead) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Events dated over two days ahead, which do not count yet: {{ $value }}."
+
       - alert: GroszHoldsRising
         expr: max by (code) (grosz_held_points) - max by (code) (grosz_held_points offset 1d) > 100
         for: 1h

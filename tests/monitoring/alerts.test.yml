@@ -401,3 +401,23 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, index: rce}
             exp_annotations: {summary: "Recent days or months with no rce price: 2."}
+
+  - name: a rate that runs out is named with its points, and so are events dated ahead
+    interval: 1m
+    input_series:
+      - {series: 'grosz_tariff_end_points{tariff="distribution.national.oze"}', values: 0x10 1200x50}
+      - {series: 'grosz_tariff_end_points{tariff="zones.stoen.G12"}', values: 0x60}
+      - {series: grosz_events_dated_ahead, values: 0x10 2x50}
+    alert_rule_test:
+      - {alertname: GroszRateEnding, eval_time: 5m}
+      - {alertname: GroszEventsDatedAhead, eval_time: 20m}
+      - alertname: GroszRateEnding
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, tariff: distribution.national.oze}
+            exp_annotations: {summary: "distribution.national.oze runs out within 60 days. Points that will be held: 1200."}
+      - alertname: GroszEventsDatedAhead
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Events dated over two days ahead, which do not count yet: 2."}

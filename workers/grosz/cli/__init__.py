@@ -10,10 +10,22 @@ from grosz.errors import GroszError
 
 # Each command is the function of its name in the module of its name, imported when asked for.
 SECTIONS = {
+    "Get started": ("init", "tariffs", "shadow"),
     "Bill": ("run", "preview", "convert", "render"),
     "Run the fleet": ("up", "desk", "migrate", "worker", "send", "status"),
     "Look into it": ("prices", "contract", "explain", "compare", "report", "verify"),
-    "Put things right": ("holds", "release", "approve", "payments", "assign", "rejected", "losses", "mail", "ksef"),
+    "Put things right": (
+        "holds",
+        "release",
+        "approve",
+        "void",
+        "payments",
+        "assign",
+        "rejected",
+        "losses",
+        "mail",
+        "ksef",
+    ),
 }
 
 

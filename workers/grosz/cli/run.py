@@ -1,6 +1,7 @@
 """`grosz run`: the whole job, through Kafka and PostgreSQL."""
 
 import asyncio
+import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -11,11 +12,14 @@ from pathlib import Path
 import click
 
 from grosz.cli import options, reach, results, screen
+from grosz.dates import today
 from grosz.fleet.kafka.routing import Record, addressed
 from grosz.fleet.run.results import Results
 from grosz.fleet.settings import Services
 from grosz.imports import read_inputs
 from grosz.tariffs.rulebook import Rulebook
+
+MOST_DAYS_AHEAD = 45
 
 
 @click.command()
@@ -46,6 +50,8 @@ def run(
     records = addressed(read_inputs(inputs, point=point, remark=screen.tell)) if inputs else ()
     results.prepare(out, printing=printing)
     is_external = data is None and Services.are_named()
+    if data or is_external:
+        _confirm_a_far_day(options.billing_days(days)[-1])
     with screen.progress() as say:
         with ExitStack() as stack:
             # Faust is imported while the servers start.
@@ -57,6 +63,17 @@ def run(
         if out and printing:
             results.print_documents(outcome, out, say)
     results.finish(outcome, rules, out, printing=printing)
+
+
+def _confirm_a_far_day(day: date) -> None:
+    """A database's billing day never goes back, so a mistyped year would spoil it."""
+    if (ahead := (day - today()).days) <= MOST_DAYS_AHEAD:
+        return
+    warning = f"{day} is {ahead} days from today. Overdue data get estimated, and a kept database cannot go back."
+    if sys.stdin.isatty() and sys.stderr.isatty():
+        click.confirm(f"{warning} Go on?", abort=True, err=True)
+    else:
+        screen.tell(f"Warning: {warning}")
 
 
 async def _bill(

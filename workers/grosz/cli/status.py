@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from grosz.cli import options, reach
-from grosz.cli.screen import show, table, tell
+from grosz.cli.screen import count, show, table, tell
 from grosz.errors import GroszError
 from grosz.fleet.settings import Brokers
 from grosz.reports.prices import in_brief
@@ -16,7 +16,7 @@ from grosz.store.incoming import losses, progress
 from grosz.store.incoming.losses import Loss
 from grosz.store.queues import outbox, waiting_mail
 from grosz.store.queues.outbox import RefusedEvent
-from grosz.store.views import overview
+from grosz.store.views import overview, warnings
 from grosz.store.views.overview import Attention, Backlog, Business, Deadline
 
 if TYPE_CHECKING:
@@ -33,6 +33,8 @@ class _Status(NamedTuple):
     business: Business
     losses: list[Loss]
     refused_events: list[RefusedEvent]
+    warned: warnings.EarlyWarnings
+    unmatched_voids: list[warnings.StrayEvent]
 
 
 @click.command()
@@ -49,14 +51,24 @@ def status(as_json: bool, data: Path | None) -> None:
         backlog, business = await overview.backlog(now.db), await overview.business(now.db, now.today)
         lag = await _lag(brokers, await progress.read(now.db)) if brokers else None
         lost, refused = await losses.still_open(now.db), await outbox.refused(now.db, limit=_MOST_REFUSED)
+        warned, voids = await warnings.early_warnings(now.db, now.today), await warnings.unmatched_voids(now.db)
         return _Status(
-            now.today.rules.fingerprint, lag, backlog, await waiting_mail.measure(now.db), business, lost, refused
+            now.today.rules.fingerprint,
+            lag,
+            backlog,
+            await waiting_mail.measure(now.db),
+            business,
+            lost,
+            refused,
+            warned,
+            voids,
         )
 
     found = reach.read(data, read)
     if as_json:
         whole = {"rulebook": found.rulebook, "lag": found.lag, "backlog": found.backlog, **found.business._asdict()}
         whole |= {"losses": found.losses, "refused_events": found.refused_events}
+        whole |= found.warned._asdict() | {"unmatched_voids": found.unmatched_voids}
         click.echo(json.dumps(_unpacked(whole | {"waiting_mail": found.mail}), indent=2, default=str))
     else:
         _show(found)
@@ -101,6 +113,7 @@ def _show(found: _Status) -> None:
         row = (found.mail.size, timedelta(seconds=int(found.mail.oldest_seconds)), "grosz mail")
         table("Waiting for the mail server", ("Mails", "Oldest", "See"), [row])
     _show_attention(attention, len(found.losses))
+    _show_warnings(found.warned, found.unmatched_voids)
     if prices:
         rows = ((p.offer, p.month, p.net, p.gross, "not set" if p.net is None else "") for p in prices)
         table("Prices, zł/kWh", ("Offer", "Month", "Net", "Gross", ""), rows)
@@ -140,6 +153,23 @@ def _show_attention(now: Attention, open_losses: int) -> None:
     else:
         show("Nothing waits for a person.")
         show()
+
+
+def _show_warnings(warned: warnings.EarlyWarnings, unmatched_voids: list[warnings.StrayEvent]) -> None:
+    if needed := [each for each in warned.ending_tariffs if each.points != 0]:
+        table(
+            "Rates that run out: see `grosz tariffs`", ("Tariff", "Last day", "Days left", "Points to be held"), needed
+        )
+    if unneeded := len(warned.ending_tariffs) - len(needed):
+        show(f"Running out, and needed by no point: {count(unneeded, 'rate')}. `grosz tariffs` names each.")
+        show()
+    columns = ("Event", "Type", "Subject", "Day")
+    if warned.dated_ahead:
+        table(
+            f"Dated over two days ahead, and not yet counted: {warned.dated_ahead:,}", columns, warned.first_dated_ahead
+        )
+    if unmatched_voids:
+        table("Voids that name no event of their subject", columns, unmatched_voids)
 
 
 def _show_deadlines(deadlines: list[Deadline]) -> None:

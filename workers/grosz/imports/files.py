@@ -1,7 +1,7 @@
 """Reads one file that is not JSON Lines: finds its tables or records, and hands them to their format."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain, islice
@@ -11,7 +11,7 @@ from grosz.imports import limits
 from grosz.imports.containers import delimited
 from grosz.imports.containers.encoding import LEGACY, text_encoding, text_pieces
 from grosz.imports.containers.rows import Rows, rows_below
-from grosz.imports.containers.sniff import HEAD_BYTES, NOT_JSON_LINES, Kind, head_text
+from grosz.imports.containers.sniff import HEAD_BYTES, NOT_JSON_LINES, Kind, head_text, kind_of
 from grosz.imports.drafts import Envelopes, Outcome
 from grosz.imports.formats import DOCUMENTS, LAYOUTS
 from grosz.imports.formats.contracts import table as contracts
@@ -115,6 +115,20 @@ def tables_in(stream: IO[bytes], *, kind: Kind, fields: Iterable[str], survey: S
             yield grid.table(str, survey)
 
 
+def tables_of(stream: IO[bytes], layout: TableLayout) -> Iterator[InputTable]:
+    """For a command that reads one kind of table, which is no input to billing."""
+    kind = kind_of(stream.read(HEAD_BYTES), suffix="")
+    if kind not in ("text", "workbook"):
+        raise BadFileError(f"it should be {layout.name}, as CSV or xlsx")
+    _check_size(stream, kind=kind)
+    grids = [grid for grid in _grids(stream, kind=kind, layouts=[layout]) if grid.header]
+    if not grids:
+        needs = ", ".join(layout.needs).replace("|", " or ")
+        raise BadFileError(f"it should be {layout.name}, with the columns {needs}")
+    for grid in grids:
+        yield grid.table(str, lambda gather, *, fields: gather(()))
+
+
 def contract_points(tables: Iterable[InputTable]) -> set[str]:
     return {point for table in tables if table.layout is contracts.LAYOUT for point in contracts.points_in(table)}
 
@@ -161,9 +175,9 @@ def _read_grid(grid: _Grid, *, teller: _Teller, source: InputFile) -> Iterator[M
         yield Message(source.name.encode(), source.name, source.position, problem=f"{source.name}: {error}.")
 
 
-def _grids(stream: IO[bytes], *, kind: Kind) -> list[_Grid]:
+def _grids(stream: IO[bytes], *, kind: Kind, layouts: Sequence[TableLayout] = LAYOUTS) -> list[_Grid]:
     if kind != "workbook":
-        return [_text_grid(stream)]
+        return [_text_grid(stream, layouts)]
     from grosz.imports.containers.workbook import read_sheets
 
     grids = []
@@ -171,16 +185,16 @@ def _grids(stream: IO[bytes], *, kind: Kind) -> list[_Grid]:
         head = [] if sheet.hidden else list(islice(sheet.rows, limits.HEADING_ROWS))
         note = "it is hidden" if sheet.hidden else None
         if sheet.hidden or head:
-            grids.append(_Grid(best_header(head, LAYOUTS), chain(head, sheet.rows), sheet=sheet.title, note=note))
+            grids.append(_Grid(best_header(head, layouts), chain(head, sheet.rows), sheet=sheet.title, note=note))
     return grids
 
 
-def _text_grid(stream: IO[bytes]) -> _Grid:
+def _text_grid(stream: IO[bytes], layouts: Sequence[TableLayout]) -> _Grid:
     """The separator is the one under which the headings make most sense."""
     encoding = text_encoding(stream)
     with closing(text_pieces(stream, encoding)) as pieces:
         head = list(islice(delimited.checked_lines(pieces), limits.HEADING_ROWS))
-    headers = {mark: best_header(delimited.read_rows(head, separator=mark), LAYOUTS) for mark in delimited.SEPARATORS}
+    headers = {mark: best_header(delimited.read_rows(head, separator=mark), layouts) for mark in delimited.SEPARATORS}
     separator, header = max(headers.items(), key=lambda item: item[1].rank if item[1] else (False, -100))
     rows = delimited.read_blocks(text_pieces(stream, encoding, by_line=False), separator=separator)
     note = "it is not UTF-8, so it was read as Windows-1250" if encoding == LEGACY else None

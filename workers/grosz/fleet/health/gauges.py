@@ -22,7 +22,9 @@ from grosz.store.incoming import losses, progress
 from grosz.store.incoming.progress import Partition
 from grosz.store.queues import waiting_mail
 from grosz.store.queues.outbox import count_refused
-from grosz.store.views import ksef, overview
+from grosz.store.views import ksef, overview, warnings
+from grosz.tariffs.endings import dated_tables
+from grosz.tariffs.rulebook import Rulebook
 
 DUTY = "gauges"
 """Not the clock's own: a gauge that cannot be read is no reason to call the clock unready."""
@@ -165,6 +167,7 @@ async def _read_business(fleet: Fleet) -> Iterable[Metric]:
         if not (today := await fleet.billing_day(db)):
             return []
         day, attention, prices, deadlines, spot = await overview.business(db, today)
+        warned = await warnings.early_warnings(db, today)
     lacking = (([index], len(missing)) for index, missing in spot)
     amounts = (
         ([price.offer, str(price.months_ahead), basis], amount)
@@ -178,6 +181,7 @@ async def _read_business(fleet: Fleet) -> Iterable[Metric]:
         _many("spot_prices_missing", "Recent days, or for RCEm months, that lack a price.", "index", lacking),
         *_of_attention(attention),
         *_of_deadlines(deadlines),
+        *_of_warnings(warned, today.rules),
     ]
 
 
@@ -188,6 +192,15 @@ def _of_attention(now: overview.Attention) -> Iterator[Metric]:
     yield _one("open_rejections", "Rejected messages, neither sent again nor dismissed.", now.open_rejections)
     yield _one("withheld_corrections", "Corrections that wait to be counted or approved.", now.withheld_corrections)
     yield _one("withheld_grosze", "Their gross total, in grosze. Credits are negative.", now.withheld_gross * 100)
+
+
+def _of_warnings(now: warnings.EarlyWarnings, rules: Rulebook) -> Iterator[Metric]:
+    ends = (([each.tariff], midnight(each.last_day + DAY).timestamp()) for each in now.ending_tariffs)
+    yield _many("tariff_end_timestamp_seconds", "When a rate that runs out within 60 days does.", "tariff", ends)
+    held = {each.tariff: each.points for each in now.ending_tariffs}
+    points = (([table.name], held.get(table.name) or 0) for table in dated_tables(rules))
+    yield _many("tariff_end_points", "Points that will be held as a rate runs out within 60 days.", "tariff", points)
+    yield _one("events_dated_ahead", "Stored events dated over two days ahead.", now.dated_ahead)
 
 
 def _of_deadlines(deadlines: list[overview.Deadline]) -> Iterator[Metric]:

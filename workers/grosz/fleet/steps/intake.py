@@ -8,6 +8,7 @@ from datetime import date
 
 import asyncpg
 
+from grosz import dates
 from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_fact, rejection
 from grosz.dates import ALWAYS, NEVER, day_of_quarter
 from grosz.events.bank import BankEvent
@@ -20,7 +21,7 @@ from grosz.fleet.steps.plain_runs import plain_row
 from grosz.store.bank import statements
 from grosz.store.database import Connection
 from grosz.store.desk import search
-from grosz.store.incoming import facts, progress, rejections, supplies
+from grosz.store.incoming import facts, misdated, progress, rejections, supplies
 from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, FactRow
 from grosz.store.incoming.progress import OffsetSpan
 from grosz.store.ksef import reports
@@ -94,7 +95,9 @@ async def _store(fleet: Fleet, read: Checked) -> None:
         voided = {row.subject for row in read.rows if row.type == VOIDED}
         await state.agreed(db, fleet.rules, lock=MARKET in kinds or bool(voided))
         new, conflicting = await facts.store(db, read.rows)
-        await _mark(db, [(read.rows[n], read.events[n]) for n in new])
+        added = [(read.rows[n], read.events[n]) for n in new]
+        await _mark(db, added)
+        await misdated.note(db, added, max(fleet.today, dates.today()))
         if CONTRACT in kinds:
             events = [event for n in new if (event := read.events[n])]
             await reports.learn(db, events)

@@ -4,7 +4,10 @@ import asyncio
 from collections.abc import Sequence
 from datetime import date
 
+from pydantic_core import to_json
+
 from grosz.billing.accounts.books import Books
+from grosz.billing.commodities.needs import needs_of
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import fault_in
 from grosz.billing.notices.lateness import lateness_report
@@ -66,7 +69,8 @@ def _standing(id: str, outcome: Review, today: BillingDay) -> ContractStanding:
     notified = days_to_notify(outcome.contract, today.pricing, today.date)
     offer, (notify_from, notify_to) = notified or (outcome.contract.on(today.date).offer_id, (None, None))
     standing = ContractStanding(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
-    account = outcome.account
+    needs = needs_of(outcome.contract, today.commodities[outcome.contract.commodity], today.date)
+    standing, account = standing._replace(needs=to_json(needs).decode()), outcome.account
     return (
         standing._replace(balance=account.balance, overdue=account.overdue_total(today.date)) if account else standing
     )

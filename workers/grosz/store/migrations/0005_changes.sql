@@ -10,3 +10,15 @@ ALTER TABLE counters ADD COLUMN first integer NOT NULL DEFAULT 1;
 
 -- A void is stored as a contract's fact, and is also read with the point or the price that it names.
 CREATE INDEX facts_voids ON facts (subject) WHERE type = 'event.voided';
+
+-- Which of the rulebook's tables its points will need, as JSON. Its next review fills it in.
+ALTER TABLE contracts ADD COLUMN needs text COLLATE "C";
+
+CREATE TABLE dated_ahead (
+    id text COLLATE "C",
+    source text COLLATE "C",
+    subject text COLLATE "C" NOT NULL,
+    type text NOT NULL,
+    day date NOT NULL,
+    PRIMARY KEY (id, source)
+);

@@ -36,6 +36,8 @@ class ContractStanding(NamedTuple):
     told_month: date | None = None
     delivered_month: date | None = None
     failed_month: date | None = None
+    needs: str | None = None
+    """A list of `Need`, as JSON."""
     balance: Decimal | None = None
     overdue: Decimal | None = None
 
@@ -77,7 +79,7 @@ async def save(db: Connection, standings: Sequence[ContractStanding]) -> None:
         f"""
         INSERT INTO contracts (id, {names}) SELECT * FROM unnest(
             $1::text[], $2::date[], $3::integer[], $4::text[], $5::text[],
-            $6::date[], $7::date[], $8::date[], $9::date[], $10::date[], $11::numeric[], $12::numeric[]
+            $6::date[], $7::date[], $8::date[], $9::date[], $10::date[], $11::text[], $12::numeric[], $13::numeric[]
         )
         ON CONFLICT (id) DO UPDATE SET ({names}) = (SELECT {names} FROM (SELECT excluded.*) AS new)
         WHERE contracts IS DISTINCT FROM excluded

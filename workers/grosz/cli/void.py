@@ -1,0 +1,78 @@
+"""`grosz void`: a person takes an event back."""
+
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import click
+
+from grosz.billing.metering.series import Run
+from grosz.cli import decisions, options, reach, screen, sources
+from grosz.dates import day_of_quarter
+from grosz.errors import GroszError
+from grosz.events.envelope import VOIDED
+from grosz.events.parse import MODELS
+from grosz.store.views import events
+from grosz.store.views.events import StoredEvent
+
+_SAID_WIDTH = 300
+
+
+@click.command()
+@click.argument("name", metavar="EVENT", type=sources.typed_id)
+@click.option("--by", metavar="NAME", default="", help="Who decided.")
+@click.option("--reason", default="", help="Why.")
+@click.option("--yes", is_flag=True, help="Do not ask.")
+@options.data
+def void(name: str, by: str, reason: str, yes: bool, data: Path | None) -> None:
+    """Take an event back, as if it had never come. Issued documents are corrected.
+
+    EVENT is `source#id`, or the id alone. Given a contract, a point or a price instead, it lists the events about it.
+    """
+    found, listed, at = reach.read(data, partial(_find, name))
+    if len(found) != 1:
+        _show(f"Events named {name}" if found else f"Events about {name}", found or listed)
+        screen.paragraph("Nothing was voided. To void one of these: grosz void EVENT --by NAME --reason TEXT")
+        click.get_current_context().exit(2 if by or reason else 0)
+    (event,) = found
+    _show("To be voided", found)
+    _refuse_what_cannot_be_voided(event)
+    if not (by.strip() and reason.strip()):
+        raise click.UsageError("Give --by and --reason, which stay on record.")
+    if not yes:
+        click.confirm("Void it, and correct what was issued?", abort=True)
+    said = {"source": event.row.source, "id": event.row.id, "by": by.strip(), "reason": reason.strip()}
+    record = decisions.record(VOIDED, event.row.subject, at, **said)
+    decisions.send(data, record._replace(topic=MODELS[event.row.type].topic), at, done="Voided.")
+
+
+async def _find(name: str, snapshot: reach.Snapshot) -> tuple[list[StoredEvent], list[StoredEvent], datetime]:
+    found = await events.named(snapshot.db, name)
+    listed = [] if found else await events.about(snapshot.db, name)
+    if not (found or listed):
+        raise GroszError(f"No stored event is named {name!r}, and none is about it. A rejected one needs no void.")
+    return found, listed, await decisions.moment(snapshot)
+
+
+def _refuse_what_cannot_be_voided(event: StoredEvent) -> None:
+    if event.row.type == VOIDED:
+        raise GroszError("Voiding a void does nothing. Send the event again, under a new id.")
+    if event.is_voided:
+        raise GroszError("It is already voided. To bring it back, send it again under a new id.")
+
+
+def _show(title: str, found: list[StoredEvent]) -> None:
+    """Each name has a line of its own, so that it can be copied whole."""
+    click.echo(screen.plain(title))
+    for event in found:
+        click.echo(screen.plain(f"{event.day}  {event.key}{'  (voided)' * event.is_voided}"))
+        click.echo(screen.plain(f"    {event.row.type} {event.row.subject}: {_said(event)[:_SAID_WIDTH]}"))
+    click.echo()
+
+
+def _said(event: StoredEvent) -> str:
+    if isinstance(fact := event.row.fact, Run):
+        return f"{day_of_quarter(fact.quarter)} to {day_of_quarter(fact.end - 1)}"
+    if "data" not in type(fact).model_fields:
+        return ""
+    return fact.model_dump_json(include={"data"}, exclude_unset=True).removeprefix('{"data":')[:-1].strip("{")

@@ -1,0 +1,45 @@
+"""Stored events, as a person looks for one to void."""
+
+from datetime import date
+from typing import NamedTuple
+
+from grosz.billing.metering.series import QUARTER_US
+from grosz.dates import day_of_quarter
+from grosz.events.envelope import VOIDED, voided_in
+from grosz.store.database import Connection
+from grosz.store.incoming.facts import FactRow, event_from
+
+_SELECT = f"SELECT {', '.join(FactRow._fields)} FROM facts"
+MOST_LISTED = 500
+
+
+class StoredEvent(NamedTuple):
+    row: FactRow
+    is_voided: bool
+
+    @property
+    def key(self) -> str:
+        return f"{self.row.source}#{self.row.id}"
+
+    @property
+    def day(self) -> date:
+        return day_of_quarter(self.row.time_us // QUARTER_US)
+
+
+async def named(db: Connection, name: str) -> list[StoredEvent]:
+    """By `source#id`, or by the id alone. Either part may hold a `#` of its own."""
+    ids = [name, *(name[place + 1 :] for place, sign in enumerate(name) if sign == "#")]
+    rows = await db.fetch(f"{_SELECT} WHERE id = ANY($1) AND $2 IN (id, source || '#' || id)", ids, name)
+    return await _with_voids(db, list(map(FactRow._make, rows)))
+
+
+async def about(db: Connection, subject: str) -> list[StoredEvent]:
+    """The latest, oldest first."""
+    query = f"{_SELECT} WHERE subject = $1 ORDER BY time_us DESC, sent DESC, id LIMIT $2"
+    return await _with_voids(db, list(map(FactRow._make, reversed(await db.fetch(query, subject, MOST_LISTED)))))
+
+
+async def _with_voids(db: Connection, rows: list[FactRow]) -> list[StoredEvent]:
+    query = f"SELECT body FROM facts WHERE type = '{VOIDED}' AND subject = ANY($1)"
+    voided = voided_in(event_from(VOIDED, body) for (body,) in await db.fetch(query, {row.subject for row in rows}))
+    return [StoredEvent(row, (row.subject, row.source, row.id) in voided) for row in rows]
