@@ -164,14 +164,14 @@ def _difference(found, wanted):
 def _periods(events):
     periods = defaultdict(list)
     for data in (event["data"] for event in events if event["type"] in DOCUMENTS):
-        amounts = [Decimal(data[name]) for name in ("net", "vat", "gross")]
+        amounts = [Decimal(data.get(name, 0)) for name in ("net", "vat", "gross", "deposit_used")]
         periods[data["contract"], data["point"], data["from"], data["to"]].append((data["issue_date"], *amounts))
     return periods
 
 
 def each_period_comes_to_the_amounts_of_a_clean_run(evidence):
     def totals(events):
-        return {key: [sum(each[n] for each in found) for n in (1, 2, 3)] for key, found in _periods(events).items()}
+        return {key: [sum(each[n] for each in found) for n in (1, 2, 3, 4)] for key, found in _periods(events).items()}
 
     return _difference(totals(evidence.documents.values()), totals(evidence.clean))
 

@@ -67,7 +67,9 @@ class Trial:
         self._stage = Stage(folder, Random(plan.seed + 4), is_planted=plan.is_planted)
         self.ksef = self._stage.ksef
         self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
-        self._history = random_history(plan.seed, sites=plan.sites, lives=plan.sites // 2)
+        self._history = random_history(
+            plan.seed, sites=plan.sites, lives=plan.sites // 2, roofs=max(4, plan.sites // 4)
+        )
         self._history.messages[:] = with_a_refused_customer(list(with_more_businesses(self._history.messages)))
         self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 

@@ -92,13 +92,14 @@ def _document_row(body: bytes) -> tuple[Any, ...] | None:
     month = Month.of(period.first)
     days = f"{month if period == month.period else period}{' est.' if data['estimated'] else ''}"
     amounts = (Decimal(data[name]) for name in ("net", "vat", "gross"))
-    return data["number"], data["point"], data["offer"], days, *amounts
+    return data["number"], data["point"], data["offer"], days, *amounts, Decimal(data.get("deposit_used", ZERO))
 
 
 def _show_documents(rows: list[tuple[Any, ...]]) -> None:
-    columns = ("Number", "Point", "Offer", "Period", "Net", "VAT", "Gross")
-    footer = ("Total, zł", "", "", "", *(sum((row[n] for row in rows), ZERO) for n in (4, 5, 6)))
-    _show_some("Invoices and corrections", columns, rows, footer)
+    columns = ("Number", "Point", "Offer", "Period", "Net", "VAT", "Gross", "Deposit")
+    shown = len(columns) if any(row[-1] for row in rows) else -1
+    footer = ("Total, zł", "", "", "", *(sum((row[n] for row in rows), ZERO) for n in (4, 5, 6, 7)))
+    _show_some("Invoices and corrections", columns[:shown], [row[:shown] for row in rows], footer[:shown])
 
 
 def _rejection_row(body: bytes) -> tuple[str, str]:

@@ -77,6 +77,7 @@ def _prices(point: SuppliedPoint, days: Period, model: PricingModel, commodity: 
 
 def _note(price: Price) -> str:
     notes = (
+        "plus the month's mean spot price" if price.rule == "dynamic" else "",
         f"K {price.parts['k']}" if "k" in price.parts else "",
         f"capped from {price.listed}" if price.billed != price.listed else "",
         "notice missed" if price.source and price.source.lowered_to is not None else "",

@@ -12,7 +12,7 @@ from grosz.events import ksef
 from grosz.events.amendments import Amendment, Changes, ContractAmended
 from grosz.events.envelope import Event, precedence
 from grosz.events.invoices import DueDateExtended
-from grosz.events.notices import PriceNotice
+from grosz.events.notices import DepositRefund, PriceNotice
 from grosz.events.output import stable_id
 from grosz.events.voids import EventVoided
 from grosz.reports.tables import Table
@@ -47,6 +47,9 @@ def _noted(notice: IssuedNotice) -> str:
     if notice.note and notice.type == DueDateExtended.type:
         due, number = notice.note.split(" ", 1)
         return f"{number}, to {due}"
+    if notice.note and notice.type == DepositRefund.type:
+        amount, lapsed, month, _ = notice.note.split(" ", 3)
+        return f"{amount} zł of the deposit of {month}; {lapsed} zł lapsed"
     return f"index {notice.note} zł/MWh" if notice.note and notice.type == PriceNotice.type else ""
 
 

@@ -68,7 +68,7 @@ class Approvals(NamedTuple):
                     used.append(release)
                     continue
                 if hold.code == "approval_needed":
-                    withheld += (Withheld(change, proposal.document.gross) for change in waiting)
+                    withheld += (Withheld(change, _charged(proposal.document)) for change in waiting)
                 stops.append((hold, proposal.document))
             if not stops:
                 passed.append(_with_releases(proposal, used) if used else proposal)
@@ -103,7 +103,7 @@ class Approvals(NamedTuple):
     def _holds(self, proposal: Proposal, waiting: list[str], own_corrections: int) -> Iterator[Hold]:
         document, billed, history = proposal
         if billed and (why := self._needs_approval(document, waiting, own_corrections)):
-            yield Hold("approval_needed", f"The correction of {billed.number} by {document.gross} zł {why}.")
+            yield Hold("approval_needed", f"The correction of {billed.number} by {_charged(document)} zł {why}.")
         if not is_checked_already(document, billed) and (doubt := doubt_about(document, history, self.settings)):
             yield Hold("implausible", doubt)
 
@@ -116,9 +116,14 @@ class Approvals(NamedTuple):
             return f"comes from the change {changes}, which waits for approval if it corrects over {limit:,} invoices"
         if own_corrections > limit:
             return f"is one of {own_corrections} that this point's new facts call for"
-        if correction.gross > 0 and correction.last < add_months(self.today, -months):
+        if _charged(correction) > 0 and correction.last < add_months(self.today, -months):
             return f"raises a charge over {months} months old"
         return None
+
+
+def _charged(document: Invoice) -> Decimal:
+    """A correction may change nothing but what a deposit pays."""
+    return document.gross - (document.deposit_used or 0)
 
 
 def restatement_limit(settings: Settings, issued_today: int) -> int:

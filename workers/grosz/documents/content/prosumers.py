@@ -6,6 +6,7 @@ from grosz.documents.content import polish, terms
 from grosz.documents.content.particulars import Fact
 from grosz.events.invoices import Correction, Invoice
 from grosz.events.settlements import Deposit, MonthDeposit, Netting, Store
+from grosz.money import ZERO
 
 _SCHEMES = {
     ("net_billing", "monthly"): "net-billing, ceny miesięczne",
@@ -62,10 +63,10 @@ def deposit_notes(doc: Invoice, deposit: Deposit) -> Iterator[str]:
 
 def _next_to_close(month: MonthDeposit) -> str:
     assert month.after is not None
-    refund = polish.money(min(month.after, month.refund_limit or 0 * month.after))
+    refund = polish.money(min(month.after, month.refund_limit or ZERO))
     return (
         f"Najbliższy termin: {polish.money(month.after)} za {polish.month(month.month)} można wykorzystać do "
-        f"{polish.day(month.usable_to)}. Z tego, co wtedy zostanie, zwrócimy najwyżej {refund}, a reszta się umorzy."
+        f"{polish.day(month.usable_to)}. Z tego, co wtedy zostanie, zwrócimy najwyżej {refund}, a reszta przepadnie."
     )
 
 
@@ -74,7 +75,9 @@ def deposit_month(month: MonthDeposit) -> str:
         return f"oddano {polish.kwh(month.given_kwh or 0)}; czeka na cenę"
     made = f"oddano {polish.kwh(month.given_kwh or 0)}; " if not month.taken_over else "z poprzedniego systemu; "
     deposit = "" if month.deposit is None else f"depozyt {polish.money(month.deposit)}; "
-    left = f"zostaje {polish.money(month.after or 0 * month.value)}, ważne do {polish.day(month.usable_to)}"
+    left = f"zostaje {polish.money(month.after or ZERO)}, ważne do {polish.day(month.usable_to)}"
+    if month.refunded is not None:
+        left = f"zwrot {polish.money(month.refunded)}, umorzono {polish.money(month.lapsed or ZERO)}"
     return f"{made}wartość {polish.money(month.value)}; {deposit}{left}"
 
 

@@ -76,7 +76,8 @@ def draw_deposit(paper: Paper, doc: Invoice) -> None:
 def _deposit_row(month: MonthDeposit) -> PrintedRow:
     amounts = (month.price, month.value, month.deposit, month.used, month.after)
     given = "–" if month.given_kwh is None else polish.number(month.given_kwh)
-    cells = (polish.month(month.month), given, *map(_amount, amounts), polish.day(month.usable_to))
+    until = polish.day(month.usable_to) if month.refunded is None else "zamknięty"
+    cells = (polish.month(month.month), given, *map(_amount, amounts), until)
     if month.refunded or month.lapsed:
         return PrintedRow(cells, note=f"zwrot {_amount(month.refunded)}, umorzono {_amount(month.lapsed)}")
     return PrintedRow(cells, note="z poprzedniego systemu" if month.taken_over else "")
@@ -98,7 +99,8 @@ def _store_row(month: MonthStore) -> PrintedRow:
     name = polish.month(month.month) + ("" if month.zone == "total" else f", {terms.zone_in_full(month.zone)}")
     figures = (month.before, month.given_kwh or 0, month.added, month.used, month.after)
     note = f"przepadło {polish.kwh(month.lapsed)}" if month.lapsed else ""
-    return PrintedRow((name, *map(polish.number, figures), polish.day(month.usable_to)), note=note)
+    until = "–" if month.lapsed else polish.day(month.usable_to)
+    return PrintedRow((name, *map(polish.number, figures), until), note=note)
 
 
 def _table(paper: Paper, titles: tuple[str, ...], rows: list[PrintedRow]) -> None:
