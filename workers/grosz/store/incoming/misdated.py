@@ -12,7 +12,7 @@ from grosz.store.incoming.facts import FactRow
 GRACE = timedelta(days=2)
 
 
-async def note(db: Connection, new: Sequence[tuple[FactRow, Event]], today: date) -> None:
+async def note(db: Connection, new: Sequence[tuple[FactRow, Event | None]], today: date) -> None:
     limit_us = end_of_day_us(today + GRACE)
     if ahead := [row for row, _ in new if row.time_us >= limit_us]:
         await db.execute("DELETE FROM dated_ahead WHERE day <= $1", today)
@@ -21,5 +21,5 @@ async def note(db: Connection, new: Sequence[tuple[FactRow, Event]], today: date
             "ON CONFLICT DO NOTHING",
             *columns((r.id, r.source, r.subject, r.type, day_of_quarter(r.time_us // QUARTER_US)) for r in ahead),
         )
-    if voided := voided_in(event for _, event in new):
+    if voided := voided_in(event for _, event in new if event):
         await db.executemany("DELETE FROM dated_ahead WHERE (subject, source, id) = ($1, $2, $3)", sorted(voided))
