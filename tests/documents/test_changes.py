@@ -7,13 +7,13 @@ import pytest
 
 from grosz.documents import Templates, render_fa3, render_pdf
 from grosz.events.catalogue import read_published
-from grosz.events.notices import Notice
+from grosz.events.notices import Notice, OfferChangeNotice
 from grosz.reports.explain import explanation
 from tests.documents.pages import text
 from tests.documents.portfolio import document, notice
 from tests.documents.schema import assert_valid, descriptions, needs_schema, tree
 from tests.support import builders as b
-from tests.support.runs import given
+from tests.support.runs import given, shipped
 
 
 def adjustment(kind, net, description):
@@ -161,3 +161,12 @@ def test_an_invoice_of_two_offers_names_both():
     assert "oferta Market Price, potem Cena stała" in told(both, "pl")
     assert "on the offer fixed, after Market Price" in told(both, "en")
     assert one.earlier_offers is None
+
+
+def test_a_price_change_names_the_offer_as_its_invoices_do():
+    rules = shipped()
+    own = rules.offers["market-price"].model_copy(update={"name": "Prąd z giełdy"})
+    rules = rules.model_copy(update={"offers": rules.offers | {"own": own}})
+    change = b.offer_changed("own", "2026-01-05", "2026-03-01", {"trade_fee": "9.00"})
+    (said,) = given(b.signed("own"), change, rules=rules).on("2026-01-05").said("notice.offer_change")
+    assert "w ofercie Prąd z giełdy." in " ".join(Templates().word(OfferChangeNotice(**said)).paragraphs)

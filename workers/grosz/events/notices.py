@@ -75,6 +75,7 @@ class OfferChangeNotice(Notice):
     type: ClassVar[str] = "notice.offer_change"
 
     offer: str
+    offer_name: str | None = None
     effective: date
     reason: str = Field(description="The seller's own words.")
     changes: tuple[PriceStep, ...]

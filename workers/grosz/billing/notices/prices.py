@@ -111,6 +111,7 @@ def _tell_change(
         OfferChangeNotice,
         "customer",
         offer=change.subject,
+        offer_name=offer.name,
         effective=effective,
         reason=change.data.reason,
         changes=[_step(name, before.get(name, ZERO), net, vat) for name, net in change.data.set.items()],
