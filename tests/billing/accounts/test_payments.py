@@ -6,6 +6,7 @@ import pytest
 
 from grosz.billing.accounts.account import Account
 from tests.support import builders as b
+from tests.support.payers import voided
 from tests.support.runs import given, rules_with
 
 LAST_MINUTE, NEW_YEAR = "2025-12-31T22:59:00Z", "2025-12-31T23:00:00Z"
@@ -142,3 +143,19 @@ def test_a_payment_settles_the_named_invoice_and_then_the_oldest(payments, unpai
 def test_a_credit_counts_as_a_payment():
     run = invoiced(b.reading("2025-11-30", 1050, at="2025-12-18")).on("2025-12-18")
     assert standing(run) == (["38.52"], Decimal("38.52"))
+
+
+def test_a_voided_holiday_gives_the_old_due_date_back_and_may_be_asked_for_again():
+    request = asked("2025-12-20")
+    run = invoiced(request, voided(request, "2025-12-22"), asked("2025-12-29"), rules=FED)
+    run.on("2025-12-20", "2025-12-22", "2025-12-23")
+    assert extended(run) == [(FIRST, "2026-01-14"), (FIRST, "2025-12-31")]
+    assert run.said("notice.request_withdrawn", request="payment_holiday.requested")
+    assert extended(run.on("2025-12-29", "2026-01-02"))[2:] == [(FIRST, "2026-01-14")]
+    assert not run.said("notice.payment_overdue")
+
+
+def test_an_invoice_whose_holiday_is_voided_is_overdue_by_its_old_date():
+    request = asked("2025-12-20")
+    run = invoiced(request, voided(request, "2026-01-05"), rules=FED).on("2025-12-20", "2026-01-05")
+    assert run.said("notice.payment_overdue", invoice=FIRST, due_date="2025-12-31")

@@ -6,7 +6,7 @@ import click
 
 from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
-from grosz.cli import reach, sources, tabular
+from grosz.cli import accounting, reach, sources, tabular
 from grosz.dates import NEVER, Month, Period
 from grosz.reports.deposits import DepositsOwed, last_carried
 from grosz.reports.origin import Origin, offers_with_origin
@@ -27,18 +27,40 @@ from grosz.store.views import queries
     default="issue",
     help="Count a document in the month of its issue (the default), or in the one in which its period ends.",
 )
-@tabular.options("sales", "excise", "origin", "deposits")
+@tabular.options("sales", "excise", "origin", "deposits", *accounting.PARTS)
 def report(
     source: sources.Source, first: Month | None, last: Month | None, month_of: MonthOf, form: str, only: str | None
 ) -> None:
-    """Sum up sales, excise, guarantees of origin and deposits.
+    """Sum up sales, excise, guarantees of origin, deposits and debts.
 
     Sales are by month, offer and VAT rate, and a correction counts by its difference.
-    Prosumers' deposits are as they stand now, whatever the months.
+    Prosumers' deposits and debts are as they stand now, whatever the months.
+    Debts by contract, and the journal, come only with --only.
     It reads the database, or with INPUT, bills those files in memory.
     """
-    sums = _Sums(tabular.span(first, last), month_of, only)
-    tabular.emit(source.ask(sums.of_files, sums.of_database), form, only)
+    days = tabular.span(first, last)
+    if only == "journal" and month_of == "period":
+        raise click.UsageError("The journal goes by the day of issue. Leave out --month-of.")
+    sums = None if only in accounting.PARTS else _Sums(days, month_of, only)
+
+    def books(today: BillingDay) -> accounting.Accounting | None:
+        is_wanted = sums is None or (only is None and today.rules.settings.payments_are_fed)
+        return accounting.Accounting(days, only or "ages", today) if is_wanted else None
+
+    def of_files(run: DryRun, today: BillingDay) -> Report:
+        kept = books(today)
+        return _together(sums.of_files(run, today) if sums else None, kept.of_files(run) if kept else None)
+
+    async def of_database(snapshot: reach.Snapshot) -> Report:
+        kept, summed = books(snapshot.today), await sums.of_database(snapshot) if sums else None
+        return _together(summed, await kept.of_database(snapshot) if kept else None)
+
+    tabular.emit(source.ask(of_files, of_database), form, only)
+
+
+def _together(*parts: Report | None) -> Report:
+    reports = [report for report in parts if report]
+    return Report([table for report in reports for table in report.tables], reports[0].notes)
 
 
 class _Sums:

@@ -21,7 +21,7 @@ from grosz.reports.audit import Findings, Numbers, Standing, audit_point
 from grosz.store.incoming import losses
 from grosz.store.queues import changes
 from grosz.store.standing import points
-from grosz.store.views import audit, queries
+from grosz.store.views import audit, bank_audit, queries
 
 CHECKS = {
     "amounts": "points, billed again from the stored facts",
@@ -30,6 +30,7 @@ CHECKS = {
     "losses": "losses in Kafka, each to be accepted by a person",
     "outbox": "documents waiting to be sent",
     "topic": f"documents on {topics.INVOICES} against their rows",
+    "bank": "bank entries, each grosz placed again from the stored facts",
     "ksef": "registrations against their XML, reports and UPO",
 }
 _UNREADABLE = (ValueError, LookupError, AssertionError, ArithmeticError)
@@ -52,8 +53,8 @@ def verify(data: Path | None, form: str, only: str | None) -> None:
             reach.read(data, checked.look_again)
     notes = [f"As of {checked.today.date}." + ("" if brokers else " The topic was not checked: no Kafka is at hand.")]
     checks = {name: what for name, what in CHECKS.items() if brokers or name != "topic"}
-    if not (checked.findings.checked["ksef"] or checked.findings.differences["ksef"]):
-        del checks["ksef"]
+    for unused in (n for n in ("bank", "ksef") if not (checked.findings.checked[n] or checked.findings.differences[n])):
+        del checks[unused]
     tabular.emit(checked.findings.report(checks, notes), form, only, cut_long_tables=True)
     click.get_current_context().exit(1 if checked.findings.differences else 0)
 
@@ -71,6 +72,7 @@ class _Audit:
         numbers, sent = Numbers(counters), Numbers(counters)
         await self._check_losses()
         await self._check_outbox(sent)
+        await self._check_bank()
         if brokers:
             # Read after the snapshot was taken, the topic has all that had left the outbox by then.
             await self._check_topic(brokers, sent)
@@ -91,6 +93,14 @@ class _Audit:
             self.findings.checked["losses"] += 1
             if not loss.accepted_at:
                 self.findings.differs("losses", loss.place, f"{meaning_of(loss)} See `grosz losses`.")
+
+    async def _check_bank(self) -> None:
+        for fact in await bank_audit.unlisted_facts(self._db):
+            self.findings.differs("bank", fact, "It is stored, and matching does not know of it.")
+        async for name, faults in bank_audit.audited(self._db, self.today):
+            self.findings.checked["bank"] += 1
+            for fault in faults:
+                self.findings.differs("bank", name, fault)
 
     async def _check_outbox(self, sent: Numbers) -> None:
         async for number, key, point in audit.queued_documents(self._db):

@@ -89,7 +89,7 @@ def read_file(stream: IO[bytes], *, kind: Kind, source: InputFile) -> Iterator[M
     teller = _Teller(source)
     if document := _document_format(stream, kind=kind):
         remarks = Remarks()
-        outcomes = document.read(text_pieces(stream, text_encoding(stream), by_line=False), remarks)
+        outcomes = document.read(text_pieces(stream, document.encoding(stream), by_line=False), remarks)
         yield from teller.told(outcomes, remarks=remarks, name=source.name)
     elif kind == "json":
         raise BadFileError(NOT_JSON_LINES)

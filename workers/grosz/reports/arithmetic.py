@@ -52,6 +52,8 @@ def _carried_faults(document: Invoice) -> Iterator[str]:
     asked = document.gross - (document.deposit_used or 0) - (document.credit_used or 0)
     if document.to_pay not in (None, asked):
         yield f"It asks for {document.to_pay}, and its gross less any deposit and credit is {asked}."
+    if (document.credit_used or 0) < 0 or (document.credit_used and asked < 0):
+        yield f"It uses {document.credit_used} of credit, which is not a part of what it charges."
     if book := document.deposit:
         if book.before + book.added - book.used - book.refunded - book.lapsed != book.after:
             yield f"Its deposit does not lead from {book.before} to {book.after}."

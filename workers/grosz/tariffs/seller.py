@@ -111,6 +111,7 @@ class SellerProfile(Table):
     nip: Nip
     account: Annotated[str, AfterValidator(_checked_account)]
     virtual_account_prefix: Annotated[str, AfterValidator(_checked_prefix)] | None = None
+    former_account_prefixes: tuple[Annotated[str, AfterValidator(_checked_prefix)], ...] = ()
     email: Email
     phone: Text | None = None
     staff_email: Email

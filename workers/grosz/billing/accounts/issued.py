@@ -15,8 +15,6 @@ Notices = Mapping[str, IssuedNotice]
 
 
 class InterestCharged(NamedTuple):
-    """An invoice's note, as its latest correction leaves it."""
-
     revision: int
     since: date
     due_date: date
@@ -43,12 +41,18 @@ def extensions_in(notices: Notices) -> dict[str, date]:
     return {number: day for number, day in latest.items() if moves[number] % 2}
 
 
-def interest_in(notices: Notices) -> dict[str, InterestCharged]:
+def interest_notes_in(notices: Notices) -> Iterator[tuple[str, InterestCharged]]:
+    """Each with its invoice, and corrections after what they correct."""
     notes = [(day, note.split(" ", 3)) for day, note in _notes(notices, InterestNote.type, InterestCorrected.type)]
-    charged: dict[str, InterestCharged] = {}
     for day, (revision, due, amount, invoice) in sorted(notes, key=lambda note: (int(note[1][0]), note[1][3])):
-        since = charged[invoice].since if invoice in charged else day
-        charged[invoice] = InterestCharged(int(revision), since, date.fromisoformat(due), Decimal(amount))
+        yield invoice, InterestCharged(int(revision), day, date.fromisoformat(due), Decimal(amount))
+
+
+def interest_in(notices: Notices) -> dict[str, InterestCharged]:
+    """Each invoice's note, as its latest correction leaves it."""
+    charged: dict[str, InterestCharged] = {}
+    for invoice, note in interest_notes_in(notices):
+        charged[invoice] = note._replace(since=charged.get(invoice, note).since)
     return charged
 
 

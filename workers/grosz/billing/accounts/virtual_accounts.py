@@ -28,15 +28,11 @@ def virtual_account(prefix: str | None, payer: str | None) -> str | None:
     return f"PL{iban.calc_check_digits(f'PL00{digits}')}{digits}"
 
 
-def payer_in(account: str, prefix: str | None) -> str | None:
+def payer_in(account: str, prefix: str) -> str | None:
     """A bank gives the whole number, or only what follows the prefix."""
     digits = plain_account(account)
-    if not (prefix and digits.isdigit()):
-        return None
-    for whole in (digits[-_DIGITS:], digits) if len(digits) > room_after(prefix) else (prefix + digits,):
-        if whole.startswith(prefix):
-            return whole.removeprefix(prefix).lstrip("0") or "0"
-    return None
+    whole = digits[-_DIGITS:] if len(digits) > room_after(prefix) else prefix + digits
+    return whole.removeprefix(prefix).lstrip("0") or "0" if digits.isdigit() and whole.startswith(prefix) else None
 
 
 def payee(seller: SellerProfile, contract: str, signing: Signing) -> Seller:

@@ -61,10 +61,12 @@ class Directory:
 
     today: date
     series: tuple[str, ...]
-    prefix: str | None
+    prefixes: tuple[str, ...]
     contracts: dict[str, date] = field(default_factory=dict)
     """Each that is signed, and since when."""
     keys: dict[str, list[Listing]] = field(default_factory=dict)
+    former_payers: dict[str, list[Listing]] = field(default_factory=dict)
+    """By key: the contracts that any signing has given this payer number."""
     key_lengths: set[int] = field(default_factory=set)
     documents: dict[str, Listing] = field(default_factory=dict)
     """By their own numbers, and by KSeF's."""
@@ -76,20 +78,27 @@ class Directory:
         """`counters` are the series and years in use, as a series may have been renamed."""
         series = {rules.settings.invoice_series, rules.settings.correction_series}
         series |= {counter.partition("/")[0] for counter in counters}
-        return Directory(today, tuple(sorted(series)), rules.seller.virtual_account_prefix)
+        prefixes = rules.seller.virtual_account_prefix, *rules.seller.former_account_prefixes
+        return Directory(today, tuple(sorted(series)), tuple(filter(None, prefixes)))
 
     def add_contract(self, events: Iterable[Event]) -> None:
         """Its signings, and any voids."""
         events = [event for event in events if type(event) is ContractSigned or event.voids]
         known, next_day = known_by(events, self.today)
         if signings := [event for event in known if type(event) is ContractSigned]:
-            since = self.contracts[signings[0].subject] = min(signing.day for signing in signings)
-            for key, listing in listings_in(latest(signings), since):
-                self.keys.setdefault(key, []).append(listing)
-                self.key_lengths.add(len(key))
+            self._add_signed(signings)
         for signing in (event for event in events if next_day < NEVER and type(event) is ContractSigned):
             for key, _ in listings_in(signing, next_day):
                 self.changes_on[key] = min(next_day, self.changes_on.get(key, NEVER))
+
+    def _add_signed(self, signings: list[ContractSigned]) -> None:
+        contract = signings[0].subject
+        since = self.contracts[contract] = min(signing.day for signing in signings)
+        for key, listing in listings_in(latest(signings), since):
+            self.keys.setdefault(key, []).append(listing)
+            self.key_lengths.add(len(key))
+        for payer in filter(None, {payer_number(contract, signing.data) for signing in signings}):
+            self.former_payers.setdefault(payer_key(payer), []).append(Listing(contract, since))
 
     def add_document(self, number: str, contract: str, issue_date: date, asked: Decimal) -> None:
         self.documents[number] = Listing(contract, issue_date + DAY, number, max(asked, ZERO))
@@ -97,6 +106,10 @@ class Directory:
     def add_ksef_number(self, ksef_number: str, number: str) -> None:
         if number in self.documents:
             self.documents[ksef_number] = self.documents[number]
+
+    def payers(self, key: str) -> list[Listing]:
+        """A number that was taken from a contract still leads to it, unless another has it now."""
+        return self.keys.get(key) or self.former_payers.get(key, [])
 
     def invoices(self, number: str) -> list[Listing]:
         """A series may go on from another system's, whose open invoices then look like our own."""

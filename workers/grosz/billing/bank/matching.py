@@ -10,7 +10,7 @@ from grosz.billing.bank.assignments import as_assigned
 from grosz.billing.bank.clues import TitleClues, clues_in
 from grosz.billing.bank.directory import Directory, Listing
 from grosz.billing.bank.entries import Placement, StatedEntry
-from grosz.billing.bank.numbers import Named, keys_in, named_by, title_clues
+from grosz.billing.bank.numbers import Named, account_key, keys_in, named_by, title_clues
 from grosz.billing.bank.reversals import reversed_pairs
 from grosz.dates import NEVER
 from grosz.events.bank import BankEntry
@@ -49,7 +49,8 @@ def _by_numbers(name: str, event: BankEntry, clues: TitleClues, directory: Direc
         if not named.listings:
             raise _Unclear(_why_nothing(event, (*missing, *unregistered)))
         bookings = tuple(_bookings(name, event, named))
-        return Placement(bookings, awaited_keys=unregistered, awaited_documents=missing)
+        account = None if named.by_account else account_key(event, directory)
+        return Placement(bookings, awaited_keys=(*unregistered, *filter(None, [account])), awaited_documents=missing)
     except _Unclear as unclear:
         keys = {*keys_in(event, clues_in(event.data.title, directory.series), directory), *unregistered}
         wake_on = min((directory.changes_on.get(key, NEVER) for key in keys), default=NEVER)

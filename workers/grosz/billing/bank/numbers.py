@@ -29,9 +29,10 @@ class Named(NamedTuple):
         return Named(known(self.by_account), list(filter(None, map(known, self.invoices))), known(self.contracts))
 
 
-def account_key(event: BankEntry, prefix: str | None) -> str | None:
-    payer = event.data.virtual_account and payer_in(event.data.virtual_account, prefix)
-    return payer_key(payer) if payer else None
+def account_key(event: BankEntry, directory: Directory) -> str | None:
+    account = event.data.virtual_account
+    payers = (payer_in(account, prefix) for prefix in directory.prefixes) if account else ()
+    return next((payer_key(payer) for payer in payers if payer), None)
 
 
 def title_clues(event: BankEntry, directory: Directory) -> TitleClues:
@@ -40,7 +41,7 @@ def title_clues(event: BankEntry, directory: Directory) -> TitleClues:
 
 def keys_in(event: BankEntry, clues: TitleClues, directory: Directory) -> Iterator[str]:
     """All that a directory is asked for, other than documents."""
-    yield from filter(None, [account_key(event, directory.prefix)])
+    yield from filter(None, [account_key(event, directory)])
     yield from (key_of(clue.text) for clue in clues.documents if clue.text not in directory.documents)
     yield from (clue.text for clue in clues.keys)
 
@@ -51,7 +52,7 @@ def named_by(event: BankEntry, clues: TitleClues, directory: Directory) -> Named
     numbered = [(clue, directory.invoices(clue.text)) for clue in (*clues.documents, *clues.ksef_numbers)]
     invoices = ([each for each in listings if each.invoice] for _, listings in sorted([*numbered, *keyed]))
     return Named(
-        directory.keys.get(account_key(event, directory.prefix) or "", []),
+        directory.payers(account_key(event, directory) or ""),
         [list(number) for number in dict.fromkeys(map(tuple, invoices)) if number],
         [listing for _, listings in keyed for listing in listings if not listing.invoice],
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from textwrap import wrap
 from xml.etree.ElementTree import Element, SubElement
 
-from grosz.documents.content import costs, disclosures, particulars, polish, prosumers, terms
+from grosz.documents.content import account, costs, disclosures, particulars, polish, prosumers, terms
 from grosz.documents.content.particulars import Fact
 from grosz.documents.fa3.fields import SHORT, Overflow, add
 from grosz.documents.text import one_line
@@ -56,6 +56,7 @@ SUBJECTS: tuple[Callable[[Invoice], Iterable[Fact]], ...] = (
     _summary,
     _contract,
     particulars.reissue_notes,
+    account.account_facts,
     particulars.supply_facts,
     particulars.point_address,
     particulars.use_facts,

@@ -6,7 +6,7 @@ from grosz.billing.invoicing.totals import totals
 from grosz.documents.content import particulars
 from grosz.events.invoices import Correction, Invoice, Line, VatTotal
 from grosz.money import ZERO
-from grosz.reports.explain import prosumers, readings
+from grosz.reports.explain import account, prosumers, readings
 from grosz.reports.explain.lines import name, product
 from grosz.reports.explain.words import Voice
 
@@ -49,6 +49,7 @@ def paragraphs(document: Invoice, say: Voice) -> Iterator[str]:
         yield say(f"The prices already include excise of {each}.", f"Ceny zawierają już akcyzę: {each}.")
     yield _difference(document, say) if isinstance(document, Correction) else _sum(document, say)
     yield from prosumers.paid_by_deposit(document, say)
+    yield from account.sentences(document, say)
     yield _payment(document, say)
 
 

@@ -21,7 +21,7 @@ async def learn(db: Connection, new: Sequence[Event]) -> None:
     names += [entry_named_by(event) for event in voided if isinstance(event, BankEvent)]
     keys = await _note_keys(db, [event for event in (*new, *voided) if type(event) is ContractSigned])
     if keys := keys + [event.data.ksef_number for event in new if type(event) is KsefAccepted]:
-        names += [name for (name,) in await db.fetch("SELECT entry FROM awaited_keys WHERE key = ANY($1)", keys)]
+        names += await _named_by(db, keys)
     if names:
         await db.execute(
             """
@@ -30,6 +30,20 @@ async def learn(db: Connection, new: Sequence[Event]) -> None:
             """,
             sorted(set(names)),
         )
+
+
+async def _named_by(db: Connection, keys: Sequence[str]) -> list[str]:
+    """The entries that wait for one of these, or are booked to a contract that has one."""
+    rows = await db.fetch(
+        """
+        SELECT entry FROM awaited_keys WHERE key = ANY($1)
+        UNION ALL SELECT entry FROM payment_keys,
+            LATERAL (SELECT entry FROM bookings WHERE contract = payment_keys.contract OFFSET 0) AS booked
+        WHERE key = ANY($1) AND EXISTS (SELECT FROM bookings)
+        """,
+        [key for key in keys if not key.startswith("!")],
+    )
+    return [name for (name,) in rows]
 
 
 async def _note_facts(db: Connection, events: Sequence[BankEvent]) -> list[str]:

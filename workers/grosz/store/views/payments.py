@@ -1,7 +1,9 @@
 """Bank entries for a person to look at: those that wait, with whose they may be, and any one by its name."""
 
-from collections.abc import Collection
+from collections.abc import AsyncIterator, Collection
 from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
 from grosz.billing.bank.entries import BankTotals, Placement
 from grosz.billing.bank.suggestions import MOST_FOR_A_LEAD, Hints, LeadsFollowed, PlacedEntry
@@ -10,6 +12,9 @@ from grosz.dates import ALWAYS
 from grosz.store.bank import listings, placements, statements
 from grosz.store.database import Connection
 from grosz.store.standing import books
+from grosz.tariffs.rulebook import Settings
+
+_BATCH_CONTRACTS = 500
 
 
 async def totals(db: Connection) -> BankTotals:
@@ -67,3 +72,51 @@ async def contract_of(db: Connection, typed: str) -> tuple[str, str | None] | No
         return typed, None
     contract = await db.fetchval("SELECT contract FROM documents WHERE number = $1", typed)
     return (contract, typed) if contract else None
+
+
+async def contract_batches(db: Connection) -> AsyncIterator[list[str]]:
+    """Every contract that may have an account. It needs a transaction."""
+    paid = "SELECT subject FROM facts WHERE type = 'payment.received'"
+    cursor = await db.cursor(f"SELECT contract FROM supplies UNION {paid}")
+    while rows := await cursor.fetch(_BATCH_CONTRACTS):
+        yield [contract for (contract,) in rows]
+
+
+async def not_all_booked(db: Connection) -> AsyncIterator[tuple[str, date, Placement]]:
+    """Without their bookings. It needs a transaction."""
+    query = "SELECT name, day, waiting, not_a_customers, reversed FROM bank_entries WHERE amount <> booked"
+    async for name, day, *amounts in db.cursor(query):
+        yield name, day, Placement((), *amounts)
+
+
+class MoneyOwed(NamedTuple):
+    """In zł. The contracts' figures are as of each one's last review, and zero unless payments are fed."""
+
+    owed: Decimal
+    overdue: Decimal
+    credit: Decimal
+    unmatched_in: Decimal
+    unmatched_out: Decimal
+    unmatched_entries: int
+    oldest_unmatched: date | None
+    """Of money that came in."""
+    due_entries: int
+
+
+async def money_owed(db: Connection, settings: Settings) -> MoneyOwed:
+    row = await db.fetchrow(
+        """
+        SELECT *, (SELECT count(*) FROM due_entries) FROM (
+            SELECT coalesce(sum(greatest(balance, 0)), 0), coalesce(sum(overdue), 0),
+                coalesce(-sum(least(balance, 0)), 0)
+            FROM contracts WHERE $1
+        ) AS accounts, (
+            SELECT coalesce(sum(greatest(waiting, 0)), 0), coalesce(-sum(least(waiting, 0)), 0), count(*),
+                min(day) FILTER (WHERE waiting > 0)
+            FROM bank_entries WHERE waiting <> 0
+        ) AS entries
+        """,
+        settings.payments_are_fed,
+    )
+    assert row
+    return MoneyOwed(*row)

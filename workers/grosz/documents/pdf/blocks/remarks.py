@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from grosz.documents.content import particulars, parties, polish
+from grosz.documents.content.account import account_facts
 from grosz.documents.content.particulars import Fact
 from grosz.documents.pdf.paper import LEFT, WIDTH, Cell, Paper, Shade
 from grosz.documents.pdf.style import (
@@ -25,6 +26,7 @@ def _remarks(doc: Invoice) -> Iterator[Fact]:
         corrects = f"Korekta faktury {doc.corrects} z {polish.day(doc.corrects_issue_date)}"
         yield corrects, f"Przyczyna korekty: {doc.reason_pl}"
     yield from particulars.reissue_notes(doc)
+    yield from account_facts(doc)
     if before := particulars.buyer_before(doc):
         yield "Dane nabywcy przed korektą", ", ".join([before.name, *lines_of(parties.address(before))])
     if doc.estimated:

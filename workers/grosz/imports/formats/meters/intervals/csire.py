@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, time
 from functools import partial
 from typing import TypeVar
-from xml.etree.ElementTree import Element, TreeBuilder, tostring
+from xml.etree.ElementTree import Element, tostring
 
 from grosz.dates import WARSAW
-from grosz.imports import limits
 from grosz.imports.cells import dates, words
 from grosz.imports.cells.numbers import number, whole_number
-from grosz.imports.containers.safe_xml import SafeParser
+from grosz.imports.containers.xml_records import xml_records
 from grosz.imports.drafts import LATE, Draft, Outcome, Place, Problem
 from grosz.imports.formats.document import DocumentFormat
 from grosz.imports.formats.meters.intervals.energy import GAP, milliwatt_hours
@@ -29,60 +28,15 @@ _minutes = words.Keywords({15: "CK0098", 60: "CK0099"})
 _quality = words.Keywords({"read": "CK0031|CK0032|CK0033", "estimate": "CK0034", "gap": "CK0035"})
 
 
-class _Records:
-    """Builds one record's tree at a time, so that a message of any length streams."""
-
-    def __init__(self) -> None:
-        self.parser = SafeParser(start=self._start, end=self._end, text=self._text)
-        self.ready: list[tuple[int, Element]] = []
-        self._builder: TreeBuilder | None = None
-        self._line = self._elements = self._depth = 0
-
-    def _start(self, name: str, _attributes: object) -> None:
-        if self._builder is None and name == _RECORD:
-            self._builder, self._line, self._elements = TreeBuilder(), self.parser.line, 0
-        if self._builder:
-            self._elements += 1
-            self._depth += 1
-            if self._elements > limits.XML_RECORD_ELEMENTS:
-                raise BadFileError(f"a record has over {limits.XML_RECORD_ELEMENTS:,} elements. Check its source")
-            self._builder.start(name, {})
-
-    def _text(self, text: str) -> None:
-        if self._builder:
-            self._builder.data(text)
-
-    def _end(self, name: str) -> None:
-        if self._builder:
-            element = self._builder.end(name)
-            self._depth -= 1
-            if self._depth == 0:
-                self.ready.append((self._line, element))
-                self._builder = None
-
-
 def _read(pieces: Iterable[str], remarks: Remarks) -> Iterator[Outcome]:
     count = 0
-    for count, (line, record) in enumerate(_records(pieces), start=1):
+    for count, (line, record) in enumerate(xml_records(pieces, [_RECORD]), start=1):
         try:
             yield from _read_record(record, Place(line, f"record {count}"), remarks)
         except BadRowError as error:
             yield Problem(Place(line, tostring(record, encoding="unicode")), f"record {count}, {error}")
     if not count:
         raise BadFileError("it is XML, but has no record of CSIRE message 6.1.1.5. See docs/files.md for the formats")
-
-
-def _records(pieces: Iterable[str]) -> Iterator[tuple[int, Element]]:
-    records = _Records()
-    started = False
-    for piece in pieces:
-        # Nothing may stand before an XML declaration, but editors leave blank lines there.
-        records.parser.feed(piece if started else piece.lstrip())
-        started = started or not piece.isspace()
-        yield from records.ready
-        records.ready.clear()
-    records.parser.feed("", last=True)
-    yield from records.ready
 
 
 def _read_record(record: Element, place: Place, remarks: Remarks) -> list[Draft]:
