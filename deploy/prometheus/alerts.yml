@@ -271,3 +271,27 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Days left of the KSeF {{ $labels.use }} certificate: {{ $value }}."
+
+  # A customer whose payment is not on the account is reminded, and then pursued.
+  - name: grosz-money
+    rules:
+      - alert: GroszPaymentsUnmatched
+        expr: max(grosz_unmatched_oldest_seconds) / 86400 > 5
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Days for which a payment has waited for a person: {{ $value }}."
+
+      - alert: GroszStatementsStopped
+        expr: max(grosz_latest_entry_age_seconds) / 86400 > 6
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Days since the last bank entry: {{ $value }}."
+
+      - alert: GroszMatchingStalled
+        expr: max(grosz_waiting_entries) > 0 unless sum(increase(grosz_placed_entries_total[10m])) > 0
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: "Bank entries that are not being placed, and that billing waits for: {{ $value }}."

@@ -421,3 +421,30 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: "Events dated over two days ahead, which do not count yet: 2."}
+
+  - name: money that waits, statements that stop and matching that stalls
+    interval: 1m
+    input_series:
+      - {series: grosz_unmatched_oldest_seconds, values: 432000x20 518400x40}
+      - {series: grosz_latest_entry_age_seconds, values: 518400x20 604800x40}
+      - {series: grosz_waiting_entries, values: 7x60}
+      - {series: 'grosz_placed_entries_total{result="booked"}', values: 0+5x20 100x40}
+    alert_rule_test:
+      - {alertname: GroszPaymentsUnmatched, eval_time: 20m}
+      - {alertname: GroszStatementsStopped, eval_time: 20m}
+      - {alertname: GroszMatchingStalled, eval_time: 20m}
+      - alertname: GroszPaymentsUnmatched
+        eval_time: 50m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Days for which a payment has waited for a person: 6."}
+      - alertname: GroszStatementsStopped
+        eval_time: 50m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Days since the last bank entry: 7."}
+      - alertname: GroszMatchingStalled
+        eval_time: 55m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "Bank entries that are not being placed, and that billing waits for: 7."}

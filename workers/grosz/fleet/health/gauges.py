@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from contextlib import AsyncExitStack
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import NamedTuple, Self, get_args
@@ -22,7 +23,7 @@ from grosz.store.incoming import losses, progress
 from grosz.store.incoming.progress import Partition
 from grosz.store.queues import waiting_mail
 from grosz.store.queues.outbox import count_refused
-from grosz.store.views import ksef, overview, warnings
+from grosz.store.views import ksef, overview, payments, warnings
 from grosz.tariffs.endings import dated_tables
 from grosz.tariffs.rulebook import Rulebook
 
@@ -168,6 +169,7 @@ async def _read_business(fleet: Fleet) -> Iterable[Metric]:
             return []
         day, attention, prices, deadlines, spot = await overview.business(db, today)
         warned = await warnings.early_warnings(db, today)
+        money = await payments.money_owed(db, today.rules.settings)
     lacking = (([index], len(missing)) for index, missing in spot)
     amounts = (
         ([price.offer, str(price.months_ahead), basis], amount)
@@ -182,6 +184,7 @@ async def _read_business(fleet: Fleet) -> Iterable[Metric]:
         *_of_attention(attention),
         *_of_deadlines(deadlines),
         *_of_warnings(warned, today.rules),
+        *_of_money(money, day),
     ]
 
 
@@ -192,6 +195,20 @@ def _of_attention(now: overview.Attention) -> Iterator[Metric]:
     yield _one("open_rejections", "Rejected messages, neither sent again nor dismissed.", now.open_rejections)
     yield _one("withheld_corrections", "Corrections that wait to be counted or approved.", now.withheld_corrections)
     yield _one("withheld_grosze", "Their gross total, in grosze. Credits are negative.", now.withheld_gross * 100)
+
+
+def _of_money(now: payments.MoneyOwed, day: date) -> Iterator[Metric]:
+    accounts = (([state], getattr(now, state) * 100) for state in ("owed", "overdue", "credit"))
+    yield _many("account_grosze", "What customers owe, have overdue and have overpaid.", "state", accounts)
+    unmatched = (["in"], now.unmatched_in * 100), (["out"], now.unmatched_out * 100)
+    yield _many("unmatched_grosze", "Bank entries' money that waits for a person.", "side", unmatched)
+    yield _one("unmatched_entries", "Bank entries that wait for a person.", now.unmatched_entries)
+    oldest, latest = (max(day - (since or day), timedelta()) for since in (now.oldest_unmatched, now.latest_entry))
+    yield _one("unmatched_oldest_seconds", "The age of the oldest payment among them.", oldest.total_seconds())
+    yield _one(
+        "latest_entry_age_seconds", "The age of the newest bank entry. 0 if there is none.", latest.total_seconds()
+    )
+    yield _one("waiting_entries", "Bank entries that are due to be placed.", now.due_entries)
 
 
 def _of_warnings(now: warnings.EarlyWarnings, rules: Rulebook) -> Iterator[Metric]:

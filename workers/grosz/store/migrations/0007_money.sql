@@ -40,6 +40,7 @@ CREATE TABLE bank_entries (
     counterpart text COLLATE "C",
     wake_on date NOT NULL
 );
+CREATE INDEX bank_entries_by_day ON bank_entries (day);
 CREATE INDEX bank_entries_waiting ON bank_entries (day, name) WHERE waiting <> 0;
 CREATE INDEX bank_entries_by_wake ON bank_entries (wake_on) WHERE wake_on < '2200-01-01';
 CREATE INDEX bank_entries_by_payer ON bank_entries (payer_account, day) WHERE booked > 0;

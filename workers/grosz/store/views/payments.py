@@ -101,12 +101,13 @@ class MoneyOwed(NamedTuple):
     oldest_unmatched: date | None
     """Of money that came in."""
     due_entries: int
+    latest_entry: date | None
 
 
 async def money_owed(db: Connection, settings: Settings) -> MoneyOwed:
     row = await db.fetchrow(
         """
-        SELECT *, (SELECT count(*) FROM due_entries) FROM (
+        SELECT *, (SELECT count(*) FROM due_entries), (SELECT max(day) FROM bank_entries) FROM (
             SELECT coalesce(sum(greatest(balance, 0)), 0), coalesce(sum(overdue), 0),
                 coalesce(-sum(least(balance, 0)), 0)
             FROM contracts WHERE $1
