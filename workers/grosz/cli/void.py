@@ -75,4 +75,4 @@ def _said(event: StoredEvent) -> str:
         return f"{day_of_quarter(fact.quarter)} to {day_of_quarter(fact.end - 1)}"
     if "data" not in type(fact).model_fields:
         return ""
-    return fact.model_dump_json(include={"data"}, exclude_unset=True).removeprefix('{"data":')[:-1].strip("{")
+    return fact.model_dump_json(include={"data"}, exclude_unset=True).removeprefix('{"data":')[1:-2]
