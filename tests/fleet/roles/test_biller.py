@@ -5,6 +5,7 @@ import asyncpg
 import pytest
 
 from grosz.billing.metering.series import Series
+from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.fleet.kafka.publisher import Publisher
 from grosz.fleet.kafka.routing import Record
@@ -171,6 +172,16 @@ async def test_a_new_rulebook_stops_the_old_workers_and_corrects_what_it_changes
     assert [(each["reason"], each["vat"]) for each in await new.said("invoice.corrected")] == [
         ("The VAT rate changed.", "-15.00")
     ]
+
+
+async def test_a_forgotten_config_does_not_put_the_sample_in_a_real_sellers_place(new_fleet):
+    rules = rules_with()
+    real = await new_fleet(rules.model_copy(update={"seller": rules.seller.model_copy(update={"is_sample": False})}))
+    with pytest.raises(GroszError, match="has the sample seller"):
+        await new_fleet()
+    await real.take(household(1))
+    await real.on("2026-02-02")
+    assert len(await real.said("invoice.issued")) == 1
 
 
 async def test_the_clock_catches_up_after_downtime_with_no_message(fleet):

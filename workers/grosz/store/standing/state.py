@@ -71,9 +71,11 @@ async def install_rulebook(db: Connection, rules: Rulebook) -> str | None:
     await ledger.continue_series(db, rules.settings.first_numbers)
     if old == new:
         return None
+    earlier = await stored_rulebook(db, old)
+    _refuse_the_sample_after_a_real_seller(earlier, rules)
     await db.execute("UPDATE fleet SET rulebook = $1", new)
     await entries.wake_waiting(db)
-    if rules.bills_as(await stored_rulebook(db, old)):
+    if rules.bills_as(earlier):
         # So an upgrade alone corrects no invoice. A point may have been waiting for an added offer.
         held = await db.fetch("SELECT id FROM points WHERE hold_code = 'tariff_missing'")
         await marks.mark_points(db, {point: NEVER for (point,) in held})
@@ -82,6 +84,15 @@ async def install_rulebook(db: Connection, rules: Rulebook) -> str | None:
         await sweeps.start_for_all(db)
     await changes.expect_rulebook(db, new)
     return old
+
+
+def _refuse_the_sample_after_a_real_seller(earlier: Rulebook, rules: Rulebook) -> None:
+    """A forgotten --config would put the sample seller on real invoices, and correct old ones to shipped rates."""
+    if rules.seller.is_sample and not earlier.seller.is_sample:
+        raise GroszError(
+            f"This database bills for {earlier.seller.name}, and this rulebook has the sample seller. "
+            "Name your configuration folder with --config, or in GROSZ_CONFIG."
+        )
 
 
 async def set_day(db: Connection, day: date, *, is_live: bool) -> None:
