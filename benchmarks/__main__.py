@@ -10,9 +10,10 @@ import click
 
 from benchmarks import commands, delay, month_end, notices, prosumers, rating, report
 from benchmarks.portfolio import Portfolio
+from benchmarks.roofs import Roofs
 
 PARTS = (
-    *("hourly", "quarters", "rating", "prosumers", "start-up", "run-hourly", "run-quarters"),
+    *("hourly", "quarters", "rating", "prosumers", "roofs", "start-up", "run-hourly", "run-quarters"),
     *("tenfold", "history", "delay", "two-workers", "pdfs", "notices", "run-twentyfold"),
 )
 REPEATED = ("hourly", "quarters", "rating")
@@ -28,6 +29,8 @@ def _measure(part, size, figures):
         case "prosumers":
             with ProcessPoolExecutor(1, get_context("spawn")) as apart:
                 return apart.submit(prosumers.measure, max(size // 100, 1)).result()
+        case "roofs":
+            return asyncio.run(month_end.month(Roofs(size)))
         case "start-up":
             return commands.start_up()
         case "run-hourly" | "run-quarters":

@@ -127,7 +127,8 @@ class Rig:
             data = json.loads(message.value)["data"]
             if data["from"] == str(month.first):
                 lines = [{name: line.get(name) for name in ("code", "zone", "net")} for line in data["lines"]]
-                found.append({name: data[name] for name in ("number", "contract", "from", "gross")} | {"lines": lines})
+                parts = {"lines": lines, "deposit_left": data.get("deposit", {}).get("after")}
+                found.append({name: data[name] for name in ("number", "contract", "from", "gross")} | parts)
         return found
 
 
