@@ -37,7 +37,7 @@ def test_a_first_invoice_is_issued_by_ones_own_seller_and_corrected(fleet_env):
     assert "Twoja Energia" in text_of("out/documents/FK-2026-000001.pdf")
 
 
-@pytest.mark.parametrize("page", ["docs/changes.md", "docs/moving-in.md"])
+@pytest.mark.parametrize("page", ["docs/changes.md", "docs/money.md", "docs/moving-in.md"])
 def test_an_example_gives_what_its_page_shows(page):
     assert follow(page)
 
