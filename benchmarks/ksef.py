@@ -5,6 +5,8 @@ CPU time are the role's. Their shared clock skips ahead whenever both have nothi
 """
 
 import asyncio
+import signal
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date
@@ -54,9 +56,10 @@ class SharedClock(SkippingClock):
         self._shared.value = seconds
 
 
-def _simulate(skipped, is_busy, pipe):
+def _simulate(skipped, is_busy, pipe, per_session):
     async def serve():
         simulator = KsefSimulator(clock=SharedClock(skipped), day=DAY)
+        simulator.desk.max_invoices = per_session
         async with simulator.serving() as url:
             pipe.send(url)
             while not pipe.poll():
@@ -91,6 +94,10 @@ def _publish(services, count):
     asyncio.run(publish())
 
 
+def _tell(done):
+    print(f"{time.strftime('%X')} {done}, at {time.process_time():.0f} s of CPU", file=sys.stderr)
+
+
 async def _work(rig, url, clock, is_busy):
     """Returns the most resident memory seen, in MB, while each session was the latest."""
     rules, memory = load_rulebook(), {}
@@ -99,8 +106,10 @@ async def _work(rig, url, clock, is_busy):
         courier = KsefCourier(fleet, settings, transport)
         while await enrolment.enrol_published(fleet, rig.reader):
             pass
+        _tell("read from the topic")
         while await preparation.render_due(fleet):
             pass
+        _tell("rendered")
         while await rig.db.fetchval(_UNFINISHED):
             if not await courier.step():
                 await asyncio.sleep(0.03)
@@ -110,15 +119,16 @@ async def _work(rig, url, clock, is_busy):
     return memory
 
 
-async def measure(count):
+async def measure(count, per_session):
     spawn = get_context("spawn")
     skipped, is_busy, (pipe, theirs) = spawn.Value("d"), spawn.Value("b"), spawn.Pipe()
-    spawn.Process(target=_simulate, args=(skipped, is_busy, theirs), daemon=True).start()
+    spawn.Process(target=_simulate, args=(skipped, is_busy, theirs, per_session), daemon=True).start()
     async with fresh_rig() as rig:
         async with rig.db.transaction():
             await switch.turn_on(rig.db, qr_url=QR_URL, takes_consumers=False)
         with ProcessPoolExecutor(1, spawn) as apart:
             apart.submit(_publish, rig.services, count).result()
+        _tell("published")
         began, cpu = time.perf_counter(), time.process_time()
         memory = await _work(rig, pipe.recv(), SharedClock(skipped), is_busy)
         seconds, cpu = time.perf_counter() - began, time.process_time() - cpu
@@ -140,9 +150,11 @@ async def measure(count):
 
 @click.command()
 @click.option("--documents", default=100_000, show_default=True, type=click.IntRange(1))
-def main(documents):
+@click.option("--per-session", default=10_000, show_default=True, type=click.IntRange(1, 10_000))
+def main(documents, per_session):
     """Register so many documents. One that is sent twice, or a request over a limit, stops it."""
-    asyncio.run(measure(documents))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    asyncio.run(measure(documents, per_session))
 
 
 if __name__ == "__main__":

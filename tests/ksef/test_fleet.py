@@ -74,6 +74,7 @@ def test_documents_reach_ksef_and_their_customers_once_through_a_refusal_and_a_r
     eventually(lambda: len(mailed(folder)) == 2)
     grosz("send", "later.jsonl")
     assert [(held["number"], held["code"]) for held in grosz.json("holds")["ksef"]] == [(SECOND, "410")]
+    assert "Documents refused by KSeF 1 grosz holds" in grosz.said("status")
     assert not (folder / "printed/FV-2026-000002.pdf").exists()
     assert "nothing to send" in grosz.said("ksef", "send", "--from", "2026-02", *SIGNED)
     assert "Nothing was sent" in grosz.said("ksef", "send", THIRD, *SIGNED)

@@ -1,4 +1,5 @@
 import asyncio
+import gc
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from random import Random
@@ -9,6 +10,7 @@ import pytest
 from grosz import documents
 from grosz.fleet.steps.ksef.courier import KsefCourier
 from grosz.ksef import client
+from grosz.ksef.package import Package
 from grosz.ksef.simulator.certificates import self_signed
 from grosz.ksef.simulator.mishaps import MISHAPS
 from grosz.ksef.transport import KsefTransport
@@ -284,3 +286,15 @@ async def test_a_database_keeps_to_one_ksef(office):
     office.settings = replace(office.settings, qr_url="https://another.invalid")
     with pytest.raises(switch.AnotherKsef):
         await office.switch_on()
+
+
+async def test_a_package_is_freed_as_soon_as_it_is_sent_or_fails(office):
+    office.simulator.mishaps.plan("lost_answer", "upload")
+    await office.issue(published())
+    gc.collect()
+    gc.disable()  # As good as so in a worker, whose collector seldom runs.
+    try:
+        await office.work()
+        assert [each for each in gc.get_objects() if type(each) is Package] == []
+    finally:
+        gc.enable()

@@ -16,7 +16,7 @@ from grosz.store.incoming import losses, progress
 from grosz.store.incoming.losses import Loss
 from grosz.store.queues import outbox, waiting_mail
 from grosz.store.queues.outbox import RefusedEvent
-from grosz.store.views import overview, warnings
+from grosz.store.views import ksef, overview, warnings
 from grosz.store.views.overview import Attention, Backlog, Business, Deadline
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class _Status(NamedTuple):
     refused_events: list[RefusedEvent]
     warned: warnings.EarlyWarnings
     unmatched_voids: list[warnings.StrayEvent]
+    unregistered: ksef.KsefBacklog
 
 
 @click.command()
@@ -62,12 +63,13 @@ def status(as_json: bool, data: Path | None) -> None:
             refused,
             warned,
             voids,
+            await ksef.backlog(now.db),
         )
 
     found = reach.read(data, read)
     if as_json:
         whole = {"rulebook": found.rulebook, "lag": found.lag, "backlog": found.backlog, **found.business._asdict()}
-        whole |= {"losses": found.losses, "refused_events": found.refused_events}
+        whole |= {"losses": found.losses, "refused_events": found.refused_events, "ksef": found.unregistered}
         whole |= found.warned._asdict() | {"unmatched_voids": found.unmatched_voids}
         click.echo(json.dumps(_unpacked(whole | {"waiting_mail": found.mail}), indent=2, default=str))
     else:
@@ -112,7 +114,10 @@ def _show(found: _Status) -> None:
     if found.mail.size:
         row = (found.mail.size, timedelta(seconds=int(found.mail.oldest_seconds)), "grosz mail")
         table("Waiting for the mail server", ("Mails", "Oldest", "See"), [row])
-    _show_attention(attention, len(found.losses))
+    if waiting := found.unregistered.counts["waiting"] + found.unregistered.counts["sent"]:
+        row = (waiting, timedelta(seconds=int(found.unregistered.oldest_seconds)), "grosz ksef status")
+        table("Waiting for KSeF", ("Documents", "Oldest", "See"), [row])
+    _show_attention(attention, len(found.losses), found.unregistered.counts["refused"])
     _show_warnings(found.warned, found.unmatched_voids)
     if prices:
         rows = ((p.offer, p.month, p.net, p.gross, "not set" if p.net is None else "") for p in prices)
@@ -139,11 +144,12 @@ def _show_backlog(backlog: Backlog) -> None:
     table("Waiting for the workers", ("Queue", "Size", "Oldest"), [*rows, ("Changes to spread", backlog.sweeps, None)])
 
 
-def _show_attention(now: Attention, open_losses: int) -> None:
+def _show_attention(now: Attention, open_losses: int, refused_by_ksef: int) -> None:
     rows = [
         *((f"Points held: {code}", points, "grosz holds") for code, points in now.holds.items()),
         (f"Corrections withheld, {now.withheld_gross:,} zł gross", now.withheld_corrections, "grosz approve"),
         ("Losses in Kafka", open_losses, "grosz losses"),
+        ("Documents refused by KSeF", refused_by_ksef, "grosz holds"),
         ("Rejected messages", now.open_rejections, "grosz rejected"),
         ("Events that wait for a contract", now.unmatched_events, "grosz holds"),
         ("Contracts that could not be reviewed", now.unreviewed_contracts, "grosz holds"),
