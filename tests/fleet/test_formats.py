@@ -1,6 +1,7 @@
-"""What a release stored must open in every later one. Each new migration adds its hash, and a dump to `stored/`."""
+"""What a release stored must open in every later one. A release adds its hashes here, and a dump to `stored/`."""
 
 import asyncio
+import json
 from hashlib import sha256
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 from grosz.store import schema
 from grosz.store.database import connect
+from tests.support import builders as b
 
 RELEASED = ["562f357147a1754f"]
 STORED = Path(__file__).parent / "stored"
@@ -17,20 +19,49 @@ def test_a_released_migration_is_never_edited():
     assert [sha256(script.encode()).hexdigest()[:16] for script in schema.migrations()[: len(RELEASED)]] == RELEASED
 
 
-@pytest.mark.parametrize("version", range(1, len(RELEASED) + 1))
-def test_a_database_of_each_version_opens_and_bills_on(fleet_env, monkeypatch, version):
-    async def restore():
+@pytest.fixture
+def upgraded(fleet_env, monkeypatch):
+    """Gives the database of a stored dump, whose name starts with its version, after `grosz migrate`."""
+
+    async def restore(name):
         async with connect(fleet_env.database_url) as db, db.transaction():
             await schema.upgrade(db)
-            await db.execute((STORED / f"{version}.sql").read_text(encoding="utf-8"))
+            await db.execute((STORED / f"{name}.sql").read_text(encoding="utf-8"))
             await db.execute("DELETE FROM progress")  # It is of another broker's log.
 
-    as_it_was = schema.migrations()[:version]
-    monkeypatch.setattr(schema, "migrations", lambda: as_it_was)
-    asyncio.run(restore())
-    (fleet_env.folder / "nothing.jsonl").touch()
+    def upgrade(name):
+        as_it_was = schema.migrations()[: int(name.partition("-")[0])]
+        with monkeypatch.context() as patch:
+            patch.setattr(schema, "migrations", lambda: as_it_was)
+            asyncio.run(restore(name))
+        fleet_env.grosz("migrate")
 
-    fleet_env.grosz("migrate")
+    return upgrade
+
+
+def test_an_upgrade_alone_corrects_nothing_and_what_was_stored_can_be_voided(fleet_env, upgraded):
+    def run(day, *events):
+        (fleet_env.folder / "events.jsonl").write_bytes(b"".join(b.encoded(event) + b"\n" for event in events))
+        fleet_env.grosz("run", "events.jsonl", f"--as-of={day}")
+        documents = fleet_env.sql("SELECT contract, gross::text FROM documents WHERE issue_date = $1", b.day(day))
+        return sorted(documents), fleet_env.sql("SELECT contract, type FROM notices WHERE day = $1", b.day(day))
+
+    upgraded("1-restated")
+    assert run("2026-03-13") == ([], [])
+    # The mended rules for restating give other documents here, which only `verify` says.
+    differences = json.loads(fleet_env.grosz("verify", "--format=json", status=1, GROSZ_KAFKA_BROKERS="").stdout)
+    assert {row["subject"] for row in differences["differences"]} == {b.ppe(1), b.ppe(3)}
+
+    left = b.voided({"source": "test", "id": "left", "subject": "LEFT"}, "2026-03-14")
+    more = b.load("2026-01-01", "2026-01-01", 1100, point=b.ppe(4), at="2026-03-14")
+    documents, notices = run("2026-03-14", left, more, b.happened("documents.received", "2026-03-14", contract="MAIL"))
+    assert documents == [("HOURS", "29.52"), ("LEFT", "123.00"), ("MAIL", "-13.04")]
+    assert ("LEFT", "notice.request_withdrawn") in notices
+
+
+def test_a_database_of_the_first_version_opens_and_bills_on(fleet_env, upgraded):
+    upgraded("1")
+    (fleet_env.folder / "nothing.jsonl").touch()
     fleet_env.grosz("run", "nothing.jsonl", "--as-of=2026-05-20")
 
     assert fleet_env.sql("SELECT number, gross::text FROM documents WHERE revision > 0") == [

@@ -94,7 +94,7 @@ def changes_bills_from(event: Event) -> date | None:
     if isinstance(event, MeterRead | ReadWithdrawn):
         return event.data.date - DAY
     if isinstance(event, NoticeReported):
-        return event.data.month.first if event.data.month else ALWAYS
+        return event.data.month.first if event.data.month else event.data.effective
     if isinstance(event, HoldReleased):
         return event.day
     return None if isinstance(event, PaymentReceived | HolidayRequested | ArrearsEvent | KsefFact) else ALWAYS

@@ -23,7 +23,8 @@ def prices(
     """
     months = tabular.span(first, last)
     today = source.ask(lambda _, today: today, _market, needs_documents=False)
-    quoted = [name for name, each in today.rules.offers.items() if each.model in ("market", "indexed") or each.spot]
+    month = Month.of(today.date)
+    quoted = [name for name, model in today.pricing.models.items() if model.period_of(month) or model.offer.spot]
     if offer is not None and offer not in quoted:
         raise GroszError(f"{offer!r} is not an offer that follows the exchange. Those are {', '.join(quoted)}.")
     tabular.emit(price_report(today, months, offer), form, only)
