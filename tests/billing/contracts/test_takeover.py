@@ -65,3 +65,12 @@ def test_staff_hear_of_a_takeover_that_does_not_say_how_far_it_was_billed():
 def test_past_use_that_cannot_be_is_rejected(past, reason):
     said = [{"from": first, "to": last, "kwh": 1} for first, last in past]
     assert reason in Billing().send(taken_over(point={"past_use": said})).rejected[0]
+
+
+@pytest.mark.parametrize(("said", "first"), [({}, "2026-04-01"), ({"billed_to": None}, "2026-03-01")])
+def test_a_restatement_that_leaves_the_takeover_out_bills_no_old_day_again(said, first):
+    moved = b.signed(start="2026-03-01", points=[b.power_point(billed_to="2026-03-31")], takeover={"on": "2026-04-01"})
+    again = b.signed(start="2026-03-01", at="2026-04-10", points=[b.power_point(**said)])
+    run = given(moved, again, b.monthly_readings("2026-03", 100, 100), b.happened("e_invoice.resigned", "2026-03-05"))
+    assert run.on("2026-05-04").periods[0][0] == first
+    assert not run.said("notice.request_accepted")

@@ -1,4 +1,4 @@
-"""A mended row that is sent again is a new event. This finds the earlier event that it takes the place of."""
+"""What is sent again is a new event. This finds the event that it takes the place of, and what it keeps from that."""
 
 from collections.abc import Hashable
 from operator import attrgetter
@@ -7,8 +7,8 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from grosz.events.amendments import Amendment, ContractAmended
-from grosz.events.contracts import ChargeAdded, ContractSigned, ContractTerminated, Signing
-from grosz.events.envelope import FILE_SOURCE, Event, standing
+from grosz.events.contracts import ChargeAdded, ContractSigned, ContractTerminated, Point, Signing
+from grosz.events.envelope import FILE_SOURCE, Event, latest, precedence, standing
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -22,10 +22,8 @@ def as_restated(events: list[Event]) -> list[Event]:
     named = standing((event for event in events if _name(event)), _name)
     kept = [event for event in events if not (name := _name(event)) or named[name] is event]
     from_files = sorted((event for event in kept if event.source == FILE_SOURCE), key=attrgetter("sent"))
-    if len(from_files) < 2:
-        return kept
     replaced = _replaced_amendments([event for event in from_files if type(event) is ContractAmended])
-    completed = _completed_signings([event for event in from_files if type(event) is ContractSigned])
+    completed = _completed_signings([event for event in kept if type(event) is ContractSigned])
     return [completed.get(event.key, event) for event in kept if event.key not in replaced]
 
 
@@ -65,25 +63,35 @@ def _cells(amendment: Amendment) -> set[tuple[str, ...]]:
     }
 
 
-def _completed_signings(in_order_sent: list[ContractSigned]) -> dict[str, Event]:
-    """A takeover's lists come from tables of their own. Sent without one, a contract keeps what that table gave."""
+def _completed_signings(signings: list[ContractSigned]) -> dict[str, Event]:
+    """A takeover is no term of the contract. Were a restatement to drop it unsaid, the past would be billed twice."""
+    if len(signings) < 2:
+        return {}
+    last = latest(signings)
+    first, *later = sorted(signings, key=lambda event: (event is last, event.sent, precedence(event)))
     completed: dict[str, Event] = {}
-    before: Signing | None = None
-    for event in in_order_sent:
-        before = _with_lists_of(before, event.data) if before else event.data
+    before = first.data
+    for event in later:
+        before = _with_takeover_of(before, event.data, is_table=event.source == FILE_SOURCE)
         if before != event.data:
             completed[event.key] = event.model_copy(update={"data": before})
     return completed
 
 
-def _with_lists_of(before: Signing, signing: Signing) -> Signing:
+def _with_takeover_of(before: Signing, signing: Signing, *, is_table: bool) -> Signing:
+    """Its lists come from tables of their own, so a table of contracts that is sent alone keeps those too."""
     earlier = {point.id: point for point in before.points}
-    points = [
-        _filled(point, earlier.get(point.id), _BROUGHT_BY_POINT) if point.billed_to else point
-        for point in signing.points
-    ]
-    takeover = signing.takeover and _filled(signing.takeover, before.takeover, ("open_invoices",))
+    points = [_with_past_of(earlier.get(point.id), point, is_table=is_table) for point in signing.points]
+    takeover = _filled(signing, before, ("takeover",)).takeover
+    if takeover and is_table:
+        takeover = _filled(takeover, before.takeover, ("open_invoices",))
     return signing.model_copy(update={"points": points, "takeover": takeover})
+
+
+def _with_past_of(before: Point | None, point: Point, *, is_table: bool) -> Point:
+    if "billed_to" not in point.model_fields_set:
+        return _filled(point, before, ("billed_to", *_BROUGHT_BY_POINT)) if before and before.billed_to else point
+    return _filled(point, before, _BROUGHT_BY_POINT) if is_table and point.billed_to else point
 
 
 def _filled(model: M, before: BaseModel | None, names: tuple[str, ...]) -> M:
