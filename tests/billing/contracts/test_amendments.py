@@ -231,3 +231,12 @@ def test_a_gas_points_subscription_follows_its_amended_capacity():
     readings = b.monthly_readings("2026-01", 10, 10, point=b.PZO)
     run = given(b.signed("gas-business"), change, b.heat("2026-01"), b.heat("2026-02"), readings).on("2026-03-02")
     assert run.lines("subscription", "net") == ["17.60", "130.00"]
+
+
+def test_a_group_that_the_standard_list_lacks_is_refused_while_on_that_list():
+    switch = b.happened("model.switch_requested", "2026-01-05", to="standard")
+    change = b.amended("2026-02-15", "2026-02-10", points=[{"id": b.PPE, "group": "G13"}])
+    signed = b.signed("market-price", package=False)
+    run = given(signed, switch, change, b.quotes("2026-01", 400), b.monthly_readings("2026-01", 100, 100))
+    assert run.on("2026-03-03").nets == ["47.40", "63.20"]
+    assert "no prices for group G13" in run.said("notice.request_refused")[0]["reason"]

@@ -6,7 +6,7 @@ from functools import partial
 from pydantic import ValidationError
 
 from grosz.billing.contracts.contract import Answer, Contract
-from grosz.billing.contracts.requests import NOT_IN_FORCE, ends
+from grosz.billing.contracts.requests import NOT_IN_FORCE, ends, no_standard_prices
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.contracts.validity import bar_to_supply, faults_in, offer_of
 from grosz.billing.reasons import Reason, polish
@@ -23,9 +23,9 @@ _AS_GIVEN = ("prices", "trade_fee", "cap_eligible", "comprehensive", "payment_da
 _OUTLAST_SUPPLY = {"start", "customer", "e_invoice", "payment_days"}
 
 
-def amend(contract: Contract, rules: Rulebook, too_late: Collection[Answer] = ()) -> Iterator[Answer]:
-    """`too_late` are the refusals of those that were made for days after a termination."""
-    refused = {answer.request.key: answer.verdict for answer in too_late}
+def amend(contract: Contract, rules: Rulebook, barred: Collection[Answer] = ()) -> Iterator[Answer]:
+    """`barred` are the refusals of those that an earlier request rules out."""
+    refused = {answer.request.key: answer.verdict for answer in barred}
     for event in sorted(contract.each(ContractAmended), key=lambda event: (event.data.start, precedence(event))):
         offer = offer_of(contract.id, event.data.offer, rules) if event.data.offer else None
         if refusal := refused.get(event.key) or _refusal(contract, event, offer, rules):
@@ -35,7 +35,20 @@ def amend(contract: Contract, rules: Rulebook, too_late: Collection[Answer] = ()
             yield Answer(event, event.data.start)
 
 
-def after_the_end(contract: Contract) -> list[Answer]:
+def barred_by_requests(contract: Contract) -> list[Answer]:
+    """Requests are applied after amendments, so this shows only once the contract has been read."""
+    return [*_off_the_standard_list(contract), *_after_the_end(contract)]
+
+
+def _off_the_standard_list(contract: Contract) -> Iterator[Answer]:
+    for event in contract.amendments if contract.left_for_standard_in else ():
+        terms = contract.on(event.data.start)
+        groups = (getattr(point, "group", None) for point in (*event.data.points, *event.data.points_added))
+        if terms.is_on_standard_list and (refusal := no_standard_prices(terms.offer, filter(None, groups))):
+            yield Answer(event, refusal)
+
+
+def _after_the_end(contract: Contract) -> list[Answer]:
     leaving = contract.termination
     return [
         Answer(event, ends(contract.last_day))

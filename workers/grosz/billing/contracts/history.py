@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from grosz.billing.contracts import requests
-from grosz.billing.contracts.amendments import after_the_end, amend
+from grosz.billing.contracts.amendments import amend, barred_by_requests
 from grosz.billing.contracts.contract import Answer, Contract
 from grosz.billing.contracts.offer_changes import binding_changes
 from grosz.billing.contracts.restated import as_restated
@@ -95,8 +95,8 @@ def contract_from(
     signings = [event for event in events if type(event) is ContractSigned]
     if signings:
         contract = _with_requests(id, signings, events, today)
-        if too_late := after_the_end(contract):
-            contract = _with_requests(id, signings, events, today, too_late)
+        if barred := barred_by_requests(contract):
+            contract = _with_requests(id, signings, events, today, barred)
         contract.list_changes = binding_changes(contract, notices, today.price_lists, today.date)
     elif signings := sorted((event for event in voided if type(event) is ContractSigned), key=precedence):
         # It is kept in outline, so that what was issued under it can be taken back.
@@ -112,11 +112,11 @@ def contract_from(
 
 
 def _with_requests(
-    id: str, signings: list[ContractSigned], events: list[Event], today: OffersToday, too_late: Collection[Answer] = ()
+    id: str, signings: list[ContractSigned], events: list[Event], today: OffersToday, barred: Collection[Answer] = ()
 ) -> Contract:
     contract = _as_signed(id, signings, events, today)
     if len(events) > len(signings):
-        answers = list(amend(contract, today.rules, too_late))
+        answers = list(amend(contract, today.rules, barred))
         answers += filter(None, (requests.apply(contract, event) for event in events))
         contract.answers = sorted(answers, key=lambda answer: precedence(answer.request))
     return contract

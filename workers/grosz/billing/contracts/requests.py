@@ -1,5 +1,6 @@
 """What each request does to a contract, or why the terms forbid it. Requests are taken in the order of their time."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import partial
 from typing import Any
@@ -21,6 +22,7 @@ from grosz.events.contracts import (
     SwitchRequested,
 )
 from grosz.events.envelope import Event, precedence
+from grosz.tariffs.offers import Offer
 
 WITHDRAWAL_TIME = timedelta(days=14)
 NOT_IN_FORCE = Reason("The contract was refused, and is not in force.", "Umowa nie weszła w życie.")
@@ -76,13 +78,19 @@ def _switch(contract: Contract, request: SwitchRequested) -> date | Reason:
     return month.first
 
 
-def _no_standard(contract: Contract, terms: Terms, request: SwitchRequested) -> Reason | None:
-    for point in terms.power_points:
-        if point.group not in terms.offer.standard_groups:
+def no_standard_prices(offer: Offer, groups: Iterable[str]) -> Reason | None:
+    for group in groups:
+        if group not in offer.standard_groups:
             return Reason(
-                f"The Standard list has no prices for group {point.group}.",
-                f"Cennik Standardowy nie obejmuje grupy taryfowej {point.group}.",
+                f"The Standard list has no prices for group {group}.",
+                f"Cennik Standardowy nie obejmuje grupy taryfowej {group}.",
             )
+    return None
+
+
+def _no_standard(contract: Contract, terms: Terms, request: SwitchRequested) -> Reason | None:
+    if refusal := no_standard_prices(terms.offer, (point.group for point in terms.power_points)):
+        return refusal
     consent = [event.type for event in contract.each(ConsentChanged) if precedence(event) < precedence(request)]
     if contract.left_for_standard_in and consent[-1:] != ["email_consent.withdrawn"]:
         return Reason(
