@@ -117,3 +117,8 @@ def test_a_total_beside_its_zones_adds_nothing(group, opening):
     assert given(b.signed(points=[b.power_point(group=group)]), *readings).on("2026-02-02").nets == ["300.00"]
     wrong = b.reading("2026-01-31", {"day": 1200, "night": 1100, "total": 2400})
     assert "not the sum of the zones" in Billing().send(wrong).rejected[0]
+
+
+def test_a_correction_after_a_bounce_says_that_the_change_was_told_too_late():
+    run = given(*APRIL, CHANGE, report("failed", "2026-05-10")).on("2026-05-04", "2026-05-11")
+    assert (run.nets[1], run.documents[1].causes) == ("-18.00", ("told_late", "price"))

@@ -6,6 +6,7 @@ from decimal import Decimal
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.ledger import supplied_in
 from grosz.billing.reasons import Reason
+from grosz.events.contracts import NoticeReported
 from grosz.events.invoices import Invoice, Line
 
 CAUSES = {
@@ -15,6 +16,7 @@ CAUSES = {
     "withdrawal": Reason("the customer withdrew from the contract", "odstąpienie od umowy"),
     "amended": Reason("the contract was amended", "zmiana warunków umowy"),
     "unamended": Reason("an amendment no longer holds", "wycofanie zmiany warunków umowy"),
+    "told_late": Reason("a price change was told too late", "nieterminowe powiadomienie o zmianie cennika"),
     "supply": Reason("the days of supply changed", "zmiana okresu sprzedaży"),
     "group": Reason("the tariff group changed", "zmiana grupy taryfowej"),
     "estimate": Reason("real data replaced an estimate", "zastąpienie szacunku rzeczywistymi danymi"),
@@ -59,6 +61,14 @@ def _statements(issued: Invoice, due: Invoice, contract: Contract) -> Iterator[s
         yield "terminated"
     before, after = set((was and was.amendments) or ()), set(now.amendments or ())
     yield from ["amended"] * bool(after - before) + ["unamended"] * bool(before - after)
+    if any(_moves_a_change(report, issued) for report in contract.each(NoticeReported)):
+        yield "told_late"
+
+
+def _moves_a_change(report: NoticeReported, issued: Invoice) -> bool:
+    """Word of a change's notice, come after the change's days were billed, is of a failure or a late delivery."""
+    effective = report.data.effective
+    return effective is not None and effective <= issued.last and report.day >= issued.issue_date
 
 
 def _end_changed(issued: Invoice, due: Invoice) -> bool:

@@ -147,7 +147,8 @@ class RegisterMeter:
             raise Held(
                 "meter_changed",
                 f"Meter {after.meter} has the registers {', '.join(moved)} on {after.day}, "
-                f"and the contract's group needs {', '.join(self._zones)}.",
+                f"and the contract's group needs {', '.join(self._zones)}. Where a group changes, send readings of "
+                "the old registers and of the new, both dated the day before it.",
             )
         factor = Fraction(after.multiplier) / (after.day - before.day).days
         return {zone: units * factor for zone, units in moved.items()}
