@@ -52,8 +52,11 @@ def test_voids_a_wrong_buyer_and_early_warnings(grosz, fleet_env, file_of, tmp_p
         e["data"]["documents"] for e in fleet_env.events(topics.NOTIFICATIONS) if e["type"].endswith("restated")
     ] == [4]
     assert "voided" in grosz.said("contract", "C1")
+    grosz("void", peak["id"], "--restore", *SIGNED, "--yes")
+    assert run("2026-11-07")[-1][1] == 937
+    assert "already restored" in grosz.said("void", peak["id"], "--restore", *SIGNED, status=2)
 
-    (tmp_path / "old.csv").write_text(f"point,from,to,kwh,gross\n{SMART},2026-10-01,2026-10-31,745,0\n")
+    (tmp_path / "old.csv").write_text(f"point,from,to,kwh,gross\n{SMART},2026-10-01,2026-10-31,937,0\n")
     assert [row["what"] for row in grosz.json("shadow", tmp_path / "old.csv", status=1)["differences"]] == ["gross"] * 2
     (tmp_path / "settings.toml").write_text('[settings]\nfirst_numbers = { "FV/2026" = 5 }\n')
     assert "has already begun at 120001" in grosz.said("migrate", "--config", tmp_path, status=2)

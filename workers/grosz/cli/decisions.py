@@ -9,6 +9,7 @@ from uuid import uuid4
 
 import click
 
+from grosz.billing.messages import ORIGIN
 from grosz.cli import reach
 from grosz.cli.screen import paragraph
 from grosz.dates import WARSAW
@@ -48,14 +49,17 @@ def after(at: datetime, earlier: Event | None) -> datetime:
 
 
 def record(type: str, subject: str, at: datetime, **data: object) -> Record:
-    """It is checked here, so that a mistake is told to its author and not to `billing.rejected`."""
     event = {"specversion": "1.0", "source": SOURCE, "id": str(uuid4()), "type": type, "subject": subject}
-    value = json.dumps({**event, "time": at.isoformat(), "data": data}, default=str).encode()
+    return checked(json.dumps({**event, "time": at.isoformat(), "data": data}, default=str).encode())
+
+
+def checked(value: bytes) -> Record:
+    """A mistake is told to its author, and not to `billing.rejected`. No file is being sent, so none is stamped."""
     try:
         parse(value)
     except Rejected as rejected:
         raise GroszError(f"This cannot be sent: {rejected.reason}.") from None
-    return next(addressed([Message(value, SOURCE, 0)]))
+    return next(addressed([Message(value, SOURCE, 0)]))._replace(headers=[(ORIGIN, SOURCE.encode())])
 
 
 def send(data: Path | None, event: Record, at: datetime, *, done: str) -> None:

@@ -8,6 +8,7 @@ import click
 
 from grosz.billing.metering.series import Run
 from grosz.cli import decisions, options, reach, screen, sources
+from grosz.cli.restoring import AGAIN, restored
 from grosz.dates import day_of_quarter
 from grosz.errors import GroszError
 from grosz.events.envelope import VOIDED
@@ -22,9 +23,10 @@ _SAID_WIDTH = 300
 @click.argument("name", metavar="EVENT", type=sources.typed_id)
 @click.option("--by", metavar="NAME", default="", help="Who decided.")
 @click.option("--reason", default="", help="Why.")
+@click.option("--restore", is_flag=True, help="Bring back an event that was voided by mistake.")
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @options.data
-def void(name: str, by: str, reason: str, yes: bool, data: Path | None) -> None:
+def void(name: str, by: str, reason: str, restore: bool, yes: bool, data: Path | None) -> None:
     """Take an event back, as if it had never come. Issued documents are corrected.
 
     EVENT is `source#id`, or the id alone. Given a contract, a point or a price instead, it lists the events about it.
@@ -35,30 +37,40 @@ def void(name: str, by: str, reason: str, yes: bool, data: Path | None) -> None:
         screen.paragraph("Nothing was voided. To void one of these: grosz void EVENT --by NAME --reason TEXT")
         click.get_current_context().exit(2 if by or reason else 0)
     (event,) = found
-    _show("To be voided", found)
-    _refuse_what_cannot_be_voided(event)
+    _show("To be restored" if restore else "To be voided", found)
+    if obstacle := _bar_to_restoring(event, listed) if restore else _bar_to_voiding(event):
+        raise GroszError(obstacle)
     if not (by.strip() and reason.strip()):
         raise click.UsageError("Give --by and --reason, which stay on record.")
     if not yes:
-        click.confirm("Void it, and correct what was issued?", abort=True)
-    said = {"source": event.row.source, "id": event.row.id, "by": by.strip(), "reason": reason.strip()}
-    record = decisions.record(VOIDED, event.row.subject, at, **said)
-    decisions.send(data, record._replace(topic=MODELS[event.row.type].topic), at, done="Voided.")
+        click.confirm(f"{'Restore' if restore else 'Void'} it, and correct what was issued?", abort=True)
+    row, signed = event.row, {"by": by.strip(), "reason": reason.strip()}
+    if restore:
+        record = decisions.checked(restored(row, **signed))
+    else:
+        record = decisions.record(VOIDED, row.subject, at, source=row.source, id=row.id, **signed)
+    decisions.send(data, record._replace(topic=MODELS[row.type].topic), at, done="Restored." if restore else "Voided.")
 
 
 async def _find(name: str, snapshot: reach.Snapshot) -> tuple[list[StoredEvent], list[StoredEvent], datetime]:
+    """The events of that name, and beside them any restored copy, or else all about that subject."""
     found = await events.named(snapshot.db, name)
-    listed = [] if found else await events.about(snapshot.db, name)
+    listed = await events.named(snapshot.db, name + AGAIN) if found else await events.about(snapshot.db, name)
     if not (found or listed):
         raise GroszError(f"No stored event is named {name!r}, and none is about it. A rejected one needs no void.")
     return found, listed, await decisions.moment(snapshot)
 
 
-def _refuse_what_cannot_be_voided(event: StoredEvent) -> None:
+def _bar_to_voiding(event: StoredEvent) -> str | None:
     if event.row.type == VOIDED:
-        raise GroszError("Voiding a void does nothing. Send the event again, under a new id.")
-    if event.is_voided:
-        raise GroszError("It is already voided. To bring it back, send it again under a new id.")
+        return "Voiding a void does nothing. To bring back the event that it names, give that event and --restore."
+    return "It is already voided. To bring it back, add --restore." if event.is_voided else None
+
+
+def _bar_to_restoring(event: StoredEvent, copies: list[StoredEvent]) -> str | None:
+    if not event.is_voided:
+        return "It is not voided. Name the event that is to come back."
+    return f"It was already restored, as {copies[0].key}." if copies else None
 
 
 def _show(title: str, found: list[StoredEvent]) -> None:
