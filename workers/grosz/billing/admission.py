@@ -1,6 +1,7 @@
 """Checks of an event against the rulebook. They look at no other event, so order cannot change a verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
 
 from grosz.billing.accounts.virtual_accounts import room_after
 from grosz.billing.contracts.offer_changes import earliest_change
@@ -12,7 +13,11 @@ from grosz.events.envelope import Event
 from grosz.events.parse import MAX_FAULTS_NAMED, Rejected
 from grosz.events.quotes import OfferChanged
 from grosz.events.readings import MeterRead, Reading
+from grosz.tariffs.offers import Offer, is_monthly
 from grosz.tariffs.rulebook import Rulebook
+
+# A price in grosze is a hundred times too high. No true one reaches these.
+MAX_PRICE, MAX_RISE = 10, 50
 
 
 def admit(event: Event, rules: Rulebook) -> None:
@@ -35,10 +40,17 @@ def _signing_faults(event: ContractSigned, rules: Rulebook) -> Iterator[str]:
     if offer is None:
         yield f"data.offer: {unknown_offer(event.data.offer, rules)}"
         return
+    yield from _own_price_faults(event.data.prices)
     terms = Terms.signed(event.data, offer, event.time)
     places = {id: f"points.{position}" for position, id in enumerate(terms.points)}
     for fault in faults_in(terms, rules):
         yield f"{'.'.join(filter(None, ('data', places.get(fault.point or ''), fault.field)))}: {fault.en}"
+
+
+def _own_price_faults(prices: Mapping[str, Decimal] | None) -> Iterator[str]:
+    for zone, price in (prices or {}).items():
+        if price >= MAX_PRICE:
+            yield f"data.prices.{zone}: too high for a price in zł/kWh; if {price} is in grosze, write {price / 100}"
 
 
 def _payer_faults(number: str | None, rules: Rulebook) -> Iterator[str]:
@@ -51,6 +63,7 @@ def _amendment_faults(amendment: Amendment, rules: Rulebook) -> Iterator[str]:
     """Whether it fits the contract is for the contract to answer."""
     if amendment.offer and amendment.offer not in rules.offers:
         yield f"data.offer: {unknown_offer(amendment.offer, rules)}"
+    yield from _own_price_faults(amendment.prices)
     if amendment.given.keys() == {"start"}:
         yield "data: it changes nothing; give the terms that change beside from"
 
@@ -66,7 +79,14 @@ def _change_faults(event: OfferChanged, rules: Rulebook) -> Iterator[str]:
         yield f"subject: {unknown_offer(event.subject, rules)}"
         return
     for component, value in event.data.set.items():
-        if fault := offer.price_fault(component, value):
+        if fault := offer.price_fault(component, value) or _in_grosze(offer, component, value):
             yield f"data.set.{component}: {fault}"
     if event.data.effective < (earliest := earliest_change(offer, event.day)):
         yield f"data.effective: too little notice; the earliest date for a change made on {event.day} is {earliest}"
+
+
+def _in_grosze(offer: Offer, component: str, value: Decimal) -> str | None:
+    listed = max(prices.set.get(component, 0) for prices in offer.prices)
+    if value < 1 or not 0 < listed * MAX_RISE < value:
+        return None
+    return f"over {MAX_RISE} times the list's {listed} {'zł' if is_monthly(component) else 'zł/kWh'}; is it in grosze?"

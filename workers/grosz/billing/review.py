@@ -18,6 +18,7 @@ from grosz.billing.notices.notifier import Notifier, Owed
 from grosz.billing.notices.prices import new_indexes, tell_monthly_prices, tell_offer_changes, tell_yearly_prices
 from grosz.billing.notices.readings import ask_for_readings
 from grosz.billing.notices.registrations import registration_news
+from grosz.billing.notices.slips import tell_of_slips
 from grosz.billing.notices.staff import tell_staff
 from grosz.billing.pricing.offers import Pricing
 from grosz.dates import DAY, NEVER, Month, Period
@@ -61,6 +62,7 @@ def _review(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
     extensions = answer_holidays(notifier, own, others, settings)
     if not contract.refusal:
         tell_staff(notifier)
+        tell_of_slips(notifier, own.entries)
     tell_insurer(notifier)
     tell_offer_changes(notifier, today.price_lists, today.taxes)
     told_month = tell_monthly_prices(notifier, today.pricing)
