@@ -198,3 +198,25 @@ def test_every_grosz_is_placed_and_the_order_of_the_facts_changes_nothing(seed):
     assert on_accounts == run.bank.totals.booked
     issued = len(run.output)
     assert len(run.on(history.days[-1]).output) == issued
+
+
+def test_a_payer_number_that_was_restated_keeps_its_payments():
+    restated = payer(2, payer_number="9", at="2026-02-15")[0]
+    assert booked(billed(restated, transfer("5.00", DAY, virtual_account=own_account(2)))) == [("C2", "5.00")]
+
+
+def test_a_fault_in_placing_one_entry_stops_no_other(monkeypatch):
+    monkeypatch.setattr("grosz.billing.bank.matching.as_assigned", None)
+    run = billed(UNCLEAR, assigned(UNCLEAR, DAY, {"contract": "C1"}), transfer("5.00", DAY, FIRST))
+    assert (booked(run), run.bank.totals.waiting) == ([("C1", "5.00", FIRST)], 100)
+
+
+def test_any_title_is_only_text():
+    dice, pieces = (
+        Random(0),
+        ["FV", "F\u212a", "/", " ", "2026", "000001", "٢٠٢٦", "²", "C1", "umowa", "'", "%", "\n", "ł"],
+    )
+    titles = ["".join(dice.choices(pieces, k=dice.randint(1, 12))) for _ in range(500)] + ["F\u212a/2026/000001"]
+    run = billed([transfer("1.00", DAY, title, reference=f"R{n}") for n, title in enumerate(titles)])
+    assert run.bank.totals.booked + run.bank.totals.waiting == len(titles)
+    assert not any("Error" in (entry.placement.why or "") for entry in run.bank.entries.values())

@@ -138,3 +138,9 @@ def test_staff_hear_of_a_small_gas_customers_undercharge_before_the_last_period(
     run = given(b.signed("gas-business"), readings, heat, more, rules=paying_rules()).on("2026-03-02", "2026-03-10")
     assert any(document.gross > 0 for document in run.documents[2:])
     assert len(run.said("notice.account_attention", cause="old_gas_undercharge")) == told
+
+
+def test_a_demand_after_supply_has_ended_warns_of_no_disconnection():
+    run = given(payer(1, last_day="2026-01-31"), RECEIVED, rules=paying_rules())
+    assert run.on("2026-02-02", "2026-03-18", "2026-06-01").said("notice.payment_demand", supply_has_ended=True)
+    assert not run.said("notice.disconnection_allowed")

@@ -66,4 +66,4 @@ def _deliveries(records: Iterable[Record]) -> Iterator[Delivery]:
 def _results(run: DryRun) -> Results:
     events = {topic: [event.body for event in run.output if event.topic == topic] for topic in topics.OUTPUTS}
     waiting = {contract: count for contract, count in sorted(run.waiting.items()) if count}
-    return Results(events, run.holds, waiting, len(events[topics.REJECTED]))
+    return Results(events, run.holds, waiting, len(events[topics.REJECTED]), len(run.bank.waiting))

@@ -71,6 +71,8 @@ def finish(results: Results, rules: Rulebook, out: Path | None, *, printing: boo
     prices, notices = (len(results.events[topic]) for topic in (topics.PRICES, topics.NOTIFICATIONS))
     counts = (count(len(issued), "document"), count(prices, "price"), count(notices, "notice"))
     show(f"{', '.join(counts)}; {len(results.holds):,} held, {results.rejected_now:,} rejected.", style="bold")
+    if results.unmatched_entries:
+        show(f"Bank entries that wait for a person: {results.unmatched_entries:,}. `grosz payments` lists them.")
     if out:
         show(f"The events are in {out}" + (f", and the PDF and XML files in {out / 'documents'}." if printing else "."))
     else:

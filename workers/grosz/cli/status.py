@@ -16,7 +16,7 @@ from grosz.store.incoming import losses, progress
 from grosz.store.incoming.losses import Loss
 from grosz.store.queues import outbox, waiting_mail
 from grosz.store.queues.outbox import RefusedEvent
-from grosz.store.views import ksef, overview, warnings
+from grosz.store.views import ksef, overview, payments, warnings
 from grosz.store.views.overview import Attention, Backlog, Business, Deadline
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class _Status(NamedTuple):
     refused_events: list[RefusedEvent]
     warned: warnings.EarlyWarnings
     unmatched_voids: list[warnings.StrayEvent]
+    money: payments.MoneyOwed
     unregistered: ksef.KsefBacklog
 
 
@@ -63,6 +64,7 @@ def status(as_json: bool, data: Path | None) -> None:
             refused,
             warned,
             voids,
+            await payments.money_owed(now.db, now.today.rules.settings),
             await ksef.backlog(now.db),
         )
 
@@ -70,7 +72,7 @@ def status(as_json: bool, data: Path | None) -> None:
     if as_json:
         whole = {"rulebook": found.rulebook, "lag": found.lag, "backlog": found.backlog, **found.business._asdict()}
         whole |= {"losses": found.losses, "refused_events": found.refused_events, "ksef": found.unregistered}
-        whole |= found.warned._asdict() | {"unmatched_voids": found.unmatched_voids}
+        whole |= found.warned._asdict() | {"unmatched_voids": found.unmatched_voids, "money": found.money}
         click.echo(json.dumps(_unpacked(whole | {"waiting_mail": found.mail}), indent=2, default=str))
     else:
         _show(found)
@@ -101,6 +103,14 @@ def _unpacked(value: Any) -> Any:
     return [_unpacked(each) for each in value] if isinstance(value, list) else value
 
 
+def _show_money(money: payments.MoneyOwed) -> None:
+    if money.owed or money.credit:
+        show(f"Customers owe {money.owed:,.2f} zł, with {money.overdue:,.2f} zł overdue.")
+    if money.unmatched_entries:
+        waiting = f"{money.unmatched_entries:,}, with {money.unmatched_in:,.2f} zł paid in"
+        show(f"Bank entries that wait for a person: {waiting}. `grosz payments` lists them.")
+
+
 def _show(found: _Status) -> None:
     day, attention, prices, deadlines, spot = found.business
     show(f"Billing day {day}, rulebook {found.rulebook}.")
@@ -108,6 +118,7 @@ def _show(found: _Status) -> None:
         show("The lag is unknown: Kafka is not running, not named or not answering.")
     show()
     _show_kafkas_faults(found)
+    _show_money(found.money)
     if found.lag:
         table("Lag", ("Role", "Topic", "Messages"), found.lag)
     _show_backlog(found.backlog)

@@ -72,6 +72,7 @@ class PaymentDemand(Notice):
     days_to_pay: int
     from_receipt: bool = Field(description="The days run from receipt, as a household's do, or else from issue.")
     offers_alternative: bool = Field(description="A household that takes electricity may ask for a payment plan.")
+    supply_has_ended: bool = Field(default=False, description="Then there is nothing to disconnect, or to warn of.")
 
 
 class DisconnectionAllowed(Notice):

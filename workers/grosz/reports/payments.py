@@ -46,5 +46,8 @@ def _notes(entries: Sequence[PlacedEntry], totals: BankTotals, today: date) -> I
         yield f"As of {today}: no bank statement has come. Send one with `grosz send`."
         return
     yield f"As of {today}: {totals.open:,} of {totals.entries:,} entries wait{'s' * (totals.open == 1)}."
+    for entry in entries if len(entries) == 1 else ():
+        assigned = f", and its assignment is {entry.assignment.key}" if entry.assignment else ""
+        yield f"For `grosz void`, its event is {entry.event.key}{assigned}."
     if any(entry.placement.waiting for entry in entries):
         yield "To place one: grosz assign ENTRY --to CONTRACT --by NAME --reason TEXT"

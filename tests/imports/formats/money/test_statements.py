@@ -1,6 +1,7 @@
 """Bank statements. The files here are made up, after each bank's published layout."""
 
 from pathlib import Path
+from unicodedata import normalize
 
 import pytest
 
@@ -157,3 +158,7 @@ def test_the_banks_own_samples():
     }
     assert names(read(REAL / "mbank-collect.sta")) == names(read(REAL / "mbank-collect-mt942.sta"))
     assert read(REAL / "pko-bp-spec-example.sta").data[1]["payer"] == "DRUGI MAZOWIECKI URZĄD SKARBOWY WARSZAWA"
+
+
+def test_spaces_at_the_ends_of_lines_and_loose_accents_change_nothing(load):
+    assert load(mt940().replace("\n", " \n")).data == load(normalize("NFD", camt())).data == [PAID]

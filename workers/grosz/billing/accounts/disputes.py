@@ -57,12 +57,11 @@ class Shelters:
 
     def _after(self, event: Event) -> Iterator[Event]:
         """An answer that bears the very time of its question follows it, whatever their ids."""
-        is_same_kind = type(event).__instancecheck__
         position = self._events.index(event)
         return (
             other
             for place, other in enumerate(self._events)
-            if place > position or (other.time == event.time and not is_same_kind(other))
+            if place > position or (other.time == event.time and type(other) is not type(event))
         )
 
     def _billed_by(self, day: date) -> frozenset[str]:

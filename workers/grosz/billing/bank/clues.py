@@ -56,7 +56,7 @@ def document_pattern(series: tuple[str, ...], serial: str = "") -> re.Pattern[st
     gap = "[^0-9A-Za-z]*"
     names = "|".join(gap.join(key_of(name)) for name in sorted(series, key=len, reverse=True))
     serial = serial or f"[1-9][0-9]{{{_SERIAL_DIGITS},8}}|[0-9](?:{gap}[0-9]){{{_SERIAL_DIGITS - 1}}}"
-    return re.compile(f"({names}){gap}(2{gap}0{gap}[0-9]{gap}[0-9]){gap}({serial})(?![0-9])", re.I)
+    return re.compile(f"({names}){gap}(2{gap}0{gap}[0-9]{gap}[0-9]){gap}({serial})(?![0-9])", re.I | re.A)
 
 
 def document_number(found: re.Match[str], series: tuple[str, ...], serial: str | None = None) -> str:

@@ -12,8 +12,10 @@ from grosz.billing.bank.directory import Directory, Listing
 from grosz.billing.bank.entries import Placement, StatedEntry
 from grosz.billing.bank.numbers import Named, account_key, keys_in, named_by, title_clues
 from grosz.billing.bank.reversals import reversed_pairs
-from grosz.dates import NEVER
+from grosz.billing.holds import fault_in
+from grosz.dates import DAY, NEVER
 from grosz.events.bank import BankEntry
+from grosz.money import ZERO
 
 _SAYS_REFUND = re.compile("zwrot|nadp.at|storno|refund", re.I)
 _CONTRACTS_NAMED = 5
@@ -28,17 +30,27 @@ def place_entries(
 ) -> dict[str, Placement]:
     """With each entry must come those that share a tie with it. `clues` are any that the caller has found already."""
     pairs, placed = reversed_pairs(entries), {}
-    for name, event, assignment, wake_on in entries:
-        if event is None or not event.data.amount:
-            placement = Placement()
-        elif name in pairs:
-            placement = Placement(reversed=event.data.amount, counterpart=pairs[name])
-        elif assignment:
-            placement = as_assigned(name, event, assignment, directory)
-        else:
-            placement = _by_numbers(name, event, clues[name] if clues else title_clues(event, directory), directory)
-        placed[name] = placement._replace(wake_on=wake_on) if wake_on < placement.wake_on else placement
+    for entry in entries:
+        try:
+            placement = _place(entry, pairs.get(entry.name), clues.get(entry.name) if clues else None, directory)
+        except Exception as error:  # Billing waits for matching, so one entry must not stop it.
+            why, amount = fault_in("Placing it", error).reason, entry.event.data.amount if entry.event else ZERO
+            placement = Placement(waiting=amount, why=why, wake_on=directory.today + DAY)
+        placed[entry.name] = (
+            placement._replace(wake_on=entry.wake_on) if entry.wake_on < placement.wake_on else placement
+        )
     return placed
+
+
+def _place(entry: StatedEntry, counterpart: str | None, clues: TitleClues | None, directory: Directory) -> Placement:
+    name, event, assignment, _ = entry
+    if event is None or not event.data.amount:
+        return Placement()
+    if counterpart:
+        return Placement(reversed=event.data.amount, counterpart=counterpart)
+    if assignment:
+        return as_assigned(name, event, assignment, directory)
+    return _by_numbers(name, event, clues or title_clues(event, directory), directory)
 
 
 def _by_numbers(name: str, event: BankEntry, clues: TitleClues, directory: Directory) -> Placement:

@@ -14,3 +14,5 @@ class Results:
     """Events that wait for their contract to be signed, by contract."""
     rejected_now: int
     """A kept data folder also holds the rejections of earlier runs."""
+    unmatched_entries: int
+    """Bank entries that wait for a person."""

@@ -21,6 +21,7 @@ from grosz.store.incoming import progress, rejections
 from grosz.store.queues import outbox
 from grosz.store.standing import contracts as stored_contracts
 from grosz.store.standing import points, state
+from grosz.store.views import payments
 from grosz.tariffs.rulebook import Rulebook
 
 ROLE = "run"
@@ -81,7 +82,8 @@ class _WholeRun:
                 raise GroszError(f"{event} is issued, and {topic} refuses it: {refusal}. Raise its max.message.bytes.")
             holds = {held.point: held.hold for held in await points.held(db)}
             rejected = await rejections.count(db) - rejected_before
-            self.results = Results(events, holds, await stored_contracts.waiting_events(db), rejected)
+            unsigned, unmatched = await stored_contracts.waiting_events(db), (await payments.totals(db)).open
+            self.results = Results(events, holds, unsigned, rejected, unmatched)
 
     def _counted(self, records: Iterable[Record]) -> Iterator[Record]:
         for count, record in enumerate(records):

@@ -87,7 +87,10 @@ async def record(db: Connection, billed: Billed, today: BillingDay) -> None:
     files = {contract.id: contract for file, outcome in billed if _issues(outcome) for contract in file.contracts}
     kept = await payables.kept_for(db, files, today)
     await marks.mark_contracts(db, [*kept, *_contracts_to_review(billed, today)])
-    proposals = await payables.completed(db, proposals, files, kept, today)
+    try:
+        proposals = await payables.completed(db, proposals, files, kept, today)
+    except (ValueError, LookupError, ArithmeticError) as error:
+        raise Unbillable from error
     await contracts.issue_notices(db, [notice for _, outcome in billed for notice in outcome.notices])
     await ledger.issue(db, proposals, today.rules.settings)
 

@@ -47,9 +47,10 @@ class Pursuit:
         late = [debt for debt in late if all(each.closed_on < NEVER for each in self._shelters.disputes_of(debt))]
         new = (debt for debt in late if not self._demands_of(debt))
         if any(self._notifier.answers_for(debt.due_date + DEMAND_AFTER) for debt in new):
-            is_household = self._notifier.customer.is_household
-            alternative = is_household and self._contract.commodity == "electricity"
+            is_household, has_ended = self._notifier.customer.is_household, self._contract.last_day < self._today
+            alternative = is_household and not has_ended and self._contract.commodity == "electricity"
             terms = {"days_to_pay": DAYS_TO_PAY, "from_receipt": is_household, "offers_alternative": alternative}
+            terms["supply_has_ended"] = has_ended
             id = self._notifier.id("demand", len(self._demands))
             self._notifier.send(id, PaymentDemand, "customer", None, **_listed(late), **terms)
             self._demands.append(DemandSent(self._today, frozenset(debt.number for debt in late)))
@@ -92,7 +93,8 @@ class Pursuit:
         )
         superseded_on = min((other.day for other in self._demands if other.day > demand.day), default=NEVER)
         received_on = min((day for day in days if demand.day <= day <= superseded_on), default=NEVER)
-        if received_on == superseded_on == NEVER and self._notifier.has_come(demand.day + _RECEIPT_EXPECTED_WITHIN):
+        is_missed = received_on == superseded_on == NEVER and self._today <= self._contract.last_day
+        if is_missed and self._notifier.has_come(demand.day + _RECEIPT_EXPECTED_WITHIN):
             en = f"Nothing shows that the demand of {demand.day} was received. If it was, send demand.delivered."
             pl = f"Brak potwierdzenia odbioru wezwania z {polish(demand.day)}, więc termin zapłaty nie biegnie."
             call_attention(self._notifier, "receipt_missing", demand.day, en, pl)

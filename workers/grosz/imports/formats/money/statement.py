@@ -1,6 +1,7 @@
 """A bank statement of any format: checked as a whole, and then turned into entries."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -64,7 +65,7 @@ def checked_day(day: date) -> date:
 
 def joined(pieces: Iterable[str]) -> str:
     """A piece that fills its line was cut there, perhaps in mid-word. A shorter one ended."""
-    return "".join(piece if len(piece) in _LINE_WIDTHS else f"{piece} " for piece in pieces)
+    return "".join(piece if len(piece) in _LINE_WIDTHS else f"{piece} " for piece in map(str.rstrip, pieces))
 
 
 def entries_of(statements: Iterable[BankStatement], remarks: Remarks) -> Iterator[Outcome]:
@@ -121,4 +122,4 @@ def _draft(account: str, line: StatementLine, seen: Counter[str], remarks: Remar
 
 
 def _text(text: str, most: int) -> str:
-    return _NOT_TEXT.sub(" ", text).strip()[:most]
+    return _NOT_TEXT.sub(" ", unicodedata.normalize("NFC", text)).strip()[:most]
