@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import asyncpg
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from tests.faults import ksef_checks
+from tests.faults import ksef_checks, money_checks
 
 INPUTS = ("billing.quotes", "billing.contracts", "billing.readings")
 OUTPUTS = ("billing.prices", "billing.invoices", "billing.notifications", "billing.rejected")
@@ -28,10 +28,12 @@ _QUERIES = {
     "mail_reports": "SELECT body FROM mail_reports",
     "losses": "SELECT kind, topic, partition FROM losses",
     "ksef": ksef_checks.QUERY,
+    **money_checks.QUERIES,
     "progress": "SELECT topic, partition, next_offset FROM progress",
     "backlog": """
         SELECT 'outbox' FROM outbox UNION SELECT 'due_points' FROM due_points UNION SELECT 'sweeps' FROM sweeps
         UNION SELECT 'due_contracts' FROM due_contracts UNION SELECT 'withheld' FROM withheld
+        UNION SELECT 'due_entries' FROM due_entries UNION SELECT 'woken_entries' FROM woken_entries
     """,
 }
 
@@ -289,6 +291,7 @@ CHECKS = (
     every_mail_is_sent,
     each_delivered_price_is_reported_once_and_no_fault_fails_one,
     *ksef_checks.CHECKS,
+    *money_checks.CHECKS,
     the_backlog_is_drained,
     logs_are_json_and_name_nobody,
 )

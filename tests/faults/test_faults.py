@@ -86,6 +86,9 @@ DAMAGE = {
     "each business document is registered once": lambda e: replace(e, ksef=[*e.ksef, e.ksef[0]]),
     "each registration is told once and kept with its xml and upo": lambda e: _with_rows(e, ksef=e.rows["ksef"][1:]),
     "each correction names its invoices ksef number": lambda e: replace(e, ksef=[(*x[:3], "?") for x in e.ksef]),
+    "each payment is booked once to its contract": lambda e: _with_rows(e, bookings=e.rows["bookings"] * 2),
+    "every grosz of the bank is somewhere": lambda e: _with_rows(e, bookings=e.rows["bookings"][1:]),
+    "each credit is used as in a clean run": lambda e: _again(e, e.documents, id="other"),
     "the backlog is drained": lambda e: _with_rows(e, progress=[]),
     "logs are json and name nobody": lambda e: replace(e, log=[json.dumps({"time": "", "url": e.password})]),
 }

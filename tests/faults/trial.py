@@ -22,6 +22,7 @@ from tests.faults.broker import BROKER_FAULTS, BrokerFaults
 from tests.faults.ksef import with_more_businesses
 from tests.faults.mail import with_a_refused_customer
 from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME, Mischief, Missed
+from tests.faults.money import with_bank_entries
 from tests.faults.stage import Stage
 from tests.faults.upstream import Upstream
 from tests.support.histories import SPAN, random_history
@@ -33,7 +34,7 @@ _LAST_FEW = 6
 _IS_BILLED = """
     SELECT (SELECT day FROM fleet) = $1 AND NOT EXISTS (
         SELECT FROM due_points UNION ALL SELECT FROM due_contracts UNION ALL SELECT FROM sweeps
-        UNION ALL SELECT FROM withheld
+        UNION ALL SELECT FROM withheld UNION ALL SELECT FROM due_entries UNION ALL SELECT FROM woken_entries
         UNION ALL SELECT FROM points WHERE wake_on <= $1 UNION ALL SELECT FROM contracts WHERE wake_on <= $1
     )
 """
@@ -48,7 +49,7 @@ class Plan:
     days: int
     crews: tuple = (INTAKE, BILLING, INTAKE, BILLING)
     kinds: tuple = AT_ANY_TIME + AT_A_COMMIT
-    tables: tuple = ("facts", "outbox", "rejections")
+    tables: tuple = ("facts", "outbox", "rejections", "bank_entries")
     """Whose commits are struck. Each round also opens with traps for the billers and the mailer."""
     trap_seconds: float = 5
     pause_seconds: float = 2
@@ -71,6 +72,7 @@ class Trial:
             plan.seed, sites=plan.sites, lives=plan.sites // 2, roofs=max(4, plan.sites // 4)
         )
         self._history.messages[:] = with_a_refused_customer(list(with_more_businesses(self._history.messages)))
+        self._history.messages[:] = with_bank_entries(self._history.messages, plan.seed)
         self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 
     def _shuffled(self, kinds):
