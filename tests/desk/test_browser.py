@@ -27,7 +27,9 @@ expect.set_options(timeout=30_000)
 def live(servers, billed, tmp_path_factory):
     folder = tmp_path_factory.mktemp("desk")
     (folder / "config").mkdir()
-    (folder / "config/settings.toml").write_text("".join(f"{k} = {v}\n" for k, v in portfolio.SETTINGS.items()))
+    (folder / "config/settings.toml").write_text(
+        "[settings]\n" + "".join(f"{k} = {v}\n" for k, v in portfolio.SETTINGS.items())
+    )
     fleet = FleetEnvironment(servers.brokers, f"{servers.database_url.rpartition('/')[0]}/{billed}", folder)
     roles = ("quotes", "contracts", "readings", "biller", "clock", "relay")
     fleet.start_worker(*roles, "--as-of", TODAY, "--config", folder / "config")
@@ -191,7 +193,7 @@ def test_a_held_bill_is_released_from_today(page, live):
 
 
 def test_a_change_is_approved_from_today(page, live):
-    shown = page.locator("#changes h3").inner_text().split(", ")[1].removesuffix(" zł")
+    shown = page.locator("#changes b").inner_text().removesuffix(" zł")
     click(page.locator("#changes"), "Approve the change")
     carry_through(page, live, shown)
     assert sql(live, "SELECT count(*) FROM documents WHERE contract LIKE 'GAZ%' AND revision > 0") == [(5,)]

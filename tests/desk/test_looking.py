@@ -1,5 +1,6 @@
 """Today, search, contracts, documents and the API."""
 
+import tomllib
 from io import BytesIO
 from pathlib import Path
 
@@ -15,7 +16,6 @@ from grosz.store.database import connect
 from tests.desk.portfolio import GAS, NAMES, POINTS, TODAY
 from tests.desk.staging import Desks, example_of
 from tests.support import builders as b
-from tests.support import prosumers
 from tests.support.services import drop_database, new_database
 
 
@@ -43,15 +43,16 @@ async def test_search_follows_amendments_and_voids(desk, fleet):
     renamed = b.happened("contract.amended", TODAY, contract="END", start=TODAY, customer={"name": "Пекарня Ёж"})
     await fleet.take(renamed)
     assert await found(desk, "пекарня еж") == await found(desk, "kiosk") == ["END"]
-    await fleet.take(prosumers.voided(renamed, TODAY))
+    await fleet.take(b.voided(renamed, TODAY))
     assert await found(desk, "пекарня") == []
 
 
 async def test_search_finds_what_the_first_release_stored(servers, monkeypatch):
     url, stored = await new_database(servers.database_url, "desk_old"), Path(__file__).parents[1] / "fleet/stored/1.sql"
+    first = schema.migrations()[:1]
     async with connect(url) as db, db.transaction():
         with monkeypatch.context() as patch:
-            patch.setattr(schema, "migrations", lambda first=schema.migrations()[:1]: first)
+            patch.setattr(schema, "migrations", lambda: first)
             await schema.upgrade(db)
         await db.execute(stored.read_text(encoding="utf-8"))
         await schema.upgrade(db)
@@ -93,6 +94,18 @@ async def test_today_has_each_thing_that_waits_with_its_remedy(desk, fleet):
     ((count, gross),) = await fleet.sql("SELECT count(*), sum(gross) FROM documents WHERE issue_date >= '2026-05-01'")
     assert f"{count} invoices {gross:,} zł" in page.said("//*[@id='month']")[0]
     assert page.tree.xpath("//*[@id='month']//rect")
+
+
+async def test_rates_that_end_soon_are_on_today_with_the_file_to_fill_in(desk, fleet):
+    assert (await desk.get("/api/waiting/rates")).json["items"] == []
+    await fleet.take(
+        b.signed(start="2026-12-01", contract="NET", points=[b.power_point(b.ppe(99))], comprehensive=True)
+    )
+    await fleet.on("2026-12-01")
+    page = await desk.get("/")
+    assert "End on 2026-12-31 in 30 days 1 point will be held" in page.said("//*[@id='rates']")[0]
+    file = await desk.get(page.tree.xpath("string(//*[@id='rates']//a[@download]/@href)"))
+    assert "distribution" in tomllib.loads(file.body.decode())
 
 
 async def test_a_contract_shows_its_balance_its_estimates_and_its_deposit(desk):

@@ -12,7 +12,7 @@ from grosz.desk.views.today import Issued, MonthBilled
 from grosz.desk.words.voice import DeskVoice
 from grosz.events.invoices import Invoice
 
-_FEWEST_SLOTS, _MOST_LABELS = 8, 8
+_FEWEST_SLOTS = 10
 _FILLED = Decimal("0.7")
 _THINNEST = Decimal("0.8")
 
@@ -52,7 +52,8 @@ def _step(span: Decimal) -> Decimal:
     return next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * 4 >= span)
 
 
-def _chart(columns: Sequence[Column]) -> Chart:
+def _chart(columns: Sequence[Column], *, every: int) -> Chart:
+    """`every` is how many columns there are to a label."""
     high = Decimal(max((sum(max(value, 0) for value, _ in each.parts) for each in columns), default=0))
     low = Decimal(min((sum(min(value, 0) for value, _ in each.parts) for each in columns), default=0))
     step = _step(high - low)
@@ -60,7 +61,7 @@ def _chart(columns: Sequence[Column]) -> Chart:
         int((low / step).to_integral("ROUND_FLOOR")), max(int((high / step).to_integral("ROUND_CEILING")), 1) + 1
     )
     top, scale = levels[-1] * step, 100 / ((len(levels) - 1) * step)
-    slot, every = Decimal(100) / max(len(columns), _FEWEST_SLOTS), -(-len(columns) // _MOST_LABELS)
+    slot = Decimal(100) / max(len(columns), _FEWEST_SLOTS)
     return Chart(
         [bar for n, column in enumerate(columns) for bar in _bars(column, n * slot, slot, top, scale)],
         [(_percent(n * slot + slot / 2), column.label) for n, column in enumerate(columns) if n % every == 0],
@@ -86,7 +87,7 @@ def of_use(periods: Sequence[BilledUse], say: DeskVoice) -> Chart:
         label = f"{say.short_month(use.last_day)} {use.last_day:%y}"
         return Column(label, title, [(use.kwh, "estimated" if use.estimated else "main")], links.document(use.document))
 
-    return _chart(list(map(column, periods)))
+    return _chart(list(map(column, periods)), every=1 + len(periods) // 12)
 
 
 def of_month(month: MonthBilled, say: DeskVoice) -> Chart:
@@ -96,7 +97,9 @@ def of_month(month: MonthBilled, say: DeskVoice) -> Chart:
         title = f"{say.day(day)}: {invoices}, {corrections}"
         return Column(str(day.day), title, [(issued.invoiced, "main"), (issued.corrected, "second")])
 
-    return _chart([column(day, month.days.get(day, Issued())) for day in Month.of(month.first_day).period.each_day()])
+    return _chart(
+        [column(day, month.days.get(day, Issued())) for day in Month.of(month.first_day).period.each_day()], every=3
+    )
 
 
 def of_days(document: Invoice, say: DeskVoice) -> Chart:
@@ -109,4 +112,5 @@ def of_days(document: Invoice, say: DeskVoice) -> Chart:
         title = f"{say.day(day)}: {say.figure(kwh)} kWh" + (f", −{say.figure(out)} kWh" if out else "")
         return Column(f"{day:%d.%m}", title, [(kwh, "estimated" if day in guessed else "main"), (-out, "second")])
 
-    return _chart([column(n, wh) for n, wh in enumerate(document.use.daily_wh or ())])
+    columns = [column(n, wh) for n, wh in enumerate(document.use.daily_wh or ())]
+    return _chart(columns, every=1 + len(columns) // 10)

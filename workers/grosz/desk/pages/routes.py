@@ -14,6 +14,7 @@ ROUTES = (
     Route("POST", "/logout", logins.log_out, READER),
     Route("GET", "/", showing.today, READER),
     Route("GET", "/waiting/{kind}", showing.waiting, READER),
+    Route("GET", "/next-rates.toml", showing.rates_to_fill_in, READER),
     Route("GET", "/contracts", showing.search, READER),
     Route("GET", "/contracts/{id:.+}", showing.contract, READER),
     Route("GET", "/points/{id:.+}", showing.point, READER),

@@ -1,5 +1,7 @@
 """The pages that only show."""
 
+from datetime import timedelta
+
 from aiohttp import web
 
 from grosz.dates import Month
@@ -9,6 +11,8 @@ from grosz.desk.pages.visits import Visit, redirect
 from grosz.desk.views.documents import line_views
 from grosz.desk.views.paging import page_of, position
 from grosz.store.desk import lists, record
+from grosz.tariffs.endings import endings
+from grosz.tariffs.templates import next_rates
 
 _RECORD_ROWS = 50
 
@@ -24,6 +28,12 @@ async def waiting(visit: Visit) -> web.Response:
     async with visit.reading() as now:
         by_code = await lists.hold_counts(now.db) if visit["kind"] == "holds" else {}
     return visit.page("waiting.html", view=view, kind=visit["kind"], by_code=by_code)
+
+
+async def rates_to_fill_in(visit: Visit) -> web.Response:
+    """As `grosz tariffs --write` gives them."""
+    async with visit.reading() as now:
+        return web.Response(text=next_rates(endings(now.today.rules, now.today.date, within=timedelta(days=365))))
 
 
 async def search(visit: Visit) -> web.Response:

@@ -20,7 +20,7 @@ from grosz.desk.actions.steps import Confirmations
 from grosz.desk.context import FleetDatabase, Present
 from grosz.desk.pages import assets, charts, links
 from grosz.desk.words import holds, names
-from grosz.desk.words.details import details, noted
+from grosz.desk.words.details import details, noted, point_in_words, reading_in_words
 from grosz.desk.words.voice import DeskVoice
 from grosz.documents.content.terms import UNITS
 from grosz.store.desk import record
@@ -49,6 +49,7 @@ def _templates() -> Environment:
         {"links": links, "charts": charts, "assets": assets, "details": details, "noted": noted, "roles": StaffRole},
         **{"ACTIONS": ACTIONS, "DEEDS": names.DEEDS, "UNITS": UNITS, "role_in_words": role_in_words},
         **{"hold_words": holds.hold_words, "loss_words": holds.loss_words},
+        **{"point_in_words": point_in_words, "reading_in_words": reading_in_words},
     )
     return environment
 

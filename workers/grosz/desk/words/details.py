@@ -9,6 +9,8 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from grosz.desk.words.voice import DeskVoice
+from grosz.events.contracts import Point, PowerPoint
+from grosz.events.readings import Reading
 
 _MOST_LINES = 40
 # Their values are codes, though any text is allowed there.
@@ -36,13 +38,43 @@ def _lines(value: object, label: tuple[str, ...], is_code: bool, say: DeskVoice)
     if isinstance(value, BaseModel):
         yield from _fields(value, label, say)
     elif isinstance(value, Mapping):
-        for key, each in value.items():
-            yield from _lines(each, (*label, say.term(key)), is_code, say)
+        yield " · ".join(label), by_zone(value, say)
     elif isinstance(value, list | tuple):
         for each in value:
             yield from _lines(each, label, is_code, say)
     else:
         yield " · ".join(label), say.term(value) if is_code and isinstance(value, str) else shown(value, say)
+
+
+def by_zone(values: Mapping[str, object], say: DeskVoice) -> str:
+    is_plain = values.keys() == {"total"}
+    return "; ".join(f"{say.term(zone)} " * (not is_plain) + shown(value, say) for zone, value in values.items())
+
+
+def reading_in_words(read: Reading, say: DeskVoice) -> str:
+    return f"{by_zone(read.registers, say)} ({say('meter', 'licznik')} {read.meter}, {say.term(read.by)})"
+
+
+def point_in_words(point: Point, say: DeskVoice) -> list[str]:
+    if isinstance(point, PowerPoint):
+        meter = (
+            say("interval meter", "licznik interwałowy")
+            if point.metering == "interval"
+            else say("register meter", "licznik z odczytami")
+        )
+        cycle = say(f"billed every {point.billing_months} months", f"rozliczenie co {point.billing_months} mies.")
+        said = [say.term(point.operator), point.group, meter, cycle * (point.billing_months > 1)]
+        if roof := point.prosumer:
+            valued = f" ({say.term(roof.valuation)})" if roof.valuation else ""
+            said.append(f"{say.term(roof.scheme)}{valued}, {say.figure(roof.kw)} kW")
+    else:
+        readings = say.many(point.readings_per_year, "reading|readings", "odczyt|odczyty|odczytów")
+        said = [
+            f"{say('area', 'obszar')} {point.area}",
+            f"{say.figure(point.capacity)} kWh/h",
+            f"{readings} {say('a year', 'w roku')}",
+        ]
+    return list(filter(None, [", ".join((point.address or "").splitlines()), *said]))
 
 
 def shown(value: object, say: DeskVoice) -> str:

@@ -1,9 +1,11 @@
-"""Each hold's name, and its remedy as it is carried out at the desk."""
+"""What stops billing, in words: each hold with its remedy at the desk, each kind of loss, and a waiting change."""
 
+import re
+from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.billing.holds import REMEDIES
-from grosz.reports.explain.words import Phrase
+from grosz.reports.explain.words import Phrase, Voice
 
 
 class HoldWords(NamedTuple):
@@ -126,3 +128,20 @@ def loss_words(kind: str) -> Phrase:
         "A log in Kafka went back. What had been stored is safe. Have the rest sent again.",
         "Dziennik w Kafce się cofnął. Zapisane dane są bezpieczne. Poproś o ponowną wysyłkę pozostałych.",
     )
+
+
+def change_words(change: str, say: Voice) -> str:
+    """A change is named like `A1/2026-04=11.2`: what changed, and its new value."""
+    name, _, value = change.rpartition("=")
+    owner, _, month = name.rpartition("/")
+    if name == "rulebook":
+        return say("The configuration has changed", "Zmiana konfiguracji")
+    if name == "restatements":
+        return say("Contracts were restated or terminated", "Poprawione lub rozwiązane umowy")
+    if name.startswith("contract/"):
+        return f"{say('A change to contract', 'Zmiana w umowie')} {name.removeprefix('contract/')}"
+    if not re.fullmatch(r"[0-9]{1,9}\.[0-9]{1,9}", value):
+        return f"{say('New prices', 'Nowe ceny')}: {name}"
+    if owner and not owner.startswith("rce"):
+        return f"{say('Heat value', 'Ciepło spalania')} {owner}, {month}: {say.figure(Decimal(value))} kWh/m³"
+    return f"{say('Index', 'Indeks')} {name}: {say.figure(Decimal(value))} zł/MWh"

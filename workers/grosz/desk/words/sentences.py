@@ -1,7 +1,7 @@
 """Polish for the sentences that are stored in English: why a point is held, and why a message was rejected.
 
-In a pattern, `{}` is kept as it is, `{d}` holds days, `{n}` is a number, and `{t}` is itself translated.
-A sentence that fits no pattern stays in English.
+In a pattern, `{}` is kept as it is, `{d}` holds days, `{n}` is a number, `{w}` is one word, `{t}` is itself
+translated, and `{*}` is dropped. A sentence that fits no pattern stays in English.
 """
 
 import re
@@ -16,7 +16,29 @@ _PATTERNS = {
     "Meter {} was read on {d} and {} on {d}, with no change-over.": (
         "Licznik {} odczytano {}, a licznik {} w dniu {}. Brakuje odczytów z dnia wymiany."
     ),
-    "Meter {} has other registers on {d} than on {d}.": "Licznik {} ma w dniu {} inne strefy niż w dniu {}.",
+    "Meter {} has other registers on {d} than on {d}.{*}": (
+        "Licznik {} ma w dniu {} inne strefy niż w dniu {}. Przy zmianie grupy wprowadź aneks oraz odczyty starych i "
+        "nowych stref z dnia przed zmianą."
+    ),
+    "Meter {} has a total on {d} that is not its zones' sum.": "Licznik {} ma w dniu {} sumę niezgodną ze strefami.",
+    "Intervals have come from {d}, and contract {} has a register meter here.{*}": (
+        "Od {} przychodzą dane interwałowe, a umowa {} ma tu licznik z odczytami. Jeśli go wymieniono, zmień w aneksie "
+        "rodzaj pomiaru. Jeśli nie, wpisz odczyt."
+    ),
+    "{d} has register readings, and contract {} has an interval meter here, with intervals missing.{*}": (
+        "Za okres {} są odczyty, a umowa {} ma tu licznik interwałowy i brakuje jego danych. Wgraj je albo, jeśli "
+        "licznik wymieniono, popraw rodzaj pomiaru w umowie."
+    ),
+    "{d} has import and no export at all, {*}.": "Za okres {} jest pobór, a nie ma żadnych danych o energii oddanej.",
+    "{t} is outside the G groups, and {*}.": "Grupa {} nie należy do grup G, więc brak dla niej stawek sieciowych.",
+    "The offer {} names no spot index for {d}.": "Oferta {} nie wskazuje indeksu rynku spot na dzień {}.",
+    "{t}, and that deposit may pay for {}.": "{}, a ten depozyt może pokryć {}.",
+    "{t}, and that deposit is to be refunded.": "{}, a ten depozyt trzeba zwrócić.",
+    "The store covers the dearest network zone first, and {*}.": (
+        "Magazyn pokrywa najpierw najdroższą strefę sieciową, a brakuje stawek, by ją wskazać."
+    ),
+    "The rulebook has no figures for prosumers.": "W konfiguracji brakuje danych dla prosumentów.",
+    "There is no deposit factor for {}.": "Brak współczynnika depozytu za {}.",
     "Meter {} has the registers {} on {d}, and the contract's group needs {}.": (
         "Licznik {} ma strefy {} w dniu {}, a grupa taryfowa z umowy wymaga stref: {}."
     ),
@@ -69,7 +91,18 @@ _PATTERNS = {
         "Grosz nie rozlicza mrożenia cen z okresu {}. Rozpocznij umowę {} później."
     ),
     "There is no {t} on {d}.": "Na dzień {1} brakuje w konfiguracji: {0}.",
-    "fixed distribution rate for {} with {} phase(s)": "stawka sieciowa stała dla {}, liczba faz: {}",
+    "fixed distribution rate for {t} with {} phase(s)": "stawka sieciowa stała dla {}, liczba faz: {}",
+    "variable distribution rate for {t}": "stawka sieciowa zmienna dla {}",
+    "gas distribution tariff for {t}": "taryfa dystrybucyjna gazu dla {}",
+    "subscription at {} for {}-month periods": "abonament u operatora {} dla okresu {} mies.",
+    "VAT rate for {*}": "stawka VAT",
+    "excise rate for {} use": "stawka akcyzy ({})",
+    "quality rate": "stawka jakościowa",
+    "oze rate": "stawka OZE",
+    "cogeneration rate": "stawka kogeneracyjna",
+    "transitional rate": "stawka opłaty przejściowej",
+    "capacity rate": "stawka opłaty mocowej",
+    "{w} at {w}": "{} u operatora {}",
     "{} failed with {} in {}, line {}.": "Błąd {1} w funkcji {2}, wiersz {3}.",
     "{}, offsets {} to {}": "{}, pozycje od {} do {}",
     # Bank entries.
@@ -82,6 +115,8 @@ _PATTERNS = {
         "To przelew wychodzący, a tytuł nie mówi o zwrocie. Numer może dotyczyć dostawcy."
     ),
     "Its numbers point to several contracts: {}.": "Numery wskazują na kilka umów: {}.",
+    "Only a part of it is assigned.": "Przypisano tylko część kwoty.",
+    "It is assigned to {}, which is not signed.": "Przypisano ją do umowy {}, która nie została zawarta.",
     "a number on the transfer": "numer na przelewie",
     "the title may mean {}": "tytuł może oznaczać {}",
     "paid from this account before": "wcześniejsze wpłaty z tego rachunku",
@@ -123,12 +158,21 @@ _PATTERNS = {
     "{} is not a known type": "nieznany typ {}",
     "{} is not one of {}": "{} nie należy do: {}",
     "missing": "brak wartości",
+    "net_billing needs a valuation: monthly or hourly": "net-billing wymaga wyceny miesięcznej albo godzinowej",
+    "net_metering has no valuation; leave it out": "system opustów nie ma wyceny; zostaw ją pustą",
     "not a known field": "nieznane pole",
 }
-_HOLE = re.compile(r"\{([dnt]?)\}")
+_HOLE = re.compile(r"\{([dntw*]?)\}")
 _PLACED = re.compile(r"([\w.]+): (.+)", re.DOTALL)
 _ISO_DAY = re.compile(r"\b(\d{4})-(\d\d)-(\d\d)\b")
-_MATCHES = {"": "(.{1,600}?)", "t": "(.{1,600}?)", "d": r"(\d[\d\-, a-z]{0,200}?)", "n": r"(-?[\d,.]{0,40}\d)"}
+_MATCHES = {
+    "*": "(.{0,600})",
+    "w": r"(\S+)",
+    "": "(.{1,600}?)",
+    "t": "(.{1,600}?)",
+    "d": r"(\d[\d\-, a-z]{0,200}?)",
+    "n": r"(-?[\d,.]{0,40}\d)",
+}
 _LONGEST = 1000
 
 

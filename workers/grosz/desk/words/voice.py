@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from grosz.dates import WARSAW, Month
 from grosz.desk.words import names
 from grosz.desk.words.sentences import in_polish
-from grosz.documents.content import polish
+from grosz.documents.content import polish, terms
 from grosz.reports.explain.words import Voice
 
 
@@ -45,6 +45,9 @@ class DeskVoice(Voice):
 
     def term(self, code: str) -> str:
         return self(*names.TERMS.get(code, (code, code)))
+
+    def offer(self, id: str, name: str) -> str:
+        return self(name, terms.offer(id, name))
 
     def span(self, first: date, last: date) -> str:
         return self(f"{first} – {last}", polish.span(first, last))

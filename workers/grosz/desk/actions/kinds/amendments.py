@@ -13,6 +13,7 @@ from grosz.desk.views.points import point_as_of
 from grosz.desk.words.details import shown
 from grosz.desk.words.voice import DeskVoice
 from grosz.events.contracts import Point, PowerPoint
+from grosz.events.prosumers import Prosumer
 from grosz.tariffs.rulebook import Rulebook
 
 _REMOVE = "remove:"
@@ -39,7 +40,7 @@ class _Section:
         return FormField(_REMOVE + self._path(name), label, "tick", section=self._title)
 
     def _path(self, name: str) -> str:
-        return f"{self._within}.{name}" if self._within else name
+        return ".".join(filter(None, (self._within, name)))
 
 
 async def amend(opening: Opening) -> ActionForm:
@@ -113,7 +114,9 @@ def _customer_fields(terms: Terms, say: DeskVoice) -> Iterator[FormField]:
 def _offer_fields(terms: Terms, rules: Rulebook, say: DeskVoice) -> Iterator[FormField]:
     section = _Section(say("Offer and prices", "Oferta i ceny"), say)
     offers = {id: offer for id, offer in rules.offers.items() if offer.commodity == terms.offer.commodity}
-    yield section.field("offer", "list", terms.offer_id, {id: offer.name for id, offer in offers.items()})
+    yield section.field(
+        "offer", "list", terms.offer_id, {id: say.offer(id, offer.name) for id, offer in offers.items()}
+    )
     if any(offer.has_package for offer in offers.values()):
         yield section.field("package", "yes_no", terms.has_package)
     if any(offer.traits.takes_own_prices for offer in offers.values()):
@@ -141,6 +144,20 @@ def _own_point_fields(point: Point, terms: Terms, rules: Rulebook, say: DeskVoic
     yield from _point_fields(section, point, rules)
     if len(terms.points) > 1:
         yield section.removal("id", say("Take it off the contract", "Usuń ten punkt z umowy"))
+    if isinstance(point, PowerPoint):
+        yield from _prosumer_fields(point.prosumer, say)
+
+
+def _prosumer_fields(now: Prosumer | None, say: DeskVoice) -> Iterator[FormField]:
+    """These replace the earlier ones whole, so one that is left empty is an error."""
+    section = _Section(
+        say("Prosumer: fill in all that apply", "Prosument: wypełnij całość"), say, within=f"{_POINT}.prosumer"
+    )
+    yield section.one_of("scheme", now and now.scheme, ("net_billing", "net_metering"))
+    yield section.one_of("valuation", now and now.valuation, ("monthly", "hourly"))
+    yield section.field("kw", "number", now and now.kw)
+    if now:
+        yield section.removal("", say("No longer a prosumer", "Przestaje być prosumentem"))
 
 
 def _new_point_fields(like: Point, rules: Rulebook, say: DeskVoice) -> Iterator[FormField]:

@@ -70,9 +70,11 @@ async def approve(opening: Opening) -> ActionForm:
         return f"{say('In all', 'Łącznie')}: {corrections}, {say.zl(change.gross)} {say('gross', 'brutto')}."
 
     async def plan(answers: Answers) -> ActionPlan:
-        return ActionPlan([answers.event("change.approved", name, answers.signed)], [Bilingual.told(in_all)])
+        return ActionPlan(
+            [answers.event("change.approved", name, answers.signed)], [change.what, Bilingual.told(in_all)]
+        )
 
-    facts = [(say("Change", "Zmiana"), name), (say("Points", "Punkty"), say.figure(change.points))]
+    facts = [(say("Change", "Zmiana"), say.pick(change.what)), (say("Points", "Punkty"), say.figure(change.points))]
     return ActionForm(in_all(say), [], plan, facts=facts)
 
 

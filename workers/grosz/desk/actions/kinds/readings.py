@@ -11,19 +11,15 @@ from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening, n
 from grosz.desk.refusals import NothingToDo
 from grosz.desk.views.holds import likeliest
 from grosz.desk.views.points import contracts_of_point, events_of_points, point_as_of, standing_readings
-from grosz.desk.words.voice import Bilingual, DeskVoice
+from grosz.desk.words.details import reading_in_words
+from grosz.desk.words.voice import Bilingual
 from grosz.events.contracts import GasPoint, PowerPoint
 from grosz.events.output import stable_id
-from grosz.events.readings import MeterRead, Reading
+from grosz.events.readings import MeterRead
 from grosz.store.desk import drafts, lists
 from grosz.tariffs.rulebook import Rulebook
 
 _READINGS_OFFERED, _READINGS_RECALLED = 24, 3
-
-
-def _in_words(read: Reading, say: DeskVoice) -> str:
-    values = (f"{say.term(zone)} " * (zone != "total") + say.figure(value) for zone, value in read.registers.items())
-    return f"{'; '.join(values)} ({say('meter', 'licznik')} {read.meter}, {say.term(read.by)})"
 
 
 async def _readings(opening: Opening, point: str) -> list[MeterRead]:
@@ -46,7 +42,7 @@ async def enter(opening: Opening) -> ActionForm:
         return ActionPlan([answers.event("meter.read", point, data)], notes)
 
     fields = _reading_fields(contract, point, known, opening)
-    recalled = [(say.day(read.data.date), _in_words(read.data, say)) for read in known[:_READINGS_RECALLED]]
+    recalled = [(say.day(read.data.date), reading_in_words(read.data, say)) for read in known[:_READINGS_RECALLED]]
     lead = say("A reading is the meter at the end of its day.", "Odczyt to stan licznika na koniec dnia.")
     return ActionForm(lead, list(fields), plan, heading, point, recalled)
 
@@ -54,7 +50,7 @@ async def enter(opening: Opening) -> ActionForm:
 def _replacing(known: Sequence[MeterRead], day: date, meter: str, by: str) -> Iterator[Bilingual]:
     same = (read.data for read in known if (read.data.date, read.data.meter, read.data.by) == (day, meter, by))
     if old := next(same, None):
-        yield Bilingual.told(lambda say: f"{say('It replaces', 'Zastępuje odczyt')} {_in_words(old, say)}.")
+        yield Bilingual.told(lambda say: f"{say('It replaces', 'Zastępuje odczyt')} {reading_in_words(old, say)}.")
     if known and all(read.data.meter != meter for read in known):
         yield note(
             f"No earlier reading is of the meter {meter}.", f"Żaden wcześniejszy odczyt nie dotyczy licznika {meter}."
@@ -101,10 +97,10 @@ async def withdraw(opening: Opening) -> ActionForm:
         read = known[answers.values["reading"]]
         event = answers.event("meter.read_withdrawn", point, {"date": read.date, "meter": read.meter, "by": read.by})
         return ActionPlan(
-            [event], [Bilingual.told(lambda say: f"{say('It showed', 'Wskazanie:')} {_in_words(read, say)}.")]
+            [event], [Bilingual.told(lambda say: f"{say('It showed', 'Wskazanie:')} {reading_in_words(read, say)}.")]
         )
 
-    choices = {key: f"{say.day(read.date)}: {_in_words(read, say)}" for key, read in known.items()}
+    choices = {key: f"{say.day(read.date)}: {reading_in_words(read, say)}" for key, read in known.items()}
     lead = say(
         "The reading stops counting, and stays on record.", "Odczyt przestaje się liczyć, ale zostaje w historii."
     )
