@@ -127,6 +127,28 @@ services:
       - ${RULEBOOK_DIR:-../workers/grosz/tariffs/data}:/etc/grosz/rulebook:ro
       - ${KSEF_DIR:-../examples}:/etc/grosz/ksef:ro
 
+  desk:
+    <<: *worker
+    # Only with `--profile desk`, as it does not start without a provider.
+    profiles: [desk]
+    command: [desk, --host=0.0.0.0, --port=8464]
+    ports: ["127.0.0.1:8464:8464"]
+    volumes: []
+    environment:
+      <<: *settings
+      GROSZ_DESK_PUBLIC_URL: ${GROSZ_DESK_PUBLIC_URL:-http://localhost:8464}
+      GROSZ_DESK_OIDC_ISSUER: ${GROSZ_DESK_OIDC_ISSUER:-}
+      GROSZ_DESK_OIDC_CLIENT_ID: ${GROSZ_DESK_OIDC_CLIENT_ID:-}
+      GROSZ_DESK_OIDC_CLIENT_SECRET: ${GROSZ_DESK_OIDC_CLIENT_SECRET:-}
+      GROSZ_DESK_GROUPS_CLAIM: ${GROSZ_DESK_GROUPS_CLAIM:-}
+      GROSZ_DESK_PROXY_SECRET: ${GROSZ_DESK_PROXY_SECRET:-}
+      GROSZ_DESK_API_KEYS: ${GROSZ_DESK_API_KEYS:-}
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as web; web.urlopen('http://127.0.0.1:8464/ready', timeout=4)"]
+      interval: 15s
+      timeout: 5s
+      start_period: 30s
+
   prometheus:
     image: prom/prometheus:v3.5.0
     restart: unless-stopped

@@ -15,6 +15,7 @@ import yaml
 from kubernetes_validate import validate
 
 from grosz.cli import main
+from grosz.desk.access.settings import DeskSettings
 from grosz.documents import MailSettings
 from grosz.fleet import provision
 from grosz.fleet.health.probes import DEFAULT_PORT
@@ -70,7 +71,7 @@ def test_manifests_fit_the_strict_kubernetes_schema(each):
 )
 def test_the_commands_parse_and_run_every_role_once(commands):
     parsed = [main.get_command(click.Context(main), name).make_context(name, rest) for name, *rest in commands]
-    assert {context.info_name for context in parsed} == {"migrate", "worker"}
+    assert {context.info_name for context in parsed} - {"desk"} == {"migrate", "worker"}
     assert sorted(role for context in parsed for role in context.params.get("roles", ())) == sorted(ROLES)
 
 
@@ -80,10 +81,33 @@ def test_every_variable_is_one_that_the_product_reads():
     assert {name for name in used if not {name, name.removesuffix("_FILE")} & SOURCE_VARIABLES} == set()
 
 
-def test_the_manual_lists_every_variable_but_the_mails_and_ksefs():
+def test_the_manual_lists_every_variable_but_those_with_a_page_of_their_own():
     listed = set(re.findall(r"^\| `(GROSZ_\w+)`", (ROOT / "docs/deploy.md").read_text(), re.MULTILINE))
     made_of_parts = {"GROSZ_KAFKA_CERT_FILE", "GROSZ_KAFKA_KEY_FILE"}
-    assert listed == {name for name in SOURCE_VARIABLES if not re.match("GROSZ_(SMTP|MAIL|KSEF)", name)} | made_of_parts
+    assert (
+        listed
+        == {name for name in SOURCE_VARIABLES if not re.match("GROSZ_(SMTP|MAIL|KSEF|DESK)", name)} | made_of_parts
+    )
+
+
+def test_the_desks_page_lists_its_variables():
+    assert {name for name in SOURCE_VARIABLES if "DESK" in name} == variables_in(ROOT / "docs/desk.md") - {
+        "GROSZ_DATABASE_URL"
+    }
+
+
+def test_the_desks_manifests_fit_their_schema_and_ask_for_a_login(monkeypatch, tmp_path):
+    deployment, _, ingress = manifests = objects("kubernetes/optional/desk.yaml")
+    assert all(validate(each, "1.33", strict=True) for each in manifests)
+    (container,) = deployment["spec"]["template"]["spec"]["containers"]
+    (tmp_path / "oidc-client-secret").write_text("word\n")
+    for variable in container["env"]:
+        monkeypatch.setenv(variable["name"], variable["value"].replace("/etc/grosz/login", str(tmp_path)))
+    name, *rest = container["args"]
+    given, settings = main.get_command(None, name).make_context(name, rest).params, DeskSettings.from_environment()
+    settings.require_safe_on(given["host"])
+    assert (settings.login.secret, given["port"]) == ("word", container["ports"][0]["containerPort"])
+    assert settings.public_url == f"https://{ingress['spec']['rules'][0]['host']}"
 
 
 def test_the_kubernetes_settings_mean_tls_and_logins_from_files(monkeypatch, tmp_path):
@@ -149,7 +173,7 @@ def test_images_have_a_version_and_name_no_registry():
 
 def test_compose_listens_on_loopback_and_has_no_default_password():
     ports = [port for each in SERVICES.values() for port in each.get("ports", ())]
-    assert [port.rsplit(":", 2)[0] for port in ports] == ["127.0.0.1"] * 4
+    assert [port.rsplit(":", 2)[0] for port in ports] == ["127.0.0.1"] * 5
     settings = [pair for each in SERVICES.values() for pair in each.get("environment", {}).items()]
     assert {fnmatch(value, "${*:[?]*}") for name, value in settings if name.endswith("PASSWORD")} == {True}
 

@@ -38,6 +38,7 @@ _PATTERNS = {
         "Magazyn pokrywa najpierw najdroższą strefę sieciową, a brakuje stawek, by ją wskazać."
     ),
     "The rulebook has no figures for prosumers.": "W konfiguracji brakuje danych dla prosumentów.",
+    "There is no RCEm for {}": "Brak RCEm za {}",
     "There is no deposit factor for {}.": "Brak współczynnika depozytu za {}.",
     "Meter {} has the registers {} on {d}, and the contract's group needs {}.": (
         "Licznik {} ma strefy {} w dniu {}, a grupa taryfowa z umowy wymaga stref: {}."
