@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -24,6 +24,10 @@ T = TypeVar("T")
 class Month:
     first: date
     last: date = field(compare=False)
+    period: Period = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "period", Period(self.first, self.last))
 
     @staticmethod
     @cache
@@ -33,10 +37,6 @@ class Month:
     @staticmethod
     def parse(text: str) -> Month:
         return Month.of(date.fromisoformat(f"{text}-01"))
-
-    @property
-    def period(self) -> Period:
-        return Period(self.first, self.last)
 
     def __add__(self, months: int) -> Month:
         return _month(self.first.year * 12 + self.first.month - 1 + months)
@@ -83,7 +83,13 @@ class Period(NamedTuple):
         return self.first <= day <= self.last
 
     def overlap(self, other: Period) -> Period | None:
-        first, last = max(self.first, other.first), min(self.last, other.last)
+        return self.between(other.first, other.last)
+
+    def between(self, first: date, last: date) -> Period | None:
+        """Those of its days. Most periods lie wholly inside, and are not built anew."""
+        if first <= self.first <= self.last <= last:
+            return self
+        first, last = first if first > self.first else self.first, last if last < self.last else self.last
         return Period(first, last) if first <= last else None
 
     def each_day(self) -> Iterator[date]:
@@ -97,10 +103,15 @@ class Period(NamedTuple):
             yield month
 
     def a_year_before(self) -> Period:
-        return Period(add_months(self.first, -12), add_months(self.last + DAY, -12) - DAY)
+        return _a_year_before(self)
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
+
+
+@lru_cache(4096)
+def _a_year_before(period: Period) -> Period:
+    return Period(add_months(period.first, -12), add_months(period.last + DAY, -12) - DAY)
 
 
 def cut(period: Period, days: Iterable[date]) -> tuple[Period, ...]:

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Literal
 
 from grosz.billing.holds import Held
@@ -22,6 +22,8 @@ class TaxRates:
         self._turning_days = sorted(set(turning_days(*schedules)))
         self.vat = cache(self._vat)
         self.excise = cache(self._excise)
+        self.cap = cache(partial(in_force, taxes.cap))
+        self.freeze = cache(partial(in_force, taxes.freeze))
         self.pieces = lru_cache(4096)(self._pieces)
 
     def _vat(self, commodity: Literal["electricity", "gas"], day: date) -> Decimal:

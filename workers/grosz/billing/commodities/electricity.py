@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from fractions import Fraction
 from functools import cache, lru_cache, partial
+from operator import attrgetter
+from typing import Literal
 
 from grosz.billing.commodities.power_network import Connection, PowerNetwork, yearly_use
 from grosz.billing.contracts.point import SuppliedPoint
@@ -23,6 +25,9 @@ from grosz.events.contracts import PowerPoint
 from grosz.events.invoices import Line, Supply
 from grosz.tariffs.rulebook import Rulebook
 
+_Metering = Literal["register", "interval"]
+_Clock = Literal["local", "winter"]
+
 
 class Electricity:
     line_code, shows_zones = "energy", True
@@ -31,6 +36,7 @@ class Electricity:
         self._today = today
         self._rules = rules
         self._calendars = cache(self._new_calendar)
+        self._supply = lru_cache(4096)(self._new_supply)
         # Many points share a connection and a period, so its rates are worked out once.
         self._network = lru_cache(4096)(partial(PowerNetwork, rules.distribution, taxes))
 
@@ -83,18 +89,25 @@ class Electricity:
 
     def supply(self, point: SuppliedPoint, days: Period) -> Supply:
         said = point.power(days.last)
-        calendar = self._calendar(said) if said.metering == "interval" else None
-        groups = point.stretches(lambda each: each.measurement[1], days)
+        earlier = point.stretches(attrgetter("group"), days)[:-1]
+        shared = self._supply(said.metering, said.operator, said.group, said.clock, said.is_read_remotely, days.last)
+        if said.address is None and not earlier:
+            return shared
+        groups = tuple(group for _, group in earlier) or None
+        return shared.model_copy(update={"address": said.address, "earlier_groups": groups})
+
+    def _new_supply(
+        self, metering: _Metering, operator: str, group: str, clock: _Clock, is_read_remotely: bool, day: date
+    ) -> Supply:
+        calendar = self._calendars(operator, group, clock) if metering == "interval" else None
         return Supply(
             commodity="electricity",
-            metering=said.metering,
-            group=said.group,
-            operator=said.operator,
-            clock=said.clock if calendar else None,
-            remote_read=said.is_read_remotely,
-            address=said.address,
-            earlier_groups=tuple(group for _, group in groups[:-1]) or None,
-            zone_hours=calendar.in_words(days.last) if calendar else None,
+            metering=metering,
+            group=group,
+            operator=operator,
+            clock=clock if calendar else None,
+            remote_read=is_read_remotely,
+            zone_hours=calendar.in_words(day) if calendar else None,
         )
 
     def basis(self, point: SuppliedPoint, energy: Energy) -> dict[str, str]:

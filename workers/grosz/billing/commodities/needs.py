@@ -14,8 +14,8 @@ from grosz.tariffs.endings import Need
 
 def needs_of(contract: Contract, commodity: Commodity, today: date) -> list[Need]:
     """From today on. Days that have begun are said to start at `ALWAYS`, so that most contracts' needs are equal."""
-    counted = Counter(_each_need(contract, commodity, today))
-    return [need._replace(points=points) for need, points in counted.items()]
+    needs = list(_each_need(contract, commodity, today))
+    return [need._replace(points=points) for need, points in Counter(needs).items()] if len(needs) > 1 else needs
 
 
 def _each_need(contract: Contract, commodity: Commodity, today: date) -> Iterator[Need]:

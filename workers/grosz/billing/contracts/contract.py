@@ -26,9 +26,9 @@ class Answer(NamedTuple):
     detail: str | None = None
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Contract:
-    """Built by `history.contract_from`, and not changed afterwards."""
+    """Built by `history.contract_from`, and not changed afterwards, so answers about it may be remembered."""
 
     id: str
     signing: Signing
@@ -56,6 +56,14 @@ class Contract:
     """The changes of its offers' prices that bind it."""
     digest: str | None = None
     """Tells one state of a contract with several points from the next."""
+    start: date = field(init=False)
+    commodity: Literal["electricity", "gas"] = field(init=False)
+    taken_over_on: date = field(init=False)
+    """Before this day another system answered for it."""
+
+    def __post_init__(self) -> None:
+        self.start, self.commodity = self.signing.start, self.on(ALWAYS).offer.commodity
+        self.taken_over_on = self.signing.takeover.on if self.signing.takeover else ALWAYS
 
     def on(self, day: date) -> Terms:
         return self.timeline.on(day)
@@ -64,40 +72,29 @@ class Contract:
         return [event for event in self.events if type(event) is kind]
 
     @property
-    def start(self) -> date:
-        return self.signing.start
-
-    @property
-    def commodity(self) -> Literal["electricity", "gas"]:
-        return self.on(ALWAYS).offer.commodity
-
-    @property
     def is_in_force(self) -> bool:
         return not (self.refusal or self.is_void)
 
     @property
-    def taken_over_on(self) -> date:
-        """Before this day another system answered for it."""
-        return self.signing.takeover.on if self.signing.takeover else ALWAYS
-
-    @property
     def supply(self) -> Period | None:
-        return Period(self.start, self.last_day) if self.is_in_force and self.start <= self.last_day else None
+        return self.supply_in(ALL_DAYS)
 
     def supply_in(self, period: Period) -> Period | None:
-        supply = self.supply
-        return supply and supply.overlap(period)
+        return period.between(self.start, self.last_day) if self.is_in_force else None
 
     def stretches(self, of: Callable[[Terms], T | None], period: Period = ALL_DAYS) -> list[tuple[Period, T]]:
         """The days of supply, in runs over which this part of the terms stays the same. None is left out."""
-        supply = self.supply_in(period)
-        terms = dict(self.timeline.during(supply)) if supply else {}
+        if not (supply := self.supply_in(period)):
+            return []
+        if steady := self.timeline.throughout(supply):
+            return [] if (value := of(steady)) is None else [(supply, value)]
+        terms = dict(self.timeline.during(supply))
         return stretches(terms, lambda days: of(terms[days]))
 
     @property
     def offer_ids(self) -> list[str]:
         """Each that it has had or will have."""
-        return list(dict.fromkeys(terms.offer_id for _, terms in self.timeline.during(ALL_DAYS)))
+        return list({terms.offer_id: None for _, terms in self.timeline.during(ALL_DAYS)})
 
     def first_terms_of(self, offer_id: str) -> Terms:
         return next(terms for _, terms in self.timeline.during(ALL_DAYS) if terms.offer_id == offer_id)
@@ -111,6 +108,8 @@ class Contract:
 
     def term_end(self, known_at: datetime | None = None) -> date:
         """The last day of a fixed term."""
+        if not self.amendments:
+            return self.signing.last_day or NEVER
         made = (event.data for event in self.amendments if known_at is None or event.time <= known_at)
         return [self.signing.last_day, *(said.last_day for said in made if "last_day" in said.given)][-1] or NEVER
 

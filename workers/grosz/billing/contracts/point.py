@@ -1,9 +1,8 @@
 """One point under one contract: its days of supply, and what is said of it on each."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
 from typing import TypeVar
 
 from grosz.billing.contracts.contract import ALL_DAYS, Contract
@@ -25,30 +24,28 @@ class SuppliedPoint:
         """Empty if the contract turns out never to supply it. Several, if it left and came back."""
         self.billed_to = max((self.on(days.first).billed_to or ALWAYS for days in self.supply), default=ALWAYS)
         """Up to this day another system billed it."""
-
-    @property
-    def first_day(self) -> date:
-        return self.supply[0].first if self.supply else self.contract.start
-
-    @property
-    def last_day(self) -> date:
-        return self.supply[-1].last if self.supply else self.contract.last_day
+        self.first_day = self.supply[0].first if self.supply else contract.start
+        self.last_day = self.supply[-1].last if self.supply else contract.last_day
+        self._digest: str | None = None
 
     def supply_in(self, period: Period) -> Period | None:
         """From its first day of supply in the period to its last."""
+        if len(self.supply) == 1:
+            return period.between(self.first_day, self.last_day)
         shared = [days for each in self.supply if (days := each.overlap(period))]
         return Period(shared[0].first, shared[-1].last) if shared else None
 
     def billable_in(self, period: Period) -> Period | None:
-        ours = period.overlap(Period(self.billed_to + DAY, NEVER))
+        ours = period.between(self.billed_to + DAY, NEVER)
         return ours and self.supply_in(ours)
 
     def is_supplied_on(self, day: date) -> bool:
-        return any(days.holds(day) for days in self.supply)
+        is_within = self.first_day <= day <= self.last_day
+        return is_within and (len(self.supply) == 1 or any(days.holds(day) for days in self.supply))
 
     def on(self, day: date) -> Point:
         """On a day when it is off the contract, as it was last, or will first be."""
-        if point := self.contract.on(day).points.get(self.id):
+        if point := self.contract.timeline.on(day).points.get(self.id):
             return point
         return self.on(max((days.last for days in self.supply if days.last < day), default=self.supply[0].first))
 
@@ -66,11 +63,11 @@ class SuppliedPoint:
         """Its days of supply, in runs over which this much of it stays the same."""
         return self.contract.stretches(lambda terms: of(p) if (p := terms.points.get(self.id)) else None, period)
 
-    def months_charged(self, period: Period) -> Iterator[Period]:
-        """A month's fee goes on the one invoice that holds its first day of supply. Yields its days of supply."""
-        for month in period.months():
-            if (days := self.supply_in(month.period)) and period.holds(days.first):
-                yield days
+    def months_charged(self, period: Period) -> list[Period]:
+        """A month's fee goes on the one invoice that holds its first day of supply. Gives its days of supply."""
+        return [
+            days for month in period.months() if (days := self.supply_in(month.period)) and period.holds(days.first)
+        ]
 
     def carries_contract_fees_on(self, day: date) -> bool:
         """They go on the first point that the contract supplies on its first day of supply in the month."""
@@ -90,21 +87,22 @@ class SuppliedPoint:
     @property
     def past_use(self) -> list[tuple[Period, int]]:
         """The kWh that the other system billed, in date order."""
-        said = (self.on(self.first_day).past_use or ()) if self.supply else ()
+        if not (self.supply and (said := self.on(self.first_day).past_use)):
+            return []
         periods = sorted((Period(use.first, use.last), whole(Fraction(use.kwh))) for use in said)
         return [(days, kwh) for days, kwh in periods if days.last <= max(self.billed_to, self.first_day - DAY)]
 
     def agreement(self, period: Period) -> Agreement:
         contract, month_end = self.contract, Month.of(period.last).last
         term_end = contract.signing.last_day if (contract.signing.last_day or NEVER) <= month_end else None
+        self._digest = self._digest or self._as_signed()
         return Agreement(
-            signing=f"{self._as_signed}/{term_end}" if term_end else self._as_signed,
+            signing=f"{self._digest}/{term_end}" if term_end else self._digest,
             terminated=contract.last_day if contract.termination and contract.last_day <= month_end else None,
             withdrawn=contract.is_withdrawn or None,
             amendments=tuple(each.key for each in contract.amendments if each.data.start <= period.last) or None,
         )
 
-    @cached_property
     def _as_signed(self) -> str:
         """A digest of all that the signing says and that can bear on this point's amounts."""
         signing, terms = self.contract.signing, self.contract.on(ALWAYS)

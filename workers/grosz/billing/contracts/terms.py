@@ -1,7 +1,7 @@
 """What holds under a contract on one day, and the line of days on which that changes."""
 
 from bisect import bisect_right, insort
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from operator import itemgetter
@@ -129,6 +129,13 @@ class Timeline:
         """After the period's first day."""
         return self._days[bisect_right(self._days, period.first) : bisect_right(self._days, period.last)]
 
-    def during(self, period: Period) -> Iterator[tuple[Period, Terms]]:
-        days = self.turning_days(period)
-        return ((piece, self.on(piece.first)) for piece in (cut(period, days) if days else (period,)))
+    def throughout(self, period: Period) -> Terms | None:
+        """The terms, if no step falls after the period's first day and within it. Few periods have one."""
+        following = bisect_right(self._days, period.first)
+        is_steady = following == len(self._days) or self._days[following] > period.last
+        return self._terms[following - 1] if is_steady else None
+
+    def during(self, period: Period) -> list[tuple[Period, Terms]]:
+        if terms := self.throughout(period):
+            return [(period, terms)]
+        return [(piece, self.on(piece.first)) for piece in cut(period, self.turning_days(period))]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from grosz.billing.commodities.commodity import Commodity
@@ -31,6 +31,8 @@ class Rater:
         self._rules = rules
         self._pricing = pricing
         self._commodities = commodities
+        self._disclosed = cache(partial(rules.seller.disclosed, issued=today))
+        self._letterhead = lru_cache(16)(self._new_letterhead)
 
     def invoice(
         self,
@@ -50,7 +52,7 @@ class Rater:
         sales = Sales(point, energy, commodity, self._pricing, settlement.cuts if settlement else ())
         excise = sales.excise_lines() if settlement and self._rules.settings.prosumer_excise_line else []
         lines = [*sales.energy_lines(), *excise, *sales.fee_lines(), *commodity.network_lines(point, energy, earlier)]
-        lines += self._charge_lines(contract, charges)
+        lines += self._charge_lines(contract, charges) if charges else ()
         models, year_before = self._pricing.during(contract, supplied), supplied.a_year_before()
         recent = [past for past in earlier if past.period.last >= year_before.first]
         supply = commodity.supply(point, supplied)
@@ -89,26 +91,17 @@ class Rater:
     def _heading(
         self, point: SuppliedPoint, period: Period, lines: list[Line], settled: dict[str, Any]
     ) -> dict[str, Any]:
-        """The customer and the way to pay are those of the issue date."""
         contract, summary = point.contract, vat_summary(lines)
-        then, now, (net, vat, gross) = contract.on(period.last), contract.on(self._today), totals(summary)
+        then, (net, vat, gross) = contract.on(period.last), totals(summary)
         return {
-            "number": "",
-            "issue_date": self._today,
-            "due_date": due_date(self._today, now.payment_days),
-            "contract": contract.id,
+            **self._letterhead(contract),
             "point": point.id,
             "first": period.first,
             "last": period.last,
             "offer": then.offer_id,
             "offer_name": then.offer.name,
             "earlier_offers": _earlier_offers(contract, period),
-            "contract_last_day": contract.last_day if contract.last_day < NEVER else None,
             "agreement": point.agreement(period),
-            "delivery": contract.delivery_on(self._today),
-            "seller": self._rules.seller.public,
-            "customer": Buyer(**vars(now.customer)),
-            "disclosures": self._rules.seller.disclosed(then.offer.commodity, self._today),
             "lines": lines,
             "vat_summary": summary,
             "net": net,
@@ -116,6 +109,21 @@ class Rater:
             "gross": gross,
             "to_pay": gross - settled.get("deposit_used", 0),
             **settled,
+        }
+
+    def _new_letterhead(self, contract: Contract) -> dict[str, Any]:
+        """What all of a contract's documents of today say. The customer and the way to pay are today's."""
+        now = contract.on(self._today)
+        return {
+            "number": "",
+            "issue_date": self._today,
+            "due_date": due_date(self._today, now.payment_days),
+            "contract": contract.id,
+            "contract_last_day": contract.last_day if contract.last_day < NEVER else None,
+            "delivery": contract.delivery_on(self._today),
+            "seller": self._rules.seller.public,
+            "customer": Buyer(**vars(now.customer)),
+            "disclosures": self._disclosed(contract.commodity),
         }
 
     def _basis(self, contract: Contract, period: Period) -> dict[str, str]:
@@ -151,9 +159,9 @@ def _use(energy: Energy, last_year_kwh: int | None) -> Use:
 
 
 def _history(recent: Sequence[BilledPeriod]) -> tuple[PastUse, ...]:
-    return tuple(_past_use(*past.supplied, past.kwh) for past in recent[-PERIODS_SHOWN:] if past.supplied)
+    return tuple([_past_use(past.supplied, past.kwh) for past in recent[-PERIODS_SHOWN:] if past.supplied])
 
 
 @lru_cache(2**16)
-def _past_use(first: date, last: date, kwh: int) -> PastUse:
-    return PastUse(first=first, last=last, kwh=kwh)
+def _past_use(days: Period, kwh: int) -> PastUse:
+    return PastUse(first=days.first, last=days.last, kwh=kwh)

@@ -1,7 +1,7 @@
 """The seller's own lines: energy, monthly fees and single charges."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -16,7 +16,10 @@ from grosz.billing.prosumers.flows import excise_lines
 from grosz.dates import Period, stretches
 from grosz.events.contracts import ChargePassedThrough, SingleCharge
 from grosz.events.invoices import Excise, Line
-from grosz.money import ZERO, to_grosz
+from grosz.money import to_grosz
+
+_Rate = tuple[Price, Decimal, int]
+"""With its VAT rate, and the number of cuts before it."""
 
 
 class Sales:
@@ -32,23 +35,27 @@ class Sales:
         self._commodity = commodity
         self._model_on = partial(pricing.on, point.contract)
         self._vat_on = partial(pricing.taxes.vat, point.contract.commodity)
-        pieces = pricing.pieces(point.contract, energy.usage.period, cuts)
-        self._pieces = [days for days in pieces if point.is_supplied_on(days.first)]
+        self._pieces = {
+            days: (self._model_on(days.first), commodity.zones(point, days.first))
+            for days in pricing.pieces(point.contract, energy.usage.period, cuts)
+            if point.is_supplied_on(days.first)
+        }
 
-    def energy_lines(self) -> Iterator[Line]:
+    def energy_lines(self) -> list[Line]:
         """A line is one zone and a stretch of days with one list price, billed price and VAT rate."""
-        for zone in self._energy.zones:
-            steady = stretches(self._pieces, partial(self._rate, zone), lambda rate: (*rate[0][:2], *rate[1:]))
-            for days, (price, vat, _) in steady:
-                if kwh := self._energy.payable_kwh(zone, days):
-                    yield self._energy_line(zone, days, kwh, price, vat)
+        return [
+            self._energy_line(zone, days, kwh, price, vat)
+            for zone in self._energy.zones
+            for days, (price, vat, _) in stretches(self._pieces, partial(self._rate, zone), _as_billed)
+            if (kwh := self._energy.payable_kwh(zone, days))
+        ]
 
-    def _rate(self, zone: str, days: Period) -> tuple[Price, Decimal, int] | None:
-        day = days.first
-        if zone not in self._commodity.zones(self._point, day):
+    def _rate(self, zone: str, days: Period) -> _Rate | None:
+        model, zones = self._pieces[days]
+        if zone not in zones:
             return None
-        price = self._model_on(day).price(self._point, zone, days, self._energy.usage)
-        return price, self._vat_on(day), bisect_right(self._cuts, day)
+        price = model.price(self._point, zone, days, self._energy.usage)
+        return price, self._vat_on(days.first), bisect_right(self._cuts, days.first)
 
     def _energy_line(self, zone: str, days: Period, kwh: int, price: Price, vat: Decimal) -> Line:
         usage = self._energy.usage
@@ -71,19 +78,18 @@ class Sales:
             hours=hours[zone][end] - hours[zone][start] if hours else None,
         )
 
-    def fee_lines(self) -> Iterator[Line]:
-        months = list(self._point.months_charged(self._energy.usage.period))
-        fees = {days.first: self._model_on(days.first).fees(self._point, days.first) for days in months}
-
-        def fee(code: str, day: date) -> MonthlyRate:
-            return fees[day].get(code) or MonthlyRate(ZERO)
-
+    def fee_lines(self) -> list[Line]:
+        point, lines = self._point, list[Line]()
+        months = point.months_charged(self._energy.usage.period)
+        fees = {days.first: self._model_on(days.first).fees(point, days.first) for days in months}
         for code in {code: None for month in fees.values() for code in month}:
-            yield from monthly_lines(code, "monthly_fee", months, partial(fee, code), self._vat_on)
+            charged = [days for days in months if code in fees[days.first]]
+            lines += monthly_lines(code, "monthly_fee", charged, partial(_fee, fees, code), self._vat_on)
+        return lines
 
     def excise_lines(self) -> list[Line]:
         """On the import that a prosumer's `energy` lines leave out."""
-        return list(excise_lines(self._energy, self._pieces, lambda day: (self._excise_on(day), self._vat_on(day))))
+        return list(excise_lines(self._energy, [*self._pieces], lambda day: (self._excise_on(day), self._vat_on(day))))
 
     def _excise_on(self, day: date) -> Decimal:
         return self._model_on(day).excise(self._point, day)
@@ -92,9 +98,18 @@ class Sales:
         kwh: dict[Decimal, int] = {}
         for line in own_lines:
             kwh[line.unit_price] = kwh.get(line.unit_price, 0) + int(line.quantity)
-        for days, rate in stretches(self._pieces, lambda days: self._excise_on(days.first)):
+        for days, rate in stretches(self._pieces, lambda days: self._pieces[days][0].excise(self._point, days.first)):
             kwh[rate] = kwh.get(rate, 0) + self._energy.all_payable_kwh(days)
         return tuple(Excise(kwh=used, rate=rate, amount=to_grosz(used * rate)) for rate, used in kwh.items() if used)
+
+
+def _as_billed(rate: _Rate) -> object:
+    price, vat, cuts_before = rate
+    return price.billed, price.listed, vat, cuts_before
+
+
+def _fee(fees: dict[date, dict[str, MonthlyRate]], code: str, day: date) -> MonthlyRate:
+    return fees[day][code]
 
 
 def _shown(numerator: int, denominator: int) -> Decimal:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class MeterData:
         self._events = events
         voided = {name[1:] for name in voided_in(events)}
         self._runs = [run for run in runs if (run.source, run.id) not in voided] if voided else runs
+        self._has_export = any(map(itemgetter(EXPORT), self._runs))
         self._tenants = tenants
         self._ledger = ledger
         self.loaded_from = loaded_from
@@ -68,7 +70,7 @@ class MeterData:
         return Netted.of(self.series, self.export)
 
     def has_export_in(self, days: Period) -> bool:
-        return bool(len(self.export.values) and self.export.during(days).max() > 0)
+        return self._has_export and bool(self.export.during(days).max() > 0)
 
 
 def _regrouped_on(point: SuppliedPoint, tenants: Sequence[SuppliedPoint]) -> Iterator[date]:

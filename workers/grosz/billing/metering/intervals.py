@@ -40,7 +40,6 @@ class IntervalMeter:
         self._calendar = calendar
         self._today = today
         self._settings = settings
-        self._cycles = point.stretches(lambda said: said.cycle)
 
     def affected_from(self, changed_from: date) -> date:
         return changed_from
@@ -48,9 +47,11 @@ class IntervalMeter:
     def next_period(self, unbilled: Period, earlier: Sequence[BilledPeriod]) -> Closing:
         """Periods are counted from the month in which the point's cycle began."""
         month, months = Month.of(unbilled.first), self._point.power(unbilled.first).billing_months
-        began = next(days.first for days, _ in self._cycles if days.holds(unbilled.first))
-        months_left = months - 1 - month.since(Month.of(began)) % months
-        period = Period(unbilled.first, min(unbilled.last, (month + months_left).last))
+        if months > 1:
+            cycles = self._point.stretches(lambda said: said.cycle)
+            began = next(days.first for days, _ in cycles if days.holds(unbilled.first))
+            month += months - 1 - month.since(Month.of(began)) % months
+        period = Period(unbilled.first, min(unbilled.last, month.last))
         if self._today <= period.last:
             raise NotYet(period.last + DAY, quiet_from=period.first)
         return Closing(period)
@@ -62,7 +63,9 @@ class IntervalMeter:
 
     def usage(self, days: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
         values, zones, units = self._values(days), self._calendar.zones, self._series.units_in_wh
-        gaps = self._gaps(days, issued, earlier) if values.min() < 0 else None
+        gaps = (
+            self._gaps(days, issued, earlier) if values[values.argmin()] < 0 else None
+        )  # A third of the cost of `min`.
         layout = self._calendar.layout(days, self._series.step)
         real = np.maximum(values, 0) if gaps else values
         daily = layout.by_zone_and_day(real)
@@ -75,7 +78,7 @@ class IntervalMeter:
             denominator=1000 * units,
             estimated=bool(gaps),
             hours_before=dict(zip(zones, layout.hours_before, strict=True)),
-            daily_wh=(daily.sum(axis=0) // units).tolist(),
+            daily_wh=(np.add.reduce(daily) // units).tolist(),
             gaps=gaps,
             measured=(IntervalUse(days, self._series.step, units, real),),
             exchanged=(self._data.netted.exchanged(days, zones, layout),) if self._is_netted else (),

@@ -14,23 +14,25 @@ from grosz.events.invoices import Invoice
 
 class PointMeter:
     def __init__(self, point: SuppliedPoint, meter_on: Callable[[date], Meter]) -> None:
-        self._kinds = [days for days, _ in point.stretches(lambda said: said.metering)]
-        self._meters = [(days, meter_on(days.first)) for days, _ in point.stretches(lambda said: said.measurement)]
+        measured = point.stretches(lambda said: said.measurement)
+        self._meters = [(days, meter_on(days.first)) for days, _ in measured]
+        kinds = point.stretches(lambda said: said.metering) if len(measured) > 1 else measured
+        self._kinds_end = [days.last for days, _ in kinds]
 
     def affected_from(self, changed_from: date) -> date:
         return min((meter.affected_from(changed_from) for _, meter in self._meters), default=changed_from)
 
     def next_usage(self, unbilled: Period, earlier: Sequence[BilledPeriod], asked_for: Sequence[date] = ()) -> Usage:
         """Of the period that starts these unbilled days. A change of metering ends it, and so does a day asked for."""
-        last = min(day for day in (*(days.last for days in self._kinds), *asked_for) if day >= unbilled.first)
-        meter = next(meter for days, meter in self._meters if days.holds(unbilled.first))
-        period, is_overdue = meter.next_period(Period(unbilled.first, min(unbilled.last, last)), earlier)
+        first = unbilled.first
+        last = min([day for day in (unbilled.last, *self._kinds_end, *asked_for) if day >= first])
+        (meter,) = [meter for days, meter in self._meters if days.holds(first)]
+        period, is_overdue = meter.next_period(Period(first, last), earlier)
         usage = self.usage(period, None, earlier)
         return replace(usage, estimated=True) if is_overdue else usage
 
     def usage(self, period: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
-        shares = ((days.overlap(period), meter) for days, meter in self._meters)
-        parts = [meter.usage(days, issued, earlier) for days, meter in shares if days]
+        parts = [meter.usage(own, issued, earlier) for days, meter in self._meters if (own := period.overlap(days))]
         return parts[0] if len(parts) == 1 else _joined(period, parts)
 
 

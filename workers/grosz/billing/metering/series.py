@@ -78,6 +78,9 @@ class Series(NamedTuple):
             runs = [run for run in runs if run.export]
         if not runs:
             return Series(0, 4, 1, np.empty(0, np.int64))
+        if len(runs) == 1:
+            (quarter, step, wh) = itemgetter(4, 5, channel)(runs[0])
+            return Series(quarter, step, 1, np.frombuffer(wh, "<i4").astype(np.int64))
         starts, steps, packed = zip(*map(itemgetter(4, 5, channel), sorted(runs, key=itemgetter(4))), strict=True)
         ends = [start + len(wh) // 4 * step for start, step, wh in zip(starts, steps, packed, strict=True)]
         if min(steps) == max(steps) and list(starts[1:]) == ends[:-1]:

@@ -50,7 +50,7 @@ class Exchanged(NamedTuple):
         return slice((days.first - self.period.first).days, (days.last - self.period.first).days + 1)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Usage:
     period: Period
     used_before: dict[str, Sequence[int]]

@@ -1,7 +1,7 @@
 """Every request is answered."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from grosz.billing.accounts.books import Books
@@ -30,9 +30,11 @@ def answer_requests(notifier: Notifier) -> None:
         send_answer(notifier, notifier.id("answer", answer.request.key, verdict), answer)
 
 
-def tell_of_voids(notifier: Notifier, voided_changes: Iterable[OfferChanged]) -> None:
+def tell_of_voids(notifier: Notifier, voided_changes: Sequence[OfferChanged]) -> None:
     """Whoever was answered, or told of a price change, hears that it no longer holds."""
     contract, issued = notifier.contract, notifier.issued
+    if not (contract.voided or voided_changes):
+        return
     answered = {notice.note for notice in issued.values() if notice.type in ANSWERS} if contract.voided else set()
     told = (change for change in voided_changes if change_notice_id(contract.id, change) in issued)
     for event in (*(event for event in contract.voided if event.key in answered), *told):
@@ -56,6 +58,8 @@ def unanswered_holidays(file: ContractFile) -> Iterator[str]:
 
 
 def answer_holidays(notifier: Notifier, own: Books, others: Sequence[Books], settings: Settings) -> dict[str, date]:
+    if not (notifier.contract.voided or notifier.contract.each(HolidayRequested)):
+        return extensions_in(own.file.notices)
     granted, unanswered = extensions_in(own.file.notices), set(unanswered_holidays(own.file))
     moves = due_dates_moved(own.file.notices)
     _withdraw_holidays(notifier, own, granted, moves)

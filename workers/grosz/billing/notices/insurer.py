@@ -8,14 +8,14 @@ from grosz.events.notices import InsuranceEnded, InsuranceEnrolled
 
 
 def tell_insurer(notifier: Notifier) -> None:
-    contract, enrolment = notifier.contract, notifier.id("insurance_enrolled")
+    contract = notifier.contract
     covers = [days for days, _ in contract.stretches(lambda terms: terms.has_package or None)]
     for count, (first, last) in enumerate(covers):
         if notifier.has_come(first) and notifier.answers_for(first):
-            _enrol(notifier, notifier.id("insurance_enrolled", first) if count else enrolment, first)
+            _enrol(notifier, notifier.id("insurance_enrolled", *([first] if count else [])), first)
         if first <= notifier.today and notifier.has_come(last + DAY) and notifier.answers_for(last + DAY):
             notifier.send(notifier.id("insurance_ended", last), InsuranceEnded, "insurer", last_day=last)
-    if not covers and enrolment in notifier.issued:
+    if not covers and notifier.id("insurance_enrolled") in notifier.issued:
         # The contract was restated without the package, or never began.
         notifier.send(notifier.id("insurance_ended", "void"), InsuranceEnded, "insurer", last_day=contract.start - DAY)
     if contract.voided:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from itertools import count, takewhile
 from typing import Any
 
 from grosz.billing.contracts.contract import Contract
@@ -39,7 +38,9 @@ def tell_monthly_prices(notifier: Notifier, pricing: Pricing) -> Month | None:
 def _tell_month(notifier: Notifier, model: PricingModel, month: Month, index: Index, deadline: date) -> bool:
     """Once for each month, and again if its Cx is restated by the deadline. Returns whether it has been told."""
     contract, issued, today = notifier.contract, notifier.issued, notifier.today
-    told = [issued[id] for id in takewhile(issued.__contains__, (notifier.id("price", month, n) for n in count()))]
+    told: list[IssuedNotice] = []
+    while (id := notifier.id("price", month, len(told))) in issued:
+        told.append(issued[id])
     if not told and not notifier.answers_for(index.known_on or today):
         return True
     is_news = not told or (told[-1].note != str(index.value) and today <= deadline)
@@ -48,7 +49,7 @@ def _tell_month(notifier: Notifier, model: PricingModel, month: Month, index: In
     price, figures = own
     listed = price.listed if price.listed != price.billed else None
     fields = {"month": month, "list_price": listed, "deadline": deadline, "revised": bool(told), **figures}
-    notifier.send(notifier.id("price", month, len(told)), PriceNotice, "customer", **fields)
+    notifier.send(id, PriceNotice, "customer", **fields)
     return True
 
 

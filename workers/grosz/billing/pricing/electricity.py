@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 from grosz.billing.contracts.contract import Contract
@@ -16,7 +17,6 @@ from grosz.billing.pricing.monthly import MonthlyRate
 from grosz.dates import Month, Period
 from grosz.events.prices import Index
 from grosz.money import rounded, to_grosz
-from grosz.tariffs.dated import in_force
 
 FOUR_PLACES = Decimal("0.0000")
 
@@ -52,13 +52,13 @@ class ElectricityModel(PricingModel):
         terms = contract.on(day)
         if not terms.is_cap_eligible:
             return None
-        if freeze := in_force(self.taxes.law.freeze, day):
+        if freeze := self.taxes.freeze(day):
             raise Held(
                 "tariff_missing",
                 f"The price freeze of {freeze.start} to {freeze.until}, with its volume limits, is not modelled. "
                 f"Start contract {contract.id} later.",
             )
-        cap = in_force(self.taxes.law.cap, day)
+        cap = self.taxes.cap(day)
         return None if cap is None else cap.value + self._excise(terms, day)
 
     def fees(self, point: SuppliedPoint, day: date) -> dict[str, MonthlyRate]:
@@ -76,6 +76,7 @@ class ElectricityModel(PricingModel):
         return prices.get("trade_fee")
 
 
+@lru_cache(4096)
 def per_kwh(per_mwh: Decimal) -> Decimal:
     return rounded(per_mwh / 1000, 4)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.point import SuppliedPoint
@@ -26,6 +26,11 @@ class MarketModel(ElectricityModel):
         assert offer.formula
         self._formula = offer.formula
         self._cx = cache(lambda month: self.quotes.of_month(month, self._formula))
+        self._named_cx = cache(lambda month: (monthly_name(month), str(known(self._cx(month), month).value)))
+        # One invoice asks these for each zone, and again for the figures that it shows.
+        self._applied_index = lru_cache(64)(self._find_applied_index)
+        self._months_carried = lru_cache(64)(self._find_months_carried)
+        self._applied_indexes = lru_cache(64)(self._find_applied_indexes)
 
     def uncapped(self, point: SuppliedPoint, zone: str, days: Period, usage: Usage | None) -> Uncapped:
         contract, day = point.contract, days.first
@@ -39,14 +44,14 @@ class MarketModel(ElectricityModel):
     def trade_fee(self, terms: Terms, prices: dict[str, Decimal]) -> Decimal | None:
         return None if terms.has_e_invoice_discount else prices.get("trade_fee")
 
-    def _applied_index(self, contract: Contract, month: Month) -> Index:
+    def _find_applied_index(self, contract: Contract, month: Month) -> Index:
         """After a missed notice, the lower of the month's own Cx and the one applied the month before."""
         own = known(self._cx(month), month)
         carried = [known(self._cx(earlier), earlier).value for earlier in self._months_carried(contract, month)]
         lowest = min([own.value, *carried])
         return own if lowest == own.value else own.model_copy(update={"lowered_to": lowest})
 
-    def _months_carried(self, contract: Contract, month: Month) -> list[Month]:
+    def _find_months_carried(self, contract: Contract, month: Month) -> list[Month]:
         """The earlier months whose price reaches this one through an unbroken run of missed notices."""
         months = []
         while self._is_notice_missed(contract, month) and self.owes_price_notice(contract, month - 1):
@@ -56,16 +61,17 @@ class MarketModel(ElectricityModel):
 
     def _is_notice_missed(self, contract: Contract, month: Month) -> bool:
         deadline = notice_deadline(month, self._formula)
-        if self.today <= deadline or not any(day <= deadline for day in self._agreed_on(contract, month.period)):
-            return False
+        is_late = self.today > deadline and not self._was_told_by(deadline, contract, month)
+        return is_late and any(day <= deadline for day in self._agreed_on(contract, month.period))
+
+    def _was_told_by(self, deadline: date, contract: Contract, month: Month) -> bool:
         reports = [event for event in contract.events if type(event) is NoticeReported and event.data.month == month]
-        if reports and any(report.type == "notice.delivered" and report.day <= deadline for report in reports):
-            return False
+        if reports:
+            return any(report.type == "notice.delivered" and report.day <= deadline for report in reports)
         index = self._cx(month)
         came_late = isinstance(index, Missing) or (index.known_on or deadline) > deadline
         came_late &= deadline >= contract.taken_over_on  # The old system had its own quotes.
-        # Any report left is a failure or a late delivery.
-        return bool(reports) or came_late or not contract.takes_email_on(deadline)
+        return not came_late and contract.takes_email_on(deadline)
 
     def _agreed_on(self, contract: Contract, days: Period) -> list[date]:
         """When the customer took the offer, for each run of these days that is supplied at its monthly price."""
@@ -80,13 +86,16 @@ class MarketModel(ElectricityModel):
         return bool(self._agreed_on(contract, month.period))
 
     def indexes(self, contract: Contract, days: Period) -> Iterable[Index]:
+        return self._applied_indexes(contract, days)
+
+    def _find_applied_indexes(self, contract: Contract, days: Period) -> list[Index]:
         months = (month for month in days.months() if self._agreed_on(contract, month.period.overlap(days) or days))
         return [self._applied_index(contract, month) for month in months]
 
     def basis(self, contract: Contract, days: Period) -> dict[str, str]:
         own = [index.month for index in self.indexes(contract, days) if index.month]
         carried = [earlier for month in own for earlier in self._months_carried(contract, month)]
-        return {monthly_name(month): str(known(self._cx(month), month).value) for month in (*own, *carried)}
+        return dict(map(self._named_cx, (*own, *carried)))
 
     def quoted_periods(self) -> Iterable[Month]:
         months = (Month.of(delivery_starts(name)) for name in self.quotes.names if name.startswith("BASE_M"))

@@ -25,7 +25,7 @@ class Pricing:
         self.lists, self.taxes = sources.lists, sources.taxes
 
     def on(self, contract: Contract, day: date) -> PricingModel:
-        return self.models[contract.on(day).offer_id]
+        return self.models[contract.timeline.on(day).offer_id]
 
     def of(self, contract: Contract) -> list[PricingModel]:
         return [self.models[id] for id in contract.offer_ids]
@@ -37,5 +37,5 @@ class Pricing:
         """The period, cut wherever the month, the terms, a price list or a tax changes."""
         lists = self.lists.turning_days
         listed = lists[bisect_right(lists, period.first) : bisect_right(lists, period.last)]
-        changed = (change.since for change in contract.list_changes if period.holds(change.since))
+        changed = [change.since for change in contract.list_changes if period.holds(change.since)]
         return self.taxes.pieces(period, (*listed, *changed, *more_cuts, *contract.timeline.turning_days(period)))

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 from pydantic_core import to_json
 
@@ -20,6 +21,7 @@ from grosz.store.incoming import supplies
 from grosz.store.queues import marks, outbox
 from grosz.store.standing import books, contracts
 from grosz.store.standing.contracts import ContractStanding
+from grosz.tariffs.endings import Need
 
 _CONTRACTS_BETWEEN_BREATHS = 50
 
@@ -68,9 +70,14 @@ def _standing(id: str, outcome: Review, today: BillingDay) -> ContractStanding:
     told, delivered, failed = (month.first if month else None for month in months)
     notified = days_to_notify(outcome.contract, today.pricing, today.date)
     offer, (notify_from, notify_to) = notified or (outcome.contract.on(today.date).offer_id, (None, None))
-    standing = ContractStanding(id, outcome.wake_on, 0, None, offer, notify_from, notify_to, told, delivered, failed)
-    needs = needs_of(outcome.contract, today.commodities[outcome.contract.commodity], today.date)
-    standing, account = standing._replace(needs=to_json(needs).decode()), outcome.account
-    return (
-        standing._replace(balance=account.balance, overdue=account.overdue_total(today.date)) if account else standing
-    )
+    needs = _as_json(tuple(needs_of(outcome.contract, today.commodities[outcome.contract.commodity], today.date)))
+    account = outcome.account
+    owed = (account.balance, account.overdue_total(today.date)) if account else (None, None)
+    notices = offer, notify_from, notify_to, told, delivered, failed
+    return ContractStanding(id, outcome.wake_on, 0, None, *notices, needs, *owed)
+
+
+@lru_cache(4096)
+def _as_json(needs: tuple[Need, ...]) -> str:
+    """Most contracts' are equal."""
+    return to_json(needs).decode()
