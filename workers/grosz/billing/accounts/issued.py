@@ -36,7 +36,9 @@ def due_dates_moved(notices: Notices) -> Counter[str]:
 
 
 def extensions_in(notices: Notices) -> dict[str, date]:
-    moves, notes = due_dates_moved(notices), sorted(note for _, note in _notes(notices, DueDateExtended.type))
+    if not (notes := sorted([note for _, note in _notes(notices, DueDateExtended.type)])):
+        return {}
+    moves = due_dates_moved(notices)
     latest = {number: date.fromisoformat(day) for day, number in (note.split(" ", 1) for note in notes)}
     return {number: day for number, day in latest.items() if moves[number] % 2}
 

@@ -80,7 +80,7 @@ class Contract:
         return self.supply_in(ALL_DAYS)
 
     def supply_in(self, period: Period) -> Period | None:
-        return period.between(self.start, self.last_day) if self.is_in_force else None
+        return None if self.refusal or self.is_void else period.between(self.start, self.last_day)
 
     def stretches(self, of: Callable[[Terms], T | None], period: Period = ALL_DAYS) -> list[tuple[Period, T]]:
         """The days of supply, in runs over which this part of the terms stays the same. None is left out."""
@@ -94,6 +94,8 @@ class Contract:
     @property
     def offer_ids(self) -> list[str]:
         """Each that it has had or will have."""
+        if not self.amendments:
+            return [self.timeline.on(ALWAYS).offer_id]
         return list({terms.offer_id: None for _, terms in self.timeline.during(ALL_DAYS)})
 
     def first_terms_of(self, offer_id: str) -> Terms:

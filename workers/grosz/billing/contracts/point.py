@@ -22,7 +22,7 @@ class SuppliedPoint:
         self.id = id
         self.supply = [days for days, _ in contract.stretches(lambda terms: id in terms.points or None)]
         """Empty if the contract turns out never to supply it. Several, if it left and came back."""
-        self.billed_to = max((self.on(days.first).billed_to or ALWAYS for days in self.supply), default=ALWAYS)
+        self.billed_to = max([ALWAYS, *[self.on(days.first).billed_to or ALWAYS for days in self.supply]])
         """Up to this day another system billed it."""
         self.first_day = self.supply[0].first if self.supply else contract.start
         self.last_day = self.supply[-1].last if self.supply else contract.last_day

@@ -12,7 +12,7 @@ def vat_summary(lines: Iterable[Line]) -> tuple[VatTotal, ...]:
     nets: dict[Decimal, Decimal] = {}
     for line in lines:
         nets[line.vat_rate] = nets.get(line.vat_rate, ZERO) + line.net
-    return tuple(_total(rate, net, to_grosz(net * rate / 100)) for rate, net in sorted(nets.items(), reverse=True))
+    return tuple([_total(rate, net, to_grosz(net * rate / 100)) for rate, net in sorted(nets.items(), reverse=True)])
 
 
 def vat_difference(after: Iterable[VatTotal], before: Iterable[VatTotal]) -> tuple[VatTotal, ...]:

@@ -76,19 +76,21 @@ def new_indexes(
 
 def tell_yearly_prices(notifier: Notifier, entries: Sequence[Entry], pricing: Pricing) -> None:
     """With the contract's next invoice."""
-    invoiced_on = max((entry.issue_date for entry in entries if entry.corrects is None), default=date.min)
     for id, index, model in new_indexes(notifier.contract, notifier.issued, pricing):
         assert index.year
         assert index.known_on
         year = Period(date(index.year, 1, 1), date(index.year, 12, 31))
-        if invoiced_on >= index.known_on and (own := _own_price(notifier.contract, model, year)):
+        is_invoiced = any(entry.issue_date >= index.known_on for entry in entries if entry.corrects is None)
+        if is_invoiced and (own := _own_price(notifier.contract, model, year)):
             notifier.send(id, IndexNotice, "customer", year=index.year, **own[1])
 
 
 def tell_offer_changes(notifier: Notifier, lists: PriceLists, taxes: TaxRates) -> None:
+    if not lists.changes:
+        return
     contract, leaving = notifier.contract, notifier.contract.termination
     binding = {change.position for change in contract.list_changes}
-    for published in map(lists.changes_of, contract.offer_ids if lists.changes else ()):
+    for published in map(lists.changes_of, contract.offer_ids):
         for count_before, (position, _) in enumerate(published):
             change = lists.changes[position]
             # One who has already left over a change keeps the old prices to the end, whatever is announced next.

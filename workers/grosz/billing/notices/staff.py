@@ -10,6 +10,7 @@ from grosz.events.contracts import ConsentChanged, DocumentsReceived, ExciseDecl
 from grosz.events.notices import ContactCustomer, DocumentsOverdue, EventUnmatched, TermEnding
 
 TERM_WARNING = timedelta(days=60)
+_NAMING_A_POINT = SingleCharge | ExciseDeclared
 
 
 def tell_staff(notifier: Notifier) -> None:
@@ -40,7 +41,7 @@ def _contact_customer(notifier: Notifier) -> None:
 
 def _business_on_a_household_offer(notifier: Notifier) -> None:
     def misfit(terms: Terms) -> str | None:
-        return terms.offer_id if terms.offer.traits.customers == "households" and not terms.is_household else None
+        return terms.offer_id if not terms.is_household and terms.offer.traits.customers == "households" else None
 
     for _, offer in notifier.contract.stretches(misfit, Period(notifier.contract.taken_over_on, NEVER)):
         reason = Reason(
@@ -52,8 +53,9 @@ def _business_on_a_household_offer(notifier: Notifier) -> None:
 
 def _takeover_without_billed_to(notifier: Notifier) -> None:
     contract = notifier.contract
-    unbilled = [point.id for point in contract.signing.points if point.billed_to is None]
-    if unbilled and contract.start < contract.taken_over_on:
+    if contract.start >= contract.taken_over_on:
+        return
+    if unbilled := [point.id for point in contract.signing.points if point.billed_to is None]:
         reason = Reason(
             f"It was taken over, and point {unbilled[0]} has no billed_to, so it is billed from {contract.start}.",
             f"Umowę przejęto, a punkt {unbilled[0]} nie ma daty billed_to: rozliczamy go od {polish(contract.start)}.",
@@ -71,8 +73,10 @@ def _term_ending(notifier: Notifier) -> None:
 
 
 def _documents(notifier: Notifier) -> None:
-    contract, deadlines = notifier.contract, notifier.contract.on(notifier.contract.start).offer.deadlines
-    receipts = contract.each(DocumentsReceived)
+    contract, receipts = notifier.contract, notifier.contract.each(DocumentsReceived)
+    if not (receipts or contract.signing.documents_pending):
+        return
+    deadlines = contract.on(contract.start).offer.deadlines
 
     def send(about: str, reason: Reason, received_on: date | None) -> None:
         if not notifier.answers_for(received_on or deadline + DAY):
@@ -103,7 +107,7 @@ def _documents(notifier: Notifier) -> None:
 
 def _unmatched_events(notifier: Notifier) -> None:
     for event in notifier.contract.events:
-        if isinstance(event, SingleCharge | ExciseDeclared) and not notifier.contract.names(event.data.point):
+        if isinstance(event, _NAMING_A_POINT) and not notifier.contract.names(event.data.point):
             reason = Reason(
                 f"{event.type} names the point {event.data.point}, which is not on this contract.",
                 f"Zdarzenie {event.type} dotyczy punktu {event.data.point}, którego ta umowa nie obejmuje.",

@@ -26,6 +26,7 @@ class MarketModel(ElectricityModel):
         assert offer.formula
         self._formula = offer.formula
         self._cx = cache(lambda month: self.quotes.of_month(month, self._formula))
+        self._deadline = cache(lambda month: notice_deadline(month, self._formula))
         self._named_cx = cache(lambda month: (monthly_name(month), str(known(self._cx(month), month).value)))
         # One invoice asks these for each zone, and again for the figures that it shows.
         self._applied_index = lru_cache(64)(self._find_applied_index)
@@ -47,8 +48,9 @@ class MarketModel(ElectricityModel):
     def _find_applied_index(self, contract: Contract, month: Month) -> Index:
         """After a missed notice, the lower of the month's own Cx and the one applied the month before."""
         own = known(self._cx(month), month)
-        carried = [known(self._cx(earlier), earlier).value for earlier in self._months_carried(contract, month)]
-        lowest = min([own.value, *carried])
+        if not (carried := self._months_carried(contract, month)):
+            return own
+        lowest = min([own.value, *(known(self._cx(earlier), earlier).value for earlier in carried)])
         return own if lowest == own.value else own.model_copy(update={"lowered_to": lowest})
 
     def _find_months_carried(self, contract: Contract, month: Month) -> list[Month]:
@@ -60,9 +62,11 @@ class MarketModel(ElectricityModel):
         return months
 
     def _is_notice_missed(self, contract: Contract, month: Month) -> bool:
-        deadline = notice_deadline(month, self._formula)
+        deadline = self._deadline(month)
         is_late = self.today > deadline and not self._was_told_by(deadline, contract, month)
-        return is_late and any(day <= deadline for day in self._agreed_on(contract, month.period))
+        return is_late and any(
+            local_day(terms.agreed_at) <= deadline for terms in self._on_monthly_price(contract, month.period)
+        )
 
     def _was_told_by(self, deadline: date, contract: Contract, month: Month) -> bool:
         reports = [event for event in contract.events if type(event) is NoticeReported and event.data.month == month]
@@ -73,23 +77,25 @@ class MarketModel(ElectricityModel):
         came_late &= deadline >= contract.taken_over_on  # The old system had its own quotes.
         return not came_late and contract.takes_email_on(deadline)
 
-    def _agreed_on(self, contract: Contract, days: Period) -> list[date]:
-        """When the customer took the offer, for each run of these days that is supplied at its monthly price."""
+    def _on_monthly_price(self, contract: Contract, days: Period) -> list[Terms]:
+        """The terms of each run of these days that is supplied at its monthly price."""
         supplied = contract.supply_in(days)
         return [
-            local_day(terms.agreed_at)
+            terms
             for _, terms in (contract.timeline.during(supplied) if supplied else ())
             if terms.offer_id == self.offer_id and not terms.is_on_standard_list
         ]
 
     def owes_price_notice(self, contract: Contract, month: Month) -> bool:
-        return bool(self._agreed_on(contract, month.period))
+        return bool(self._on_monthly_price(contract, month.period))
 
     def indexes(self, contract: Contract, days: Period) -> Iterable[Index]:
         return self._applied_indexes(contract, days)
 
     def _find_applied_indexes(self, contract: Contract, days: Period) -> list[Index]:
-        months = (month for month in days.months() if self._agreed_on(contract, month.period.overlap(days) or days))
+        months = (
+            month for month in days.months() if self._on_monthly_price(contract, month.period.overlap(days) or days)
+        )
         return [self._applied_index(contract, month) for month in months]
 
     def basis(self, contract: Contract, days: Period) -> dict[str, str]:
@@ -115,17 +121,14 @@ class MarketModel(ElectricityModel):
         return _parts(index, prices, has_discount=self.offer.has_package)
 
     def months_to_tell(self, contract: Contract) -> Iterable[tuple[Index, date]]:
-        priced = self._coming_months.items()
-        return [
-            (index, notice_deadline(m, self._formula)) for m, index in priced if self.owes_price_notice(contract, m)
-        ]
+        return [priced for month, priced in self._coming_months.items() if self.owes_price_notice(contract, month)]
 
     @cached_property
-    def _coming_months(self) -> dict[Month, Index]:
-        """From this one on, those whose Cx is known."""
+    def _coming_months(self) -> dict[Month, tuple[Index, date]]:
+        """From this one on, those whose Cx is known, with their deadlines."""
         coming = (Month.of(self.today) + ahead for ahead in range(_MONTHS_AHEAD))
         quoted = {month: self._cx(month) for month in coming if monthly_name(month) in self.quotes.names}
-        return {month: index for month, index in quoted.items() if isinstance(index, Index)}
+        return {m: (cx, self._deadline(m)) for m, cx in quoted.items() if isinstance(cx, Index)}
 
 
 def _parts(index: Index, prices: Mapping[str, Decimal], *, has_discount: bool) -> Parts:
