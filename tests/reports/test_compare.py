@@ -68,3 +68,8 @@ def test_estimated_periods_are_not_real_use():
 def test_a_point_with_nothing_measured_says_why():
     with pytest.raises(GroszError, match=r"no whole billing period.*no reading on 2025-12-31"):
         compared(b.signed(), b.reading("2026-01-31", 100))
+
+
+def test_a_point_that_was_taken_over_is_compared_from_where_the_old_system_stopped():
+    signed = b.signed(start="2025-03-01", points=[b.power_point(billed_to="2025-12-31")], takeover={"on": "2026-01-01"})
+    assert costs(compared(signed, PRICES, b.monthly_readings("2026-01", 100, 50)))["fixed", "G11"]["energy"] == 150

@@ -45,7 +45,10 @@ class Measured:
         return [(meter.usage(usage.period, None, earlier), earlier) for usage, earlier in self.periods]
 
     def _walk(self) -> Iterator[WithHistory]:
-        (first, last), earlier = self.point.supply[-1], list[BilledPeriod]()
+        """From the first day that no other system billed."""
+        first, last = self.point.supply[-1]
+        first = max(first, self.point.billed_to + DAY)
+        earlier = [BilledPeriod.elsewhere(self.contract.id, days, kwh) for days, kwh in self.point.past_use]
         meter = meter_of(self.point, self._data, self._today)
         while first <= last:
             try:
