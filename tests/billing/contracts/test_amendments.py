@@ -1,5 +1,6 @@
 import pytest
 
+from grosz.events.envelope import FILE_SOURCE
 from tests.support import builders as b
 from tests.support.runs import Billing, given
 
@@ -240,3 +241,23 @@ def test_a_group_that_the_standard_list_lacks_is_refused_while_on_that_list():
     run = given(signed, switch, change, b.quotes("2026-01", 400), b.monthly_readings("2026-01", 100, 100))
     assert run.on("2026-03-03").nets == ["47.40", "63.20"]
     assert "no prices for group G13" in run.said("notice.request_refused")[0]["reason"]
+
+
+def from_tables(*events):
+    return [event | {"source": FILE_SOURCE, "groszsent": order} for order, event in enumerate(events, 1)]
+
+
+def test_one_mended_row_of_a_table_takes_back_none_of_the_rows_that_came_with_it():
+    second, third = b.ppe(2), b.ppe(3)
+    added = [b.power_point(second), b.power_point(third, group="G12")]
+    whole = b.amended("2026-01-01", "2026-01-01", prices={"total": "2"}, points_added=added, points_removed=[b.PPE])
+    mended = b.amended("2026-01-01", "2026-01-01", points_added=[b.power_point(third)])
+    readings = [b.monthly_readings("2026-01", used, point=point) for used, point in ((10, second), (20, third))]
+    assert given(b.signed(), from_tables(whole, mended), *readings).on("2026-02-03").nets == ["20.00", "40.00"]
+
+
+def test_the_later_tables_cell_stands_though_it_was_agreed_earlier():
+    first = b.amended("2026-01-01", "2026-01-01", prices={"total": "2"}, trade_fee="5.00")
+    mended = b.amended("2026-01-01", "2025-12-10", prices={"total": "0.20"})
+    run = given(b.signed(), from_tables(first, mended), b.monthly_readings("2026-01", 100))
+    assert run.on("2026-02-03").nets == ["25.00"]

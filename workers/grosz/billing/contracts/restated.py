@@ -22,9 +22,10 @@ def as_restated(events: list[Event]) -> list[Event]:
     named = standing((event for event in events if _name(event)), _name)
     kept = [event for event in events if not (name := _name(event)) or named[name] is event]
     from_files = sorted((event for event in kept if event.source == FILE_SOURCE), key=attrgetter("sent"))
-    replaced = _replaced_amendments([event for event in from_files if type(event) is ContractAmended])
+    amended = _mended_amendments([event for event in from_files if type(event) is ContractAmended])
     completed = _completed_signings([event for event in kept if type(event) is ContractSigned])
-    return [completed.get(event.key, event) for event in kept if event.key not in replaced]
+    changed = amended | completed
+    return [now for event in kept if (now := changed.get(event.key, event))] if changed else kept
 
 
 def _name(event: Event) -> Hashable:
@@ -35,19 +36,40 @@ def _name(event: Event) -> Hashable:
     return None
 
 
-def _replaced_amendments(in_order_sent: list[ContractAmended]) -> set[str]:
-    """Two tables may change different things from one day, and then both count."""
-    return {
-        earlier.key
-        for place, earlier in enumerate(in_order_sent)
-        for later in in_order_sent[place + 1 :]
-        if later.sent > earlier.sent and later.data.start == earlier.data.start and _restates(later.data, earlier.data)
-    }
+def _mended_amendments(in_order_sent: list[ContractAmended]) -> dict[str, Event | None]:
+    """Tables add up for one day, and the later cell stands. An amendment that is replaced maps to None."""
+    mended: dict[str, Event | None] = {}
+    kept: list[ContractAmended] = []
+    for event in in_order_sent:
+        for earlier in [each for each in kept if each.data.start == event.data.start and each.sent < event.sent]:
+            if _restates(event.data, earlier.data):
+                kept.remove(earlier)
+                mended[earlier.key] = None
+                event = mended[event.key] = event.model_copy(update={"data": _added_up(earlier.data, event.data)})
+            elif earlier.time > event.time and _cells(earlier.data) & _cells(event.data) != {("start",)}:
+                event = mended[event.key] = event.model_copy(update={"time": earlier.time})
+        kept.append(event)
+    return mended
 
 
 def _restates(later: Amendment, earlier: Amendment) -> bool:
     """It says anew all that the earlier one said, or adds or removes one of the same points."""
     return _cells(earlier) <= _cells(later) or not _moved_points(earlier).isdisjoint(_moved_points(later))
+
+
+def _added_up(earlier: Amendment, later: Amendment) -> Amendment:
+    """One mended row takes back none of the rows that came with it."""
+    moved, said = _moved_points(later), earlier.given | later.given
+    changed = {point.id: point for point in earlier.points if point.id not in moved}
+    changed |= {point.id: changed.get(point.id, point).model_copy(update=point.given) for point in later.points}
+    lists = {
+        "points": list(changed.values()),
+        "points_added": [*(point for point in earlier.points_added if point.id not in moved), *later.points_added],
+        "points_removed": [*(id for id in earlier.points_removed if id not in moved), *later.points_removed],
+    }
+    if earlier.customer and later.customer:
+        said["customer"] = earlier.customer.model_copy(update=later.customer.given)
+    return later.model_copy(update=said | {name: value for name, value in lists.items() if name in said})
 
 
 def _moved_points(amendment: Amendment) -> set[str]:
