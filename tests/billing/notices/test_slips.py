@@ -46,11 +46,14 @@ def test_a_price_in_grosze_is_rejected(event, reason):
             [taken_over(), b.happened("contract.terminated", "2026-01-20", reason="moved", last_day="2027-01-31")],
             "its last_day is 2027-01-31",
         ),
+        ([taken_over(), b.amended("2026-02-01", "2026-01-20", prices={"total": "6.5"})], "6.5 zł/kWh"),
+        ([b.signed(prices={"total": "0.065"})], "0.065 zł/kWh"),
+        ([b.signed(trade_fee="812")], "812 zł"),
         ([taken_over(billed_to="2026-12-31")], "long after the takeover"),
         ([taken_over(on="2027-01-01")], "only on 2027-01-01"),
     ],
 )
-def test_staff_hear_once_of_a_date_that_looks_mistyped(events, words):
+def test_staff_hear_once_of_a_figure_that_looks_mistyped(events, words):
     (reason,) = told(given(events, READINGS).on("2026-02-03", "2026-03-03"))
     assert words in reason
 
@@ -80,4 +83,18 @@ def test_a_backdated_row_is_judged_by_the_day_it_was_sent_unless_it_is_only_sent
 def test_staff_hear_of_a_credit_that_no_invoice_can_carry():
     gone = b.happened("contract.terminated", "2025-12-15", reason="withdrawal")
     run = given(b.signed(at="2025-12-10"), gone, credit("2025-12-20", "2025-12-20")).on("2026-02-03")
-    assert "no invoice to go on" in run.said("notice.event_unmatched")[0]["reason"]
+    assert "no day to bill" in run.said("notice.event_unmatched")[0]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (credit("2025-12-20", "2025-12-20"), "the old system billed up to 2025-12-31"),
+        (b.amended("2024-02-01", "2024-02-01", **DEARER), "Is the year right?"),
+        (b.happened("contract.terminated", "2024-02-10", reason="notice"), "Is the year right?"),
+    ],
+)
+def test_staff_hear_of_a_row_that_is_dated_before_the_takeover_and_does_nothing(row, words):
+    run = given(taken_over(), READINGS, row | {"source": FILE_SOURCE}).on("2026-02-03")
+    assert run.nets == ["100.00"]
+    assert words in run.said("notice.event_unmatched")[0]["reason"]

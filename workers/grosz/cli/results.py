@@ -106,7 +106,8 @@ def _show_documents(rows: list[tuple[Any, ...]]) -> None:
 
 def _rejection_row(body: bytes) -> tuple[str, str]:
     data = json.loads(body)["data"]
-    return data.get("origin") or f"{data['topic']}/{data['partition']}/{data['offset']}", data["reason"]
+    where = data.get("origin") or f"{data['topic']}/{data['partition']}/{data['offset']}"
+    return where, data["reason"].removeprefix(f"{where}: ")
 
 
 def _show_some(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 
 from grosz.billing.contracts.contract import ALL_DAYS, Contract
 from grosz.billing.contracts.point import SuppliedPoint
@@ -11,28 +12,24 @@ from grosz.billing.reasons import Reason, polish
 from grosz.dates import ALWAYS, DAY, local_day
 from grosz.events.amendments import ContractAmended
 from grosz.events.contracts import ContractSigned, ContractTerminated, SingleCharge
-from grosz.events.envelope import Event
+from grosz.events.envelope import FILE_SOURCE, Event
 from grosz.events.notices import ContactCustomer, EventUnmatched
 
 # A date in the wrong year is this far off, even if the right one lay two months the other way.
 ABOUT_A_YEAR = timedelta(days=300)
 # The old system may finish a period that was running at the takeover.
 LAST_OLD_PERIOD = timedelta(days=62)
+# Outside these, a decimal mark has probably slipped. Energy for nothing is meant.
+USUAL_PRICES, USUAL_HOUSEHOLD_FEE = (Decimal("0.1"), Decimal(3)), 200
 _COSTS_NOTHING = {"start", "customer", "payment_days", "last_day"}
 
 
 def tell_of_slips(notifier: Notifier, entries: Sequence[Entry]) -> None:
     contract = notifier.contract
-    for about, reason in (*_doubtful_events(notifier, entries), *_doubtful_takeover(notifier)):
+    for about, reason in (*_doubtful_events(notifier, entries), *_doubtful_takeover(notifier), *_odd_prices(contract)):
         notifier.send(notifier.id("slip", about), ContactCustomer, "staff", reason, customer=notifier.customer.id)
-    for charge in _charges_with_no_invoice(contract):
-        reason = Reason(
-            f"{charge.type} of {charge.data.net} zł has no invoice to go on: this contract has no day to bill at "
-            f"point {charge.data.point}. Settle it another way.",
-            f"Pozycji z {polish(charge.data.date)} nie ma na czym ująć: w punkcie {charge.data.point} ta umowa "
-            "nie ma dni do rozliczenia.",
-        )
-        notifier.send(notifier.id("unmatched", charge.key), EventUnmatched, "staff", reason, event=charge.key)
+    for event, reason in (*_charges_left_out(contract), *_refused_unheard(notifier)):
+        notifier.send(notifier.id("unmatched", event.key), EventUnmatched, "staff", reason, event=event.key)
 
 
 def _doubtful_events(notifier: Notifier, entries: Sequence[Entry]) -> Iterator[tuple[str, Reason]]:
@@ -101,8 +98,43 @@ def _doubtful_takeover(notifier: Notifier) -> Iterator[tuple[str, Reason]]:
         yield en, Reason(en, f"Rozliczenia trwają, a przejęcie ma datę {polish(on)}. Do niej nie wysyłamy zawiadomień.")
 
 
-def _charges_with_no_invoice(contract: Contract) -> Iterator[SingleCharge]:
-    named = {event.data.point for event in contract.events if isinstance(event, SingleCharge)}
-    for point in (SuppliedPoint(contract, id) for id in sorted(named) if contract.names(id)):
-        if point.billable_in(ALL_DAYS) is None:
-            yield from point.charges
+def _odd_prices(contract: Contract) -> Iterator[tuple[str, Reason]]:
+    least, most = USUAL_PRICES
+    for terms in contract.timeline.all_terms:
+        odd = [f"{price} zł/kWh" for price in (terms.prices or {}).values() if price and not least <= price <= most]
+        if terms.is_household and (terms.trade_fee or 0) > USUAL_HOUSEHOLD_FEE:
+            odd.append(f"{terms.trade_fee} zł")
+        for figure in odd:
+            en = f"The contract has a price or fee of {figure}. Is the decimal mark in its place?"
+            pl = f"Umowa ma cenę lub opłatę {figure.replace('.', ',')}. Czy to nie pomyłka?"
+            yield figure, Reason(en, pl)
+
+
+def _charges_left_out(contract: Contract) -> Iterator[tuple[Event, Reason]]:
+    for charge in contract.events:
+        if isinstance(charge, SingleCharge) and contract.names(charge.data.point):
+            point = SuppliedPoint(contract, charge.data.point)
+            if why := _why_left_out(charge, point):
+                en = f"{charge.type} of {charge.data.net} zł, dated {charge.data.date}, is on no invoice: {why.en}"
+                yield charge, Reason(en, f"Pozycja z {polish(charge.data.date)} nie trafi na fakturę: {why.pl}")
+
+
+def _why_left_out(charge: SingleCharge, point: SuppliedPoint) -> Reason | None:
+    """A row does not say when it came, so one that is left to the old system may be new."""
+    if charge.data.date <= point.billed_to and charge.day < point.contract.taken_over_on:
+        en = f"the old system billed up to {point.billed_to}. If it is still owed, give it a later date."
+        pl = f"dni do {polish(point.billed_to)} rozliczył poprzedni system. Jeśli jest należna, trzeba zmienić datę."
+        return Reason(en, pl) if charge.source == FILE_SOURCE else None
+    if point.billable_in(ALL_DAYS) is None:
+        en = f"this contract has no day to bill at point {point.id}. Settle it another way."
+        return Reason(en, f"w punkcie {point.id} ta umowa nie ma dni do rozliczenia.")
+    return None
+
+
+def _refused_unheard(notifier: Notifier) -> Iterator[tuple[Event, Reason]]:
+    """What is dated before a takeover gets no answer. But these cannot be what the old system refused."""
+    for request, verdict, _ in notifier.contract.answers:
+        is_no_history = type(request) is ContractAmended or request.day < notifier.contract.signed_on
+        if isinstance(verdict, Reason) and is_no_history and not notifier.answers_for(request.day):
+            en = f"{request.type} of {request.day} is refused, and changes nothing. {verdict.en}"
+            yield request, Reason(en, f"Odrzucono zdarzenie {request.type} z {polish(request.day)}. {verdict.pl}")

@@ -43,7 +43,13 @@ def _day(headings: str) -> TermColumn:
 def _price(zone: str) -> TermColumn:
     names = [f"{word} {name}" for word in ("price", "cena") for name in common.ZONES[zone].split("|")]
     headings = "|".join([*names, "price", "cena"] if zone == "total" else names)
-    return TermColumn(Column(headings, units="zł/kWh|PLN/kWh|netto|netto zł/kWh", small=True), TableRow.amount)
+    return TermColumn(Column(headings, units="zł/kWh|PLN/kWh|netto|netto zł/kWh", small=True), _per_kwh)
+
+
+def _per_kwh(row: TableRow, name: str) -> str:
+    if row.number(name) >= 10:
+        raise row.error(name, "it is too high for zł/kWh. Divide grosze by 100, and zł/MWh by 1000")
+    return row.amount(name)
 
 
 def whole(row: TableRow, name: str) -> int:
