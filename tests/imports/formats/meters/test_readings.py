@@ -73,3 +73,8 @@ def test_a_workbooks_date_has_a_time_only_if_it_shows_one(load, cell, day):
 def test_midnights_on_a_months_last_day_are_a_databases_plain_dates(load, stamped, days):
     result = load("date;meter;total", *(f"2026-{day} 00:00:00;L;1" for day in stamped))
     assert days_of(result) == [f"2026-{day}" for day in days]
+
+
+def test_one_table_may_give_a_meters_old_and_new_registers_on_one_day(load):
+    result = load("date;meter;day;night;total", "2026-04-14;L;;;2040", "2026-04-14;L;0;0;")
+    assert [data["registers"] for data in result.data] == [{"total": "2040"}, {"day": "0", "night": "0"}]

@@ -40,9 +40,9 @@ class ReadingKey(NamedTuple):
     def draft(self, place: Place, *, registers: Mapping[str, Decimal], extras: Mapping[str, object]) -> Draft:
         values = {zone: written(registers[zone]) for zone in common.ZONES if zone in registers}
         data = {"date": self.day.isoformat(), "meter": self.meter, "by": self.by, "registers": values, **extras}
-        return Draft(
-            place, "meter.read", self.point, self.day, data, about=f"meter {self.meter} on {self.day}, {self.by}"
-        )
+        # Where its group changes, a meter has old and new registers on one day.
+        about = f"meter {self.meter} on {self.day}, {self.by}, {' and '.join(values)}"
+        return Draft(place, "meter.read", self.point, self.day, data, about=about)
 
 
 def reading_of(row: TableRow, days: ReadingDays) -> ReadingKey:
