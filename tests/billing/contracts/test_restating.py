@@ -130,3 +130,11 @@ def test_a_backdated_termination_is_told_to_staff_too():
     run = given(b.signed(), leaves, READINGS).on("2026-03-02", "2026-03-12")
     assert run.documents[-1].reason == "The contract's end changed; the days of supply changed."
     assert run.said("notice.contract_restated", documents=1, gross="-123.00")
+
+
+def test_a_restatement_that_makes_an_amendment_fail_waits_like_any_other():
+    both, second = [b.power_point(), b.power_point(b.ppe(2))], {"id": b.ppe(2), "phases": 3}
+    cheaper = b.amended("2026-01-01", "2025-12-20", prices={"total": "0.5"}, points=[second])
+    events = b.signed(points=both), cheaper, b.monthly_readings("2026-01", 100), b.signed(at="2026-02-10")
+    run = given(*events, rules=rules_with(restatement_needs_approval=True)).on("2026-02-03", "2026-02-11")
+    assert (run.nets, run.held) == (["50.00"], ["approval_needed"])

@@ -52,14 +52,15 @@ def causes_of(issued: Invoice, due: Invoice, contract: Contract) -> tuple[str, .
 def _statements(issued: Invoice, due: Invoice, contract: Contract) -> Iterator[str]:
     was, now = issued.agreement, due.agreement
     assert now
-    # A document of the first format does not say what it was billed by, so its date has to.
-    if was.signing != now.signing if was else contract.was_restated_since(issued.issue_date):
+    before, after = set((was and was.amendments) or ()), set(now.amendments or ())
+    # The date must tell where a document of the first format has no digest, or an amendment no longer fits.
+    is_unseen = was is None or any(answer.request.key in before - after for answer in contract.answers)
+    if (was and was.signing != now.signing) or (is_unseen and contract.was_restated_since(issued.issue_date)):
         yield "restated"
     if contract.is_withdrawn and not (was and was.withdrawn):
         yield "withdrawal"
     elif _end_changed(issued, due):
         yield "terminated"
-    before, after = set((was and was.amendments) or ()), set(now.amendments or ())
     yield from ["amended"] * bool(after - before) + ["unamended"] * bool(before - after)
     if any(_moves_a_change(report, issued) for report in contract.each(NoticeReported)):
         yield "told_late"
