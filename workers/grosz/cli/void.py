@@ -9,7 +9,7 @@ import click
 from grosz.billing.metering.series import Run
 from grosz.cli import decisions, options, reach, screen, sources
 from grosz.cli.restoring import AGAIN, restored
-from grosz.dates import day_of_quarter
+from grosz.dates import WARSAW, day_of_quarter
 from grosz.errors import GroszError
 from grosz.events.envelope import VOIDED
 from grosz.events.parse import MODELS
@@ -77,9 +77,15 @@ def _show(title: str, found: list[StoredEvent]) -> None:
     """Each name has a line of its own, so that it can be copied whole."""
     click.echo(screen.plain(title))
     for event in found:
-        click.echo(screen.plain(f"{event.day}  {event.key}{'  (voided)' * event.is_voided}"))
+        click.echo(screen.plain(f"{event.day}  {event.key}{_sent(event)}{'  (voided)' * event.is_voided}"))
         click.echo(screen.plain(f"    {event.row.type} {event.row.subject}: {_said(event)[:_SAID_WIDTH]}"))
     click.echo()
+
+
+def _sent(event: StoredEvent) -> str:
+    """A row and its mended copy bear the same day, so this tells them apart."""
+    sent = event.row.sent
+    return f"  sent {datetime.fromtimestamp(sent // 10**6, WARSAW):%Y-%m-%d %H:%M}" if 0 < sent < 10**16 else ""
 
 
 def _said(event: StoredEvent) -> str:
