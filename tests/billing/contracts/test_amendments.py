@@ -261,3 +261,28 @@ def test_the_later_tables_cell_stands_though_it_was_agreed_earlier():
     mended = b.amended("2026-01-01", "2025-12-10", prices={"total": "0.20"})
     run = given(b.signed(), from_tables(first, mended), b.monthly_readings("2026-01", 100))
     assert run.on("2026-02-03").nets == ["25.00"]
+
+
+def test_an_offer_that_is_taken_again_has_its_package_despite_an_old_resignation():
+    away = b.amended("2026-02-01", "2026-01-20", offer="fixed", prices={"total": "1"})
+    back = b.amended("2026-02-15", "2026-02-10", offer="market-price")
+    quotes = [quote for month in ("2026-01", "2026-02", "2026-03") for quote in b.quotes(month, 400)]
+    events = b.signed("market-price"), b.happened("package.resigned", "2026-01-10"), away, back, quotes
+    run = given(*events, b.monthly_readings("2026-01", 100, 100, 100)).on("2026-04-03")
+    assert run.lines("package_fee", "first") == ["2026-01-01", "2026-03-01"]
+
+
+def test_an_amendment_outweighs_an_earlier_capacity_change_for_the_same_day():
+    consents = {"operator_consent": True, "seller_consent": True}
+    larger = b.happened("capacity.changed", "2025-12-10", point=b.PZO, start="2026-01-01", capacity="200", **consents)
+    mended = b.amended("2026-01-01", "2026-01-20", points=[{"id": b.PZO, "capacity": "100"}])
+    events = b.signed("gas-business"), larger, mended, b.heat("2026-01"), b.monthly_readings("2026-01", 10, point=b.PZO)
+    assert given(*events).on("2026-02-03").lines("subscription", "net") == ["17.60"]
+
+
+@pytest.mark.parametrize("read_on", ["2026-01-14", "2026-01-15"])
+def test_a_register_that_replaces_a_smart_meter_opens_like_a_new_supply(read_on):
+    change = b.amended("2026-01-15", "2026-01-15", points=[{"id": b.PPE, "metering": "register"}])
+    smart = b.signed(points=[b.power_point(metering="interval")]), b.load("2026-01-01", "2026-01-14", 125)
+    run = given(*smart, change, b.reading(read_on, 0), b.reading("2026-01-31", 50)).on("2026-02-03")
+    assert run.nets == ["42.00", "50.00"]

@@ -106,3 +106,10 @@ def test_a_last_day_over_a_day_before_both_start_and_signing_is_refused(last_day
     leaves = b.happened("contract.terminated", "2026-03-10", reason="moved", last_day=last_day)
     run = given(b.signed(at="2026-01-03"), leaves, READINGS).on("2026-03-12")
     assert (len(run.said("notice.request_refused")), len(run.documents)) == ((1, 2) if is_refused else (0, 0))
+
+
+def test_a_customer_is_told_when_a_reading_that_asked_for_a_bill_is_voided():
+    asked = b.reading("2026-01-10", 5, by="customer", bill_now=True)
+    signed = b.signed("market-price", points=[b.power_point(metering="interval")])
+    run = given(signed, asked, b.voided(asked, "2026-01-13")).on("2026-01-12", "2026-01-13", "2026-01-14")
+    assert [notice["request"] for notice in run.said("notice.request_withdrawn")] == ["meter.read"]

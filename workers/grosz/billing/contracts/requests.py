@@ -9,6 +9,7 @@ from grosz.billing.contracts.contract import Answer, Contract
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.reasons import Reason, polish
 from grosz.dates import DAY, NEVER, Month, Period
+from grosz.events.amendments import Amendment
 from grosz.events.contracts import (
     BillingRequested,
     CapacityChanged,
@@ -139,11 +140,22 @@ def _resign_e_invoice(contract: Contract, request: EInvoiceResigned) -> date | R
 
 def _give_up(contract: Contract, request: Event, term: str, **ends_on: date) -> None:
     """Each of these ends on its day, unless a later amendment has settled the term again by then."""
-    later = (event.data for event in contract.amendments if precedence(event) > precedence(request))
-    settled_on = min((said.start for said in later if term in said.given), default=NEVER)
+    later = _amended_after(contract, request)
+    settled_on = min((said.start for said in later if _settles(contract, said, term)), default=NEVER)
     for name, day in ends_on.items():
         if day < settled_on:
             contract.timeline.add(day, partial(_without, name))
+
+
+def _amended_after(contract: Contract, request: Event) -> Iterable[Amendment]:
+    return (event.data for event in contract.amendments if precedence(event) > precedence(request))
+
+
+def _settles(contract: Contract, said: Amendment, term: str) -> bool:
+    """A new offer brings its own package."""
+    return term in said.given or (
+        term == "package" and said.offer not in (None, contract.on(said.start - DAY).offer_id)
+    )
 
 
 def _without(name: str, terms: Terms) -> Terms:
@@ -168,7 +180,10 @@ def _resize(contract: Contract, request: CapacityChanged) -> date | Reason:
         return Reason("No tariff group fits that capacity.", "Tej mocy nie odpowiada żadna grupa taryfowa.")
     # The network's group means nothing for a point whose network charges are not billed.
     group = {"distribution_group": change.distribution_group} if change.distribution_group and point.operator else {}
-    contract.timeline.add(change.start, lambda terms: terms.with_point(point.id, capacity=change.capacity, **group))
+    same_day = (said for said in _amended_after(contract, request) if said.start == change.start)
+    amended = {name for said in same_day for each in said.points if each.id == point.id for name in each.given}
+    fields = {name: value for name, value in {"capacity": change.capacity, **group}.items() if name not in amended}
+    contract.timeline.add(change.start, lambda terms: terms.with_point(point.id, **fields))
     return change.start
 
 

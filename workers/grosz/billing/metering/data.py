@@ -42,7 +42,7 @@ class MeterData:
 
     @cached_property
     def positions(self) -> MeterPositions:
-        starts = [days.first for point in self._tenants for days in point.supply]
+        starts = [day for point in self._tenants for day in _opened_on(point)]
         # A group ends by an amendment, or with its tenant.
         regrouped = {day - DAY for point in self._tenants for day in _regrouped_on(point, self._tenants)}
         positions = MeterPositions(as_openings(standing_readings(self._events, regrouped), starts))
@@ -71,6 +71,12 @@ class MeterData:
 
     def has_export_in(self, days: Period) -> bool:
         return self._has_export and bool(self.export.during(days).max() > 0)
+
+
+def _opened_on(point: SuppliedPoint) -> list[date]:
+    """A register counts from the start of supply, and from the day on which it replaces an interval meter."""
+    kinds = point.stretches(lambda said: said.metering) if point.contract.amendments else []
+    return [*(days.first for days in point.supply), *(days.first for days, kind in kinds if kind == "register")]
 
 
 def _regrouped_on(point: SuppliedPoint, tenants: Sequence[SuppliedPoint]) -> Iterator[date]:

@@ -11,12 +11,13 @@ from grosz.billing.notices.answers import send_answer
 from grosz.billing.notices.notifier import Notifier
 from grosz.billing.reasons import Reason, polish
 from grosz.events.contracts import BillingRequested
-from grosz.events.envelope import Event
+from grosz.events.envelope import Event, voided_in
+from grosz.events.notices import RequestWithdrawn
 from grosz.events.readings import MeterRead
 
 
 def days_asked_for(
-    notifier: Notifier, point: SuppliedPoint, events: Iterable[Event], ledger: Sequence[BilledPeriod]
+    notifier: Notifier, point: SuppliedPoint, events: Sequence[Event], ledger: Sequence[BilledPeriod]
 ) -> list[date]:
     """Each request is answered once, by what was billed when it came. `events` are the point's own."""
     contract, days = point.contract, []
@@ -25,7 +26,16 @@ def days_asked_for(
         if notifier.answers_for(request.day):
             send_answer(notifier, notifier.id("answer", request.key), Answer(request, refusal or day, point.id))
         days += [] if refusal else [day]
+    _tell_of_voided_readings(notifier, events)
     return days
+
+
+def _tell_of_voided_readings(notifier: Notifier, events: Iterable[Event]) -> None:
+    for key in sorted(f"{source}#{id}" for _, source, id in voided_in(events)):
+        if notifier.id("answer", key) in notifier.issued:
+            notifier.send(
+                notifier.id("withdrawn", key), RequestWithdrawn, "customer", request="meter.read", request_event=key
+            )
 
 
 def _requests(
