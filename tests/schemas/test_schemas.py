@@ -5,6 +5,7 @@ import pytest
 from jsonschema import Draft7Validator
 
 from grosz.events import schemas
+from grosz.events.envelope import VOIDED
 from tests.support import builders as b
 from tests.support.histories import random_history
 from tests.support.runs import Billing, rules_with
@@ -18,12 +19,12 @@ def test_the_schemas_are_not_stale():
     assert schemas.files() == KEPT, "run: python -m grosz.events.schemas schemas"
 
 
-def test_each_is_a_valid_schema_on_exactly_one_channel():
+def test_each_is_a_valid_schema_on_one_channel_and_a_void_on_each_input():
     for validator in VALIDATORS.values():
         Draft7Validator.check_schema(validator.schema)
     channels = json.loads(KEPT["asyncapi.json"])["channels"].values()
     referred = [message["payload"]["$ref"] for channel in channels for message in channel["messages"].values()]
-    assert sorted(referred) == sorted(f"./messages/{kind}.json" for kind in VALIDATORS)
+    assert sorted(referred) == sorted(f"./messages/{kind}.json" for kind in (*VALIDATORS, VOIDED, VOIDED))
 
 
 def test_real_input_and_output_fit_them():
