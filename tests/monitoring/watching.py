@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 import socket
 import subprocess
@@ -53,7 +54,8 @@ class Prometheus:
         expression = expression.replace("$__rate_interval", "5m").replace("$__range", "1h")
         result = json.loads(get(f"{self._address}/api/v1/query?{urlencode({'query': expression})}"))["data"]["result"]
         found = {" ".join(series["metric"].values()): float(series["value"][1]) for series in result}
-        return {labels: value for labels, value in found.items() if math.isfinite(value)}
+        may_be_never = re.search(r"grosz_ksef_\w+_timestamp", expression)  # With KSeF off, these are infinite.
+        return {labels: v for labels, v in found.items() if math.isfinite(v) or (may_be_never and v == math.inf)}
 
     def rules(self):
         groups = json.loads(get(f"{self._address}/api/v1/rules"))["data"]["groups"]
