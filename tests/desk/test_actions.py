@@ -128,6 +128,14 @@ async def test_a_preview_counts_in_what_is_confirmed_and_not_yet_stored(desk):
     assert (await desk.preview("reading", FIRST, APRIL)).said("//*[@id='total']") == ["+49.20 zł"]
 
 
+async def test_a_change_over_the_limit_is_shown_as_held_and_can_be_confirmed(desk, fleet):
+    outcome = await desk.do("amend", {"contract": "TWO"}, {"from": "01.01.2026", "prices.total": "0,9"})
+    assert outcome.said("//*[@id='sent']")
+    await carry_out(fleet)
+    holds = await fleet.holds()
+    assert [holds[POINTS[id]].reason in outcome.text for id in ("TWO", "SECOND")] == [True, True]
+
+
 async def test_a_refusal_is_shown_before_it_is_sent(desk):
     preview = await desk.preview("terminate", FIRST, {"reason": "withdrawal"})
     assert "Termination: refused." in preview.text
@@ -188,6 +196,7 @@ async def test_a_file_shows_its_bad_rows_and_may_be_sent_again_by_anyone(desks, 
         assert "odczyty.csv:3" in outcome.text
         assert len(await carry_out(fleet)) == 1
     assert "Already stored, and not counted twice: 1" in outcome.text
+    assert "a later word on the same day stands: 1" in outcome.text
     assert await fleet.sql("SELECT count(*) FROM rejections") == [(2,)]
 
 

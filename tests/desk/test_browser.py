@@ -202,9 +202,9 @@ def test_a_change_is_approved_from_today(page, live):
 
 def test_a_file_is_uploaded(page, live):
     click(page, "Upload")
-    table = f"PPE;Data;Licznik;Odczyt\n{POINTS['UPLOAD']};30.04.2026;M1;1500\n"
+    table = f"PPE;Data;Licznik;Odczyt\n{POINTS['ESTIMATED']};30.04.2026;M1;1500\n"
     page.get_by_label("File").set_input_files({"name": "odczyty.csv", "mimeType": "text/csv", "buffer": table.encode()})
-    carry_through(page, live, "+49.20")
+    carry_through(page, live, "+61.50")
 
 
 def test_a_payment_is_assigned_to_whom_it_suggests(page, live):
@@ -287,4 +287,4 @@ def test_each_action_is_closed_to_a_reader(new_page):
 
 
 def test_the_ledger_verifies_after_all_that(live, links):
-    assert "No difference found" in live.grosz("verify").stdout
+    assert "No difference found" in live.grosz("verify", GROSZ_KAFKA_BROKERS="").stdout

@@ -58,7 +58,7 @@ class BalanceChange(BaseModel):
 
 
 class Effects(BaseModel):
-    """Nothing in it depends on the events' ids or times, so two of these are equal while a preview is still true."""
+    """Nothing in it depends on the time of day, so two of these are equal while a preview is still true."""
 
     day: date | None = None
     verdicts: list[Verdict] = []

@@ -77,14 +77,16 @@ class Answers:
     def extensions(self) -> dict[str, str]:
         return {"groszby": self.who.name, "groszreason": self.why}
 
+    @property
+    def _event_id(self) -> str:
+        """The same in the preview as in the end. Ids rise with time, as they decide between events of one `time`."""
+        return f"{self.draft.made_at or datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}-{self.draft.id.hex[:12]}"
+
     def event(
         self, type: str, subject: str, data: Mapping[str, Any], *, topic: str | None = None, over: Event | None = None
     ) -> PlannedEvent:
-        """It is judged as intake will judge it. Ids rise with time, as they decide between events of one `time`.
-
-        `over` is a statement that it must outrank.
-        """
-        id, now = f"{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}-{self.draft.id.hex[:12]}", self.opening.now
+        """It is judged as intake will judge it. `over` is a statement that it must outrank."""
+        id, now = self._event_id, self.opening.now
         at = max(now.moment, over.time + timedelta(microseconds=1)) if over else now.moment
         said = {"source": SOURCE, "id": id, "type": type, "subject": subject, "time": at.isoformat()}
         whole = {"specversion": "1.0", **said, **self.extensions, "data": data}

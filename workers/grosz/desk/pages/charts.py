@@ -17,7 +17,7 @@ _FILLED = Decimal("0.7")
 _THINNEST = Decimal("0.8")
 
 
-class Column(NamedTuple):
+class ChartColumn(NamedTuple):
     label: str
     title: str
     parts: Sequence[tuple[Decimal | int, str]]
@@ -52,7 +52,7 @@ def _step(span: Decimal) -> Decimal:
     return next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * 4 >= span)
 
 
-def _chart(columns: Sequence[Column], *, every: int) -> Chart:
+def _chart(columns: Sequence[ChartColumn], *, every: int) -> Chart:
     """`every` is how many columns there are to a label."""
     high = Decimal(max((sum(max(value, 0) for value, _ in each.parts) for each in columns), default=0))
     low = Decimal(min((sum(min(value, 0) for value, _ in each.parts) for each in columns), default=0))
@@ -69,7 +69,7 @@ def _chart(columns: Sequence[Column], *, every: int) -> Chart:
     )
 
 
-def _bars(column: Column, left: Decimal, slot: Decimal, top: Decimal, scale: Decimal) -> Iterable[ChartBar]:
+def _bars(column: ChartColumn, left: Decimal, slot: Decimal, top: Decimal, scale: Decimal) -> Iterable[ChartBar]:
     ends = {True: Decimal(), False: Decimal()}
     for value, style in (part for part in column.parts if part[0]):
         start, height = ends[value > 0], max(abs(Decimal(value)) * scale, _THINNEST)
@@ -81,21 +81,23 @@ def _bars(column: Column, left: Decimal, slot: Decimal, top: Decimal, scale: Dec
 
 
 def of_use(periods: Sequence[BilledUse], say: DeskVoice) -> Chart:
-    def column(use: BilledUse) -> Column:
+    def column(use: BilledUse) -> ChartColumn:
         title = f"{say.span(use.first_day, use.last_day)}: {say.figure(use.kwh)} kWh"
         title += say(", estimated", ", szacunek") if use.estimated else ""
         label = f"{say.short_month(use.last_day)} {use.last_day:%y}"
-        return Column(label, title, [(use.kwh, "estimated" if use.estimated else "main")], links.document(use.document))
+        return ChartColumn(
+            label, title, [(use.kwh, "estimated" if use.estimated else "main")], links.document(use.document)
+        )
 
     return _chart(list(map(column, periods)), every=1 + len(periods) // 12)
 
 
 def of_month(month: MonthBilled, say: DeskVoice) -> Chart:
-    def column(day: date, issued: Issued) -> Column:
+    def column(day: date, issued: Issued) -> ChartColumn:
         invoices = f"{say('invoices', 'faktury')} {say.zl(issued.invoiced)} ({issued.invoices})"
         corrections = f"{say('corrections', 'korekty')} {say.zl(issued.corrected)} ({issued.corrections})"
         title = f"{say.day(day)}: {invoices}, {corrections}"
-        return Column(str(day.day), title, [(issued.invoiced, "main"), (issued.corrected, "second")])
+        return ChartColumn(str(day.day), title, [(issued.invoiced, "main"), (issued.corrected, "second")])
 
     return _chart(
         [column(day, month.days.get(day, Issued())) for day in Month.of(month.first_day).period.each_day()], every=3
@@ -107,10 +109,10 @@ def of_days(document: Invoice, say: DeskVoice) -> Chart:
     first, guessed = document.supply.first or document.first, {gap.date for gap in document.use.gaps or ()}
     given = document.netting.given.daily_wh if document.netting else []
 
-    def column(n: int, wh: int) -> Column:
+    def column(n: int, wh: int) -> ChartColumn:
         day, kwh, out = first + DAY * n, Decimal(wh).scaleb(-3), Decimal(given[n] if n < len(given) else 0).scaleb(-3)
         title = f"{say.day(day)}: {say.figure(kwh)} kWh" + (f", −{say.figure(out)} kWh" if out else "")
-        return Column(f"{day:%d.%m}", title, [(kwh, "estimated" if day in guessed else "main"), (-out, "second")])
+        return ChartColumn(f"{day:%d.%m}", title, [(kwh, "estimated" if day in guessed else "main"), (-out, "second")])
 
     columns = [column(n, wh) for n, wh in enumerate(document.use.daily_wh or ())]
     return _chart(columns, every=1 + len(columns) // 10)

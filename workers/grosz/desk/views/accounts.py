@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from grosz.billing.accounts.account import account_on
 from grosz.billing.accounts.books import Books
 from grosz.billing.day import BillingDay
-from grosz.desk.views.documents import DocumentRow, document_row
+from grosz.desk.views.documents import ListedDocument, document_row
 from grosz.money import ZERO
 from grosz.store.desk.lists import DocumentHead
 
@@ -48,7 +48,7 @@ def account_view(books: Books, today: BillingDay) -> AccountView:
     )
 
 
-def with_debts(heads: Iterable[DocumentHead], books: Books, today: BillingDay) -> list[DocumentRow]:
+def with_debts(heads: Iterable[DocumentHead], books: Books, today: BillingDay) -> list[ListedDocument]:
     own = (debt for debt in account_on(books, today.date).invoices if debt.kind == "document")
     debts = {debt.number: {"due_date": debt.due_date, "unpaid": debt.unpaid} for debt in own}
     return [document_row(head).model_copy(update=debts.get(head.number)) for head in heads]

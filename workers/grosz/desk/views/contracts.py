@@ -13,7 +13,7 @@ from grosz.billing.day import BillingDay
 from grosz.desk.context import Present
 from grosz.desk.refusals import NoSuchThing
 from grosz.desk.views.accounts import AccountView, account_view, with_debts
-from grosz.desk.views.documents import DocumentRow
+from grosz.desk.views.documents import ListedDocument
 from grosz.desk.views.headings import ContractHeading, read_contract
 from grosz.desk.views.holds import HoldView, hold_view
 from grosz.desk.views.paging import Paged, slice_of
@@ -59,7 +59,7 @@ class ContractView(ContractHeading):
     account: AccountView
     holds: list[HoldView]
     points: Paged[PointOnContract]
-    documents: Paged[DocumentRow]
+    documents: Paged[ListedDocument]
     prices: Paged[PriceFrom]
     timeline: Paged[Happening] = Field(description="With the readings of the points on this page.")
 

@@ -22,7 +22,7 @@ from grosz.store.ksef import registrations
 from grosz.store.views import queries
 
 
-class DocumentRow(BaseModel):
+class ListedDocument(BaseModel):
     number: str
     type: Literal["invoice.issued", "invoice.corrected"]
     contract: str
@@ -64,13 +64,13 @@ class Explained(BaseModel):
 class DocumentView(BaseModel):
     document: Correction | Invoice = Field(description="As on `billing.invoices`.")
     explanation: list[Explained] = Field(description="In the language asked for.")
-    period_documents: list[DocumentRow] = Field(description="Its period's invoice and corrections, in order.")
+    period_documents: list[ListedDocument] = Field(description="Its period's invoice and corrections, in order.")
     ksef: KsefStanding | None = Field(description="Null where it does not go through KSeF.")
     has_pdf: bool = Field(description="False while it waits for a KSeF number or an offline code.")
 
 
-def document_row(head: DocumentHead) -> DocumentRow:
-    return DocumentRow(**head._asdict(), type="invoice.corrected" if head.corrects else "invoice.issued")
+def document_row(head: DocumentHead) -> ListedDocument:
+    return ListedDocument(**head._asdict(), type="invoice.corrected" if head.corrects else "invoice.issued")
 
 
 def line_views(lines: Iterable[Line], document: Invoice) -> list[LineView]:

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from grosz.dates import NEVER
 from grosz.desk.context import FleetDatabase, Present
-from grosz.desk.views.documents import DocumentRow, document_row
+from grosz.desk.views.documents import ListedDocument, document_row
 from grosz.desk.views.headings import ContractHeading, headings
 from grosz.desk.views.paging import PAGE_ROWS, Paged, page_of
 from grosz.events.amendments import ContractAmended
@@ -29,7 +29,7 @@ _BEFORE_A_NUMBER = re.compile(r"^(nip|ppe|pl|\W)+(?=\d)", re.IGNORECASE)
 
 
 class SearchResults(BaseModel):
-    documents: list[DocumentRow]
+    documents: list[ListedDocument]
     contracts: Paged[ContractHeading]
     is_complete: bool = Field(description="False while the index is still being built, as after an upgrade.")
 
@@ -105,7 +105,7 @@ async def _matching(now: Present, query: str, after: str) -> tuple[Sequence[str]
     return list(dict.fromkeys(match.contract for match in shown)), next
 
 
-async def _documents(now: Present, query: str) -> list[DocumentRow]:
+async def _documents(now: Present, query: str) -> list[ListedDocument]:
     """However the number is spaced or cased, with or without its zeros, series and year. A KSeF number will do."""
     wanted = [found.number for found in (await numbers.by_ksef_number(now.db, [query.upper()])).values()]
     if said := _SERIAL.fullmatch(query.lower().removesuffix(".pdf")):

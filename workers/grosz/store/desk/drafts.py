@@ -14,7 +14,7 @@ from grosz.store.database import Connection, columns
 from grosz.store.queues import outbox
 
 KEPT_FOR = timedelta(days=1)
-"""A draft that nobody confirms."""
+"""A draft that nobody confirms, and an event that intake turned away after all."""
 _CONFIRMING_LOCK = 0x67726F22
 _IS_A_FACT = "EXISTS (SELECT FROM facts WHERE (id, source) = (own.id, own.source) AND sent >= own.sent)"
 
@@ -29,6 +29,7 @@ class ActionDraft(NamedTuple):
     file: bytes | None = None
     confirmed_at: datetime | None = None
     preview: str | None = None
+    made_at: datetime | None = None
 
 
 async def save(db: Connection, draft: ActionDraft) -> None:
@@ -99,4 +100,6 @@ async def unstored(db: Connection, id: UUID) -> int:
 
 async def tidy(db: Connection) -> None:
     await db.execute("DELETE FROM desk_drafts WHERE confirmed_at IS NULL AND made_at < now() - $1::interval", KEPT_FOR)
-    await db.execute(f"DELETE FROM desk_events AS own WHERE {_IS_A_FACT}")
+    is_old = "(SELECT confirmed_at FROM desk_drafts WHERE id = own.draft) < now() - $1::interval"
+    has_left = "(SELECT min(id) FROM outbox) IS NULL"
+    await db.execute(f"DELETE FROM desk_events AS own WHERE {_IS_A_FACT} OR ({is_old} AND {has_left})", KEPT_FOR)

@@ -17,9 +17,11 @@ from grosz.desk.actions.kinds.targets import required
 from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening, PlannedEvent, note
 from grosz.desk.refusals import NothingToDo
 from grosz.desk.views.paging import position
+from grosz.desk.views.points import events_of_points, standing_readings
 from grosz.desk.words.voice import Bilingual
-from grosz.events.envelope import FILE_SOURCE
+from grosz.events.envelope import FILE_SOURCE, Event
 from grosz.events.parse import Rejected
+from grosz.events.readings import MeterRead
 from grosz.imports import Message, read_inputs
 from grosz.reports import mending
 from grosz.store.desk import lists
@@ -94,7 +96,22 @@ async def _judged(messages: Sequence[Message], answers: Answers) -> ActionPlan:
     ahead = sum(each.event.day > now.moment.date() + DAY for each in events)
     # What a void takes back is not looked up here, and it may be an approver's.
     role = StaffRole.approver if any(each.event.voids for each in events) else StaffRole.clerk
-    return ActionPlan(events, list(_remarks(known, ahead)), problems, role=role)
+    return ActionPlan(events, [*_remarks(known, ahead), *await _outranked(events, answers)], problems, role=role)
+
+
+async def _outranked(events: Sequence[PlannedEvent], answers: Answers) -> list[Bilingual]:
+    """A file's row bears the time of its own day, so a reading that came by another way usually stands."""
+    own = {each.event.key: each.event for each in events if type(each.event) is MeterRead}
+    stored = await events_of_points(answers.opening.now, sorted({event.subject for event in own.values()}))
+    by_point: dict[str, list[Event]] = {}
+    for event in ({each.key: each for each in stored} | own).values():
+        by_point.setdefault(event.subject, []).append(event)
+    beaten = len(own.keys() - {read.key for said in by_point.values() for read in standing_readings(said)})
+    told = note(
+        f"Readings that change nothing, as a later word on the same day stands: {beaten}. Enter those by hand.",
+        f"Odczyty bez skutku, bo dla tego dnia obowiązuje późniejszy wpis: {beaten}. Wpisz je ręcznie.",
+    )
+    return [told] if beaten else []
 
 
 def _remarks(known: int, ahead: int) -> Iterable[Bilingual]:
