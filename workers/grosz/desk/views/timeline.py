@@ -21,6 +21,7 @@ from grosz.store.desk import lists
 from grosz.store.desk.lists import DocumentHead
 
 TIMELINE_ROWS = 15
+_NOT_YET = Bilingual(en="It counts once billing reaches that day.", pl="Zacznie się liczyć w tym dniu rozliczeniowym.")
 _OF_A_NOTICE = ("channel", "month", "year", "net", "gross", "effective", "invoice", "amount", "due_date", "last_day")
 
 
@@ -54,7 +55,10 @@ async def timeline(
     books: Books | None = None,
 ) -> Paged[Happening]:
     items: list[Item] = [*sorted(events, key=precedence), *documents]
-    items += [*books.bookings, *books.file.notices.items()] if books else []
+    if books:
+        # News of KSeF only repeats the reports that came in.
+        notices = (each for each in books.file.notices.items() if not each[1].type.startswith("invoice.regist"))
+        items += [*books.bookings, *notices]
     shown, next = slice_of(sorted(items, key=_day)[::-1], after, TIMELINE_ROWS)
     bodies = await lists.notice_bodies(now.db, [item[0] for item in shown if type(item) is tuple])
     voided = {event.key for event in voided_among(events, known_by(events, now.today.date)[0])}
@@ -62,7 +66,8 @@ async def timeline(
 
     def told(item: Item) -> Happening:
         if isinstance(item, Event):
-            return _came_in(item, answers.get(item.key), is_voided=item.key in voided)
+            found = _came_in(item, answers.get(item.key), is_voided=item.key in voided)
+            return found.model_copy(update={"outcome": _NOT_YET}) if item.day > now.today.date else found
         if isinstance(item, Booking):
             return _booked(item)
         return _issued(item) if isinstance(item, DocumentHead) else notice_happening(bodies[item[0]], item[1].day)

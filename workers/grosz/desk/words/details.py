@@ -15,6 +15,7 @@ from grosz.events.readings import Reading
 _MOST_LINES = 40
 # Their values are codes, though any text is allowed there.
 _CODES = ("operator",)
+_FOR_MACHINES = ("hash", "link", "certificate_link", "session")
 Line = tuple[str, str]
 
 
@@ -25,7 +26,7 @@ def details(data: BaseModel | None, say: DeskVoice, *, but: tuple[str, ...] = ()
 
 def _fields(data: BaseModel, within: tuple[str, ...], say: DeskVoice, but: tuple[str, ...] = ()) -> Iterator[Line]:
     for name, field in type(data).model_fields.items():
-        if name in data.model_fields_set and name not in but:
+        if name in data.model_fields_set and name not in (*but, *_FOR_MACHINES):
             is_code = name in _CODES or _is_literal(field.annotation)
             yield from _lines(getattr(data, name), (*within, say.label(field.alias or name)), is_code, say)
 

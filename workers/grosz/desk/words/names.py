@@ -130,6 +130,8 @@ FIELDS: dict[str, Phrase] = {
     "net": ("Net, zł", "Netto, zł"),
     "nip": ("NIP", "NIP"),
     "not_a_customers": ("Not a customer's", "Nie od klienta"),
+    "offline": ("Offline", "Tryb offline"),
+    "registered_at": ("Registered", "Zarejestrowano"),
     "number": ("Document", "Dokument"),
     "offer": ("Offer", "Oferta"),
     "operator": ("Network operator", "Operator sieci"),
