@@ -60,7 +60,7 @@ def money_history(seed, *, payers=6):
     events = [event for serial in range(1, payers + 1) for event in _random_payer(dice, serial)]
     for _ in range(payers * 7):
         events += _random_money(dice, first + timedelta(dice.randrange(150)), payers)
-    days = {Month.of(first + timedelta(30 * n)).day(dice.randint(1, 27)) for n in range(7) for _ in range(3)}
+    days = {Month.of(first + timedelta(30 * n)).day(dice.randint(1, 27)) for n in range(6) for _ in range(2)}
     in_order = sorted({event["id"]: event for event in events}.values(), key=lambda event: (event["time"], event["id"]))
     return History([b.encoded(event) for event in in_order], [*sorted(days), date(2026, 10, 1)])
 

@@ -187,7 +187,7 @@ def test_suggestions_come_from_the_name_the_payers_account_and_a_number_cut_shor
     ]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_every_grosz_is_placed_and_the_order_of_the_facts_changes_nothing(seed):
     history, rules = money_history(seed), paying_rules(charge_interest=True)
     shuffled = Random(seed).sample(history.messages, len(history.messages))

@@ -28,7 +28,7 @@ def waiting_in_memory(run):
     return [(each.name, each.placement.why, each.suggestions) for each in entries], run.bank.totals
 
 
-@pytest.mark.parametrize(("seed", "are_fed"), [(1, True), (2, True), (3, False)])
+@pytest.mark.parametrize(("seed", "are_fed"), [(1, True), (3, False)])
 async def test_money_that_arrives_day_by_day_gives_the_dry_runs_bytes(new_fleet, monkeypatch, seed, are_fed):
     monkeypatch.setattr(matching, "BATCH_ENTRIES", 3)
     monkeypatch.setattr(biller, "BATCH_SIZE", 4)

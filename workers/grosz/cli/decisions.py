@@ -4,8 +4,10 @@ import json
 from collections.abc import Callable
 from datetime import datetime, time, timedelta
 from pathlib import Path
+from secrets import randbits
+from time import time_ns
 from typing import Any, TypeVar
-from uuid import uuid4
+from uuid import UUID
 
 import click
 
@@ -49,7 +51,9 @@ def after(at: datetime, earlier: Event | None) -> datetime:
 
 
 def record(type: str, subject: str, at: datetime, **data: object) -> Record:
-    event = {"specversion": "1.0", "source": SOURCE, "id": str(uuid4()), "type": type, "subject": subject}
+    """Ids rise with the clock, so of two decisions with one `time` the later stands."""
+    id = UUID(int=time_ns() << 64 | randbits(64))
+    event = {"specversion": "1.0", "source": SOURCE, "id": str(id), "type": type, "subject": subject}
     return checked(json.dumps({**event, "time": at.isoformat(), "data": data}, default=str).encode())
 
 
