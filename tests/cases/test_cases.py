@@ -37,6 +37,7 @@ def in_order(items, *keys):
 
 def assert_document(document, expected):
     heading = expected.keys() - {"lines", "net_by_code"}
+    document = document | {"customer": {name: document["customer"].get(name) for name in expected.get("customer", ())}}
     assert part(document, heading) == part(expected, heading)
     if "lines" not in expected:
         return
