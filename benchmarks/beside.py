@@ -17,7 +17,7 @@ ON_SERVERS = {
     "notices": ("A month's price notices", "notices.measure({size})", "seconds"),
 }
 _ON_SERVERS = "import asyncio; from benchmarks import month_end, notices, portfolio; print(asyncio.run({})[{!r}])"
-_POINTS_A_TURN, _TURNS = 240, 40
+_POINTS_A_TURN, _TURNS = 120, 21
 
 
 def _python(checkout, *arguments, cwd):

@@ -15,6 +15,8 @@ from grosz.events.output import Outgoing, Payload, outgoing, stable_id
 from grosz.money import whole
 from grosz.tariffs.rulebook import Settings
 
+_NOTHING = Fraction()
+
 
 class BilledPeriod(NamedTuple):
     """A period that has its invoice, as its latest document leaves it."""
@@ -80,7 +82,7 @@ def supplied_in(document: Invoice) -> Period | None:
 
 def use_in(span: Period, history: Iterable[BilledPeriod]) -> int | None:
     """The kWh billed for these days, if all were billed. A period that lies partly inside counts by its days."""
-    kwh, days = Fraction(), 0
+    kwh, days = _NOTHING, 0
     for past in history:
         supplied = past.supplied
         if supplied and supplied.first <= span.last and (shared := supplied.overlap(span)):

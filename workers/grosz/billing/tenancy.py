@@ -89,7 +89,8 @@ class Tenancy:
                 usage = self._meter.next_usage(unbilled, self._earlier, asked_for)
                 period = usage.period
                 self._refuse_overlap(period)
-                invoice = self._invoice(period, usage, self._late_charges(period) or self._new_charges(period.last))
+                charges = self._charges and (self._late_charges(period) or self._new_charges(period.last))
+                invoice = self._invoice(period, usage, charges)
             except NotYet as wait:
                 self._walk.wake_on = min(self._walk.wake_on, wait.day)
                 self._walk.quiet_from = min(self._walk.quiet_from, wait.quiet_from)

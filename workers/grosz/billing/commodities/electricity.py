@@ -89,7 +89,7 @@ class Electricity:
 
     def supply(self, point: SuppliedPoint, days: Period) -> Supply:
         said = point.power(days.last)
-        earlier = point.stretches(attrgetter("group"), days)[:-1]
+        earlier = point.stretches(attrgetter("group"), days)[:-1] if point.contract.amendments else []
         shared = self._supply(said.metering, said.operator, said.group, said.clock, said.is_read_remotely, days.last)
         if said.address is None and not earlier:
             return shared

@@ -56,17 +56,17 @@ class Contract:
     """The changes of its offers' prices that bind it."""
     digest: str | None = None
     """Tells one state of a contract with several points from the next."""
+    on: Callable[[date], Terms] = field(init=False, repr=False)
+    """The terms on a day."""
     start: date = field(init=False)
     commodity: Literal["electricity", "gas"] = field(init=False)
     taken_over_on: date = field(init=False)
     """Before this day another system answered for it."""
 
     def __post_init__(self) -> None:
+        self.on = self.timeline.on
         self.start, self.commodity = self.signing.start, self.on(ALWAYS).offer.commodity
         self.taken_over_on = self.signing.takeover.on if self.signing.takeover else ALWAYS
-
-    def on(self, day: date) -> Terms:
-        return self.timeline.on(day)
 
     def each(self, kind: type[E]) -> list[E]:
         return [event for event in self.events if type(event) is kind]
@@ -95,7 +95,7 @@ class Contract:
     def offer_ids(self) -> list[str]:
         """Each that it has had or will have."""
         if not self.amendments:
-            return [self.timeline.on(ALWAYS).offer_id]
+            return [self.on(ALWAYS).offer_id]
         return list({terms.offer_id: None for _, terms in self.timeline.during(ALL_DAYS)})
 
     def first_terms_of(self, offer_id: str) -> Terms:
@@ -106,6 +106,8 @@ class Contract:
         return list({id: None for _, terms in self.timeline.during(ALL_DAYS) for id in terms.points})
 
     def names(self, point: str) -> bool:
+        if not self.amendments:
+            return point in self.on(ALWAYS).points
         return any(point in terms.points for _, terms in self.timeline.during(ALL_DAYS))
 
     def term_end(self, known_at: datetime | None = None) -> date:

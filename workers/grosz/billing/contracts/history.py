@@ -95,7 +95,7 @@ def contract_from(
     signings = [event for event in events if type(event) is ContractSigned]
     if signings:
         contract = _with_requests(id, signings, events, today)
-        if barred := barred_by_requests(contract):
+        if contract.amendments and (barred := barred_by_requests(contract)):
             contract = _with_requests(id, signings, events, today, barred)
         contract.list_changes = binding_changes(contract, notices, today.price_lists, today.date)
     elif signings := sorted((event for event in voided if type(event) is ContractSigned), key=precedence):

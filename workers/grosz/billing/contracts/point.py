@@ -26,7 +26,7 @@ class SuppliedPoint:
         """Up to this day another system billed it."""
         self.first_day = self.supply[0].first if self.supply else contract.start
         self.last_day = self.supply[-1].last if self.supply else contract.last_day
-        self._digest: str | None = None
+        self._as_signed: Agreement | None = None
 
     def supply_in(self, period: Period) -> Period | None:
         """From its first day of supply in the period to its last."""
@@ -45,7 +45,7 @@ class SuppliedPoint:
 
     def on(self, day: date) -> Point:
         """On a day when it is off the contract, as it was last, or will first be."""
-        if point := self.contract.timeline.on(day).points.get(self.id):
+        if point := self.contract.on(day).points.get(self.id):
             return point
         return self.on(max((days.last for days in self.supply if days.last < day), default=self.supply[0].first))
 
@@ -71,7 +71,7 @@ class SuppliedPoint:
 
     def carries_contract_fees_on(self, day: date) -> bool:
         """They go on the first point that the contract supplies on its first day of supply in the month."""
-        is_first_day = day == max(Month.of(day).first, self.contract.start)
+        is_first_day = day == self.contract.start or (day.day == 1 and day > self.contract.start)
         return is_first_day and next(iter(self.contract.on(day).points)) == self.id
 
     @property
@@ -93,18 +93,20 @@ class SuppliedPoint:
         return [(days, kwh) for days, kwh in periods if days.last <= max(self.billed_to, self.first_day - DAY)]
 
     def agreement(self, period: Period) -> Agreement:
+        signed = self._as_signed = self._as_signed or Agreement(signing=self._digest())
         contract, month_end = self.contract, Month.of(period.last).last
         term_end = contract.signing.last_day if (contract.signing.last_day or NEVER) <= month_end else None
-        self._digest = self._digest or self._as_signed()
+        if not (term_end or contract.termination or contract.is_withdrawn or contract.amendments):
+            return signed
         return Agreement(
-            signing=f"{self._digest}/{term_end}" if term_end else self._digest,
+            signing=f"{signed.signing}/{term_end}" if term_end else signed.signing,
             terminated=contract.last_day if contract.termination and contract.last_day <= month_end else None,
             withdrawn=contract.is_withdrawn or None,
             amendments=tuple(each.key for each in contract.amendments if each.data.start <= period.last) or None,
         )
 
-    def _as_signed(self) -> str:
-        """A digest of all that the signing says and that can bear on this point's amounts."""
+    def _digest(self) -> str:
+        """Of all that the signing says and that can bear on this point's amounts."""
         signing, terms = self.contract.signing, self.contract.on(ALWAYS)
         point = terms.points.get(self.id)
         own = point and point.model_dump_json(exclude={"address"}, exclude_defaults=True)

@@ -19,6 +19,7 @@ from grosz.dates import NEVER, Period, due_date
 from grosz.events.contracts import SingleCharge
 from grosz.events.invoices import Invoice, Line, PastUse, Use
 from grosz.events.output import Buyer, stable_id
+from grosz.events.prices import Index
 from grosz.money import divide
 from grosz.tariffs.rulebook import Rulebook
 
@@ -56,8 +57,12 @@ class Rater:
         models, year_before = self._pricing.during(contract, supplied), supplied.a_year_before()
         recent = [past for past in earlier if past.period.last >= year_before.first]
         supply = commodity.supply(point, supplied)
-        priced_by = {name: value for days, model in models for name, value in model.basis(contract, days).items()}
-        priced_by |= settlement.basis if settlement else {}
+        basis = self._basis(contract, period)
+        indexes: list[Index] = []
+        for days, model in models:
+            basis |= model.basis(contract, days)
+            indexes += model.indexes(contract, days)
+        basis |= settlement.basis if settlement else {}
         return Invoice(
             **self._heading(point, period, lines, settlement.finish(lines) if settlement else {}),
             estimated=usage.estimated,
@@ -65,9 +70,9 @@ class Rater:
             readings=usage.readings,
             use=_use(energy, use_in(year_before, recent) if recent else None),
             history=_history(recent),
-            indexes=tuple(index for days, model in models for index in model.indexes(contract, days)),
+            indexes=tuple(indexes),
             excise=sales.excise_included(excise),
-            basis=self._basis(contract, period) | priced_by | commodity.basis(point, energy),
+            basis=basis | commodity.basis(point, energy),
         )
 
     def unsupplied(self, point: SuppliedPoint, issued: Invoice, charges: Iterable[SingleCharge]) -> Invoice:
@@ -129,6 +134,8 @@ class Rater:
     def _basis(self, contract: Contract, period: Period) -> dict[str, str]:
         """What else, besides its own facts, could change many invoices at once."""
         basis = {"rulebook": self._rules.fingerprint}
+        if not (contract.amendments or contract.list_changes or contract.digest):
+            return basis | {contract.on(period.first).offer_id: "listed"}
         made = [
             self._pricing.lists.changes[each.position] for each in contract.list_changes if each.since <= period.last
         ]

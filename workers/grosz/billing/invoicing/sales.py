@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 
 from grosz.billing.commodities.commodity import Commodity
 from grosz.billing.contracts.point import SuppliedPoint
@@ -18,6 +18,7 @@ from grosz.events.contracts import ChargePassedThrough, SingleCharge
 from grosz.events.invoices import Excise, Line
 from grosz.money import to_grosz
 
+_THOUSANDTH = Decimal("0.001")
 _Rate = tuple[Price, Decimal, int]
 """With its VAT rate, and the number of cuts before it."""
 
@@ -79,7 +80,8 @@ class Sales:
         )
 
     def fee_lines(self) -> list[Line]:
-        point, lines = self._point, list[Line]()
+        lines: list[Line] = []
+        point = self._point
         months = point.months_charged(self._energy.usage.period)
         fees = {days.first: self._model_on(days.first).fees(point, days.first) for days in months}
         for code in {code: None for month in fees.values() for code in month}:
@@ -100,7 +102,13 @@ class Sales:
             kwh[line.unit_price] = kwh.get(line.unit_price, 0) + int(line.quantity)
         for days, rate in stretches(self._pieces, lambda days: self._pieces[days][0].excise(self._point, days.first)):
             kwh[rate] = kwh.get(rate, 0) + self._energy.all_payable_kwh(days)
-        return tuple(Excise(kwh=used, rate=rate, amount=to_grosz(used * rate)) for rate, used in kwh.items() if used)
+        return tuple([_excise(used, str(rate)) for rate, used in kwh.items() if used])
+
+
+@lru_cache(4096)
+def _excise(kwh: int, rate: str) -> Excise:
+    """Many points use as much as another. The rate is text, so that it keeps its places."""
+    return Excise(kwh=kwh, rate=Decimal(rate), amount=to_grosz(kwh * Decimal(rate)))
 
 
 def _as_billed(rate: _Rate) -> object:
@@ -114,7 +122,7 @@ def _fee(fees: dict[date, dict[str, MonthlyRate]], code: str, day: date) -> Mont
 
 def _shown(numerator: int, denominator: int) -> Decimal:
     """Cut at three places, not rounded, so that the figure shown rounds to the same whole as the exact one."""
-    return Decimal(numerator * 1000 // denominator).scaleb(-3)
+    return Decimal(numerator * 1000 // denominator) * _THOUSANDTH
 
 
 def charge_line(charge: SingleCharge, vat: Decimal) -> Line:

@@ -14,7 +14,7 @@ class Energy:
     def __init__(self, usage: Usage, conversion: Conversion | None = None) -> None:
         self.usage = usage
         self.conversion = conversion
-        self.zones = {zone: self._kwh(zone, usage.period) for zone in usage.used_before}
+        self.zones = {zone: self._between(used[0], used[-1]) for zone, used in usage.used_before.items()}
         self.total = sum(self.zones.values())
         self._covered: dict[str, int] = {}
         self._covered_from = usage.period.first
@@ -45,8 +45,10 @@ class Energy:
 
     def _kwh(self, zone: str, days: Period) -> int:
         start, end = self.usage.bounds(days)
-        used, denominator = self.usage.used_before[zone], self.usage.denominator
-        before, through = divide(used[start], denominator), divide(used[end], denominator)
+        return self._between(self.usage.used_before[zone][start], self.usage.used_before[zone][end])
+
+    def _between(self, used_before: int, used_through: int) -> int:
+        before, through = divide(used_before, self.usage.denominator), divide(used_through, self.usage.denominator)
         if self.conversion is None:
             return through - before
         # Gas is first split into whole m³.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from operator import itemgetter
+from operator import itemgetter, sub
 from struct import error, pack
 from typing import NamedTuple
 
@@ -82,9 +82,11 @@ class Series(NamedTuple):
             (quarter, step, wh) = itemgetter(4, 5, channel)(runs[0])
             return Series(quarter, step, 1, np.frombuffer(wh, "<i4").astype(np.int64))
         starts, steps, packed = zip(*map(itemgetter(4, 5, channel), sorted(runs, key=itemgetter(4))), strict=True)
-        ends = [start + len(wh) // 4 * step for start, step, wh in zip(starts, steps, packed, strict=True)]
-        if min(steps) == max(steps) and list(starts[1:]) == ends[:-1]:
+        # Of hundreds of runs, only a few differ in their size or in how far off the next one starts.
+        shapes = set(zip(map(len, packed), map(sub, starts[1:], starts), strict=False))
+        if len(set(steps)) == 1 and all(size // 4 * steps[0] == to_next for size, to_next in shapes):
             return Series(starts[0], steps[0], 1, np.frombuffer(b"".join(packed), "<i4").astype(np.int64))
+        ends = (start + len(wh) // 4 * step for start, step, wh in zip(starts, steps, packed, strict=True))
         return _overlaid(runs, channel, starts[0], max(ends))
 
     def during(self, period: Period) -> Integers:

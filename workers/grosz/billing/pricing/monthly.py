@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import ROUND_UP, Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from grosz.dates import DAY, Month, Period
@@ -32,8 +33,7 @@ def monthly_lines(
         rate, vat = rate_on(days.first), vat_on(days.first)
         if not rate.price:
             continue
-        length = Month.of(days.first).last.day
-        if rate.is_prorated and days.days < length:
+        if rate.is_prorated and days.days < (length := Month.of(days.first).last.day):
             # Rounded up at the sixth place, the share gives the same grosz as the exact fraction.
             share = (Decimal(days.days) / length).quantize(Decimal("0.000001"), ROUND_UP)
             runs.append(
@@ -44,18 +44,36 @@ def monthly_lines(
         else:
             runs.append((days, ONE, rate, vat))
     return [
-        Line(
-            code=code,
-            first=days.first,
-            last=days.last,
-            quantity=quantity,
-            unit="month",
-            unit_price=rate.price,
-            net=to_grosz(quantity * rate.price),
-            vat_rate=vat,
-            rule=rule,
-            facts=rate.facts,
-            grade=rate.grade,
-        )
+        _line(code, rule, days, (str(quantity), str(rate.price), str(vat)), _pairs(rate.facts), rate.grade)
         for days, quantity, rate, vat in runs
     ]
+
+
+def _pairs(facts: dict[str, str] | None) -> tuple[tuple[str, str], ...] | None:
+    return None if facts is None else tuple(facts.items())
+
+
+@lru_cache(4096)
+def _line(
+    code: str,
+    rule: str,
+    days: Period,
+    figures: tuple[str, str, str],
+    facts: tuple[tuple[str, str], ...] | None,
+    grade: Grade | None,
+) -> Line:
+    """Most points share theirs. The figures are text, as 9.9 equals 9.90 and is shown otherwise."""
+    quantity, price, vat = map(Decimal, figures)
+    return Line(
+        code=code,
+        first=days.first,
+        last=days.last,
+        quantity=quantity,
+        unit="month",
+        unit_price=price,
+        net=to_grosz(quantity * price),
+        vat_rate=vat,
+        rule=rule,
+        facts=None if facts is None else dict(facts),
+        grade=grade,
+    )
