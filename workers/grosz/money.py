@@ -2,6 +2,7 @@
 
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 ZERO = Decimal("0.00")
 GROSZ = Decimal("0.01")
@@ -27,5 +28,6 @@ def rounded(value: Fraction | Decimal, places: int) -> Decimal:
     return Decimal(divide(numerator * 10**places, denominator)).scaleb(-places)
 
 
+@lru_cache(4096)
 def with_vat(unit_price: Decimal, vat_percent: Decimal) -> Decimal:
     return rounded(unit_price * (100 + vat_percent) / 100, 4)

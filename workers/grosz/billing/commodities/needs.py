@@ -6,7 +6,7 @@ from datetime import date
 
 from grosz.billing.commodities.commodity import Commodity
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.contracts.point import supplied_point
 from grosz.dates import ALWAYS, NEVER, Period
 from grosz.events.contracts import PowerPoint
 from grosz.tariffs.endings import Need
@@ -24,7 +24,7 @@ def _each_need(contract: Contract, commodity: Commodity, today: date) -> Iterato
         first = ALWAYS if days.first == today else days.first
         for id, said in terms.points.items():
             group = said.group if isinstance(said, PowerPoint) else said.distribution_group
-            kinds = said.metering == "interval", commodity.bills_network(SuppliedPoint(contract, id), days.first)
+            kinds = said.metering == "interval", commodity.bills_network(supplied_point(contract, id), days.first)
             yield Need(
                 terms.offer_id, said.commodity, said.operator, group, *kinds, terms.is_household, first, days.last, 1
             )

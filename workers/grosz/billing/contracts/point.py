@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeVar
 
 from grosz.billing.contracts.contract import ALL_DAYS, Contract
@@ -112,3 +113,9 @@ class SuppliedPoint:
         own = point and point.model_dump_json(exclude={"address"}, exclude_defaults=True)
         shared = signing.model_dump_json(include=_PRICED_BY, exclude_defaults=True)
         return stable_id(shared, own, signing.points[0].id == self.id, terms.is_household, self.contract.is_void)[:8]
+
+
+@lru_cache(16)
+def supplied_point(contract: Contract, id: str) -> SuppliedPoint:
+    """For those who ask one after another, as the steps of a review do."""
+    return SuppliedPoint(contract, id)

@@ -1,13 +1,15 @@
 """Asks for the readings that gas customers take themselves."""
 
 from grosz.billing.notices.notifier import Notifier
-from grosz.dates import DAY
+from grosz.dates import ALWAYS, DAY
 from grosz.events.notices import ReadingDue
 
 
 def ask_for_readings(notifier: Notifier) -> None:
     """A gas month ends at 06:00 on the 1st."""
     contract = notifier.contract
+    if not contract.on(ALWAYS).gas_points:
+        return
     reading = contract.stretches(lambda terms: [p.id for p in terms.gas_points if p.customer_readings] or None)
     for days, points in reading:
         for month in days.months():

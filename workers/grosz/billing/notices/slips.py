@@ -26,9 +26,11 @@ _COSTS_NOTHING = {"start", "customer", "payment_days", "last_day"}
 
 def tell_of_slips(notifier: Notifier, entries: Sequence[Entry]) -> None:
     contract = notifier.contract
-    for about, reason in (*_doubtful_events(notifier, entries), *_doubtful_takeover(notifier), *_odd_prices(contract)):
+    is_only_signed = len(contract.events) == 1
+    doubtful = () if is_only_signed else _doubtful_events(notifier, entries)
+    for about, reason in (*doubtful, *_doubtful_takeover(notifier), *_odd_prices(contract)):
         notifier.send(notifier.id("slip", about), ContactCustomer, "staff", reason, customer=notifier.customer.id)
-    for event, reason in (*_charges_left_out(contract), *_refused_unheard(notifier)):
+    for event, reason in () if is_only_signed else (*_charges_left_out(contract), *_refused_unheard(notifier)):
         notifier.send(notifier.id("unmatched", event.key), EventUnmatched, "staff", reason, event=event.key)
 
 

@@ -43,6 +43,8 @@ def _business_on_a_household_offer(notifier: Notifier) -> None:
     def misfit(terms: Terms) -> str | None:
         return terms.offer_id if not terms.is_household and terms.offer.traits.customers == "households" else None
 
+    if notifier.customer.is_household and not notifier.contract.amendments:
+        return
     for _, offer in notifier.contract.stretches(misfit, Period(notifier.contract.taken_over_on, NEVER)):
         reason = Reason(
             f"The offer {offer} is for households, and this customer has a tax number. It is billed all the same.",

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 from grosz.billing.contracts.contract import Contract
-from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.contracts.point import SuppliedPoint, supplied_point
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.exchange.indexes import Missing
 from grosz.billing.holds import Held
@@ -40,7 +40,7 @@ class ElectricityModel(PricingModel):
         return Price(listed if cap is None else min(listed, cap), listed, rule, parts, source)
 
     def told_price(self, contract: Contract, day: date) -> Price:
-        return self.price(SuppliedPoint(contract, next(iter(contract.on(day).points))), "", Period(day, day), None)
+        return self.price(supplied_point(contract, next(iter(contract.on(day).points))), "", Period(day, day), None)
 
     def excise(self, point: SuppliedPoint, day: date) -> Decimal:
         return self._excise(point.contract.on(day), day)
