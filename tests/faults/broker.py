@@ -82,6 +82,13 @@ class BrokerFaults:
             async with self._upstream.hidden_record(partition) as offset, _admin(self._stage.brokers) as admin:
                 self.trimmed_to[partition] = max(end, offset + 1)
                 await admin.delete_records({TopicPartition(*partition): RecordsToDelete(offset + 1)})
+        # The broker saves where a log starts only once a minute, so killing it now could bring the record back.
+        for _ in range(_LOOKS):
+            with suppress(*_OUTAGES):
+                if partition in await self._stage.sql("SELECT topic, partition FROM losses WHERE kind = 'unread'"):
+                    return
+            await self._stage.replace_the_dead()
+            await asyncio.sleep(0.25)
 
     async def send_undecodable(self):
         await self._upstream.send_undecodable()

@@ -152,7 +152,7 @@ def exactly_the_bad_messages_are_rejected(evidence):
 def exactly_what_kafka_lost_is_on_record(evidence):
     """A database that has lost its `progress` finds a trimmed log's loss again, so each counts once."""
     lost = {("rewound", *each) for each in evidence.cut} | {("unread", *each) for each in evidence.trimmed}
-    return lost ^ set(evidence.rows["losses"])
+    return _difference(dict.fromkeys(evidence.rows["losses"], "on record"), dict.fromkeys(lost, "on record"))
 
 
 def _difference(found, wanted):
