@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from grosz.cli import verify
+from grosz.store.bodies import unpack
 from grosz.store.views import audit
 from tests.support import builders as b
 from tests.support.services import FleetEnvironment, drop_database, empty_kafka, new_database
@@ -44,8 +45,12 @@ def fleet(servers, original, grosz, tmp_path):
 
 
 def rewrite(fleet, table, where, old, new):
-    rewritten = "convert_to(replace(convert_from(body, 'UTF8'), $1, $2), 'UTF8')"
-    assert fleet.sql(f"UPDATE {table} SET body = {rewritten} WHERE {where} RETURNING 1", old, new)
+    stored = [body for (body,) in fleet.sql(f"SELECT body FROM {table} WHERE {where}") if old.encode() in unpack(body)]
+    assert stored
+    for body in stored:
+        fleet.sql(
+            f"UPDATE {table} SET body = $2 WHERE body = $1", body, unpack(body).replace(old.encode(), new.encode())
+        )
 
 
 def differences(grosz):

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import asyncpg
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from tests.faults import ksef_checks, money_checks
+from tests.faults import ksef_checks, money_checks, unpacking
 
 INPUTS = ("billing.quotes", "billing.contracts", "billing.readings")
 OUTPUTS = ("billing.prices", "billing.invoices", "billing.notifications", "billing.rejected")
@@ -21,6 +21,7 @@ REFUSED_ADDRESS = "nieznany@example.org"
 _FETCH = 1
 _QUERIES = {
     "facts": "SELECT source, id FROM facts",
+    "packs": "SELECT body FROM packs",
     "rejections": "SELECT id, body FROM rejections",
     "documents": "SELECT number, body FROM documents",
     "notices": "SELECT id, body FROM notices",
@@ -111,7 +112,8 @@ async def read_topics(brokers):
 async def gather(brokers, database_url, *, sent, clean, folder):
     ends, records = await read_topics(brokers)
     db = await asyncpg.connect(database_url)
-    rows = {name: list(map(tuple, await db.fetch(query))) for name, query in _QUERIES.items()}
+    async with db.transaction(isolation="repeatable_read"):
+        rows = unpacking.opened({name: list(map(tuple, await db.fetch(query))) for name, query in _QUERIES.items()})
     await db.close()
     files = {file.name for file in (folder / "printed").glob("*")}
     log = [line for file in folder.glob("worker-*.log") for line in file.read_text().split("\n")[:-1]]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from grosz.store import schema
+from grosz.store import bodies, schema
 from grosz.store.database import connect
 from tests.support import builders as b
 
@@ -17,6 +17,10 @@ STORED = Path(__file__).parent / "stored"
 
 def test_a_released_migration_is_never_edited():
     assert [sha256(script.encode()).hexdigest()[:16] for script in schema.migrations()[: len(RELEASED)]] == RELEASED
+
+
+def test_the_words_that_stored_documents_point_into_are_never_edited():
+    assert sha256(bodies.WORDS).hexdigest()[:16] == "b094ba24adf75da9"
 
 
 @pytest.fixture
@@ -67,6 +71,8 @@ def test_a_database_of_the_first_version_opens_and_bills_on(fleet_env, upgraded)
     assert fleet_env.sql("SELECT number, gross::text FROM documents WHERE revision > 0") == [
         ("FK/2026/000001", "-15.61")
     ]
+    assert fleet_env.sql("SELECT count(*) FROM facts WHERE last_day < '2026-05-01'") == [(0,)]
+    assert fleet_env.sql("SELECT count(*) > 0 FROM packs") == [(True,)]
     assert "No difference found" in fleet_env.grosz("verify", GROSZ_KAFKA_BROKERS="").stdout
     assert "356.24" in fleet_env.grosz("explain", "FV/2026/000002").stdout
     assert "bad.jsonl:1" in fleet_env.grosz("rejected").stdout

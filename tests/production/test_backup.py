@@ -9,6 +9,7 @@ from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 
 from grosz.events import topics
 from grosz.fleet.kafka import clients, read_back
+from grosz.store.bodies import unpack
 from tests.production.operating import DAY, first_numbers, household, migrate, send
 from tests.support import builders as b
 from tests.support.services import eventually
@@ -59,8 +60,8 @@ def test_a_restored_database_takes_back_what_was_issued_and_reuses_no_number(fle
 
     *taken_back, (number, body) = fleet_env.sql(_DOCUMENTS)
     assert taken_back == documents
-    assert (number, json.loads(body)["subject"]) == ("FV/2026/000004", b.ppe(2))
-    assert set(on_the_topic(fleet_env, topics.INVOICES)) == {body for _, body in fleet_env.sql(_DOCUMENTS)}
+    assert (number, json.loads(unpack(body))["subject"]) == ("FV/2026/000004", b.ppe(2))
+    assert set(on_the_topic(fleet_env, topics.INVOICES)) == {unpack(body) for _, body in fleet_env.sql(_DOCUMENTS)}
     assert fleet_env.sql("TABLE notices") == notices
     assert len(set(on_the_topic(fleet_env, topics.NOTIFICATIONS))) == 1
     assert len(list(mail.glob("*.eml"))) == 1

@@ -127,7 +127,7 @@ async def test_the_database_refuses_to_change_a_document_or_bill_a_day_twice(fle
 
     with pytest.raises(asyncpg.IntegrityConstraintViolationError):
         await fleet.sql(
-            statement.replace("documents S", f"documents ({', '.join(ledger.COLUMNS)}) S").format(
+            statement.replace("documents SELECT", f"documents ({', '.join(ledger.COLUMNS)}) SELECT").format(
                 rest=", ".join(ledger.COLUMNS[5:])
             )
         )

@@ -11,6 +11,7 @@ from grosz.documents.mail.inboxes import FileInbox
 from grosz.events import topics
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.roles.mailer import BounceReader, Mailer
+from grosz.store.bodies import unpack
 from tests.support import builders as b
 from tests.support.mail import MailServer, bounce_of
 
@@ -133,7 +134,7 @@ async def test_a_bounce_of_our_own_mail_takes_its_delivery_back_once_and_lowers_
     readings = [b.monthly_readings("2026-01", 100, 100, point=b.ppe(serial)) for serial in range(2)]
     await office.on("2026-03-02", await office.reports(), *readings)
     bodies = await office.fleet.sql("SELECT body FROM documents WHERE first_day = '2026-02-01' ORDER BY contract")
-    assert [json.loads(body)["data"]["lines"][0]["unit_price"] for (body,) in bodies] == ["0.4640", "0.5700"]
+    assert [json.loads(unpack(body))["data"]["lines"][0]["unit_price"] for (body,) in bodies] == ["0.4640", "0.5700"]
 
 
 async def test_an_offer_change_is_reported_by_its_date_and_so_is_its_bounce(office, tmp_path):

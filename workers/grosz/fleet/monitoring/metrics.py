@@ -22,6 +22,7 @@ MESSAGES = Counter("grosz_messages", "Input messages read: stored, repeated or r
 GAP_MESSAGES = Counter(
     "grosz_mended_messages", "Messages read by offset, as their usual reader passed them.", ["topic"]
 )
+PACKED = Counter("grosz_packed_runs", "Messages of interval data moved into their month's pack.")
 
 RECONCILED = Counter("grosz_reconciled_points", "Points looked at by a biller.")
 DOCUMENTS = Counter("grosz_documents", "Documents issued.", ["kind", "offer", "estimated"])
@@ -56,7 +57,7 @@ for _result in ("delivered", "failed", "written"):
     MAILS.labels(_result)
 for _result in ("booked", "waiting", "reversed", "other"):
     BANK_ENTRIES.labels(_result)
-for _step in ("intake", "matching", "billing", "notices", "relay"):
+for _step in ("intake", "matching", "billing", "notices", "relay", "packing"):
     BATCH_SECONDS.labels(_step)
 for _type, _payload in OUTPUTS.items():
     if _payload.topic == topics.NOTIFICATIONS:

@@ -1,4 +1,4 @@
-"""The clock role: turns the billing day, and marks what is due with no message arriving."""
+"""The clock role: turns the billing day, marks what is due with no message arriving, and packs closed months."""
 
 import time
 from datetime import date
@@ -7,6 +7,7 @@ from grosz.dates import ALWAYS
 from grosz.fleet.context import Fleet, together
 from grosz.fleet.health import gauges
 from grosz.fleet.steps.new_day import turn_day
+from grosz.fleet.steps.packing import Packer
 from grosz.store.queues import changes, marks, sweeps
 from grosz.store.queues.marks import Target
 
@@ -16,7 +17,8 @@ _WAKE_AGAIN_SECONDS = 60
 
 
 async def run(fleet: Fleet) -> None:
-    await together(fleet.duty(ROLE).repeat(Clock(fleet).tick, rest_seconds=0.25), gauges.run(fleet))
+    ticking = fleet.duty(ROLE).repeat(Clock(fleet).tick, rest_seconds=0.25)
+    await together(ticking, fleet.duty(ROLE).repeat(Packer(fleet).step, rest_seconds=1), gauges.run(fleet))
 
 
 class Clock:

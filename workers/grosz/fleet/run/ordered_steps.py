@@ -11,6 +11,7 @@ from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.roles.biller import Biller
 from grosz.fleet.roles.clock import Clock
 from grosz.fleet.roles.quotes import PriceTable
+from grosz.fleet.steps.packing import Packer
 from grosz.store.incoming import losses
 from grosz.store.queues import marks, sweeps
 
@@ -39,7 +40,7 @@ class OrderedSteps:
             await self._place_entries()
             await self._exhaust(partial(self._biller.review_contracts, await self._fresh_watermark()))
             if await self._duty.until_done(self._nothing_is_due):
-                return
+                return await self._exhaust(Packer(self._fleet).step)
             await asyncio.sleep(_POLL_SECONDS)  # Other workers share the database, and hold some of the work.
 
     async def _place_entries(self) -> None:

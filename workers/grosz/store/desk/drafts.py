@@ -16,7 +16,10 @@ from grosz.store.queues import outbox
 KEPT_FOR = timedelta(days=1)
 """A draft that nobody confirms, and an event that intake turned away after all."""
 _CONFIRMING_LOCK = 0x67726F22
-_IS_A_FACT = "EXISTS (SELECT FROM facts WHERE (id, source) = (own.id, own.source) AND sent >= own.sent)"
+_IS_A_FACT = """(
+    EXISTS (SELECT FROM facts WHERE (id, source) = (own.id, own.source) AND sent >= own.sent)
+    OR EXISTS (SELECT FROM packed_names WHERE point = own.subject AND name_key(own.id, own.source) = ANY(keys))
+)"""
 
 
 class ActionDraft(NamedTuple):

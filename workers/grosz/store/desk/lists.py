@@ -10,6 +10,7 @@ from grosz.billing.price_table import Reach
 from grosz.dates import NEVER, Period
 from grosz.events.envelope import Event
 from grosz.store.database import Connection, columns
+from grosz.store.incoming import facts
 from grosz.store.incoming.facts import FactRow, event_from
 from grosz.store.standing.points import HeldPoint
 
@@ -89,12 +90,8 @@ async def events_about(db: Connection, subject: str) -> list[Event]:
 
 async def facts_named(db: Connection, names: Collection[tuple[str, str]]) -> dict[tuple[str, str], FactRow]:
     """By source and id."""
-    query = f"""
-        SELECT {", ".join(FactRow._fields)}
-        FROM facts JOIN unnest($1::text[], $2::text[]) AS name (source, id) USING (source, id)
-    """
-    rows = await db.fetch(query, *columns(set(names))) if names else []
-    return {(row["source"], row["id"]): FactRow._make(row) for row in rows}
+    found = await facts.named(db, {(id, source) for source, id in names})
+    return {(row.source, row.id): row for row in found.values()}
 
 
 async def notice_bodies(db: Connection, ids: Collection[str]) -> dict[str, bytes]:

@@ -1,13 +1,15 @@
-"""Input events, each stored once under its `source` and `id`."""
+"""Input events, each stored once under its `source` and `id`. Old runs of intervals are read from their packs."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
+
+import asyncpg
 
 from grosz.billing.exchange.spot_runs import SpotRun
 from grosz.billing.messages import is_repeat
 from grosz.billing.metering.series import Run, end_of_day_us
-from grosz.dates import NEVER, day_of_quarter
+from grosz.dates import NEVER, day_of_quarter, first_quarter
 from grosz.events import topics
 from grosz.events.bank import BANK_TYPES
 from grosz.events.envelope import VOIDED, Event
@@ -15,6 +17,7 @@ from grosz.events.parse import MODELS
 from grosz.events.readings import MeterIntervals
 from grosz.events.spot import SpotPrices
 from grosz.store.database import Connection, columns
+from grosz.store.incoming import packs
 
 POINT, CONTRACT, MARKET = b"p", b"c", b"m"
 _ABOUT = {topics.READINGS: POINT, topics.CONTRACTS: CONTRACT, topics.QUOTES: MARKET}
@@ -33,6 +36,14 @@ _INSERT = f"""
     SELECT position - 1 FROM given
     WHERE (SELECT count(*) FROM added) < cardinality($1) AND (id, source) NOT IN (SELECT * FROM added)
 """
+_SEND_AGAIN = f"""
+    INSERT INTO facts ({_COLUMNS}) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+    ON CONFLICT (id, source) DO UPDATE SET sent = $2, body = $7 WHERE facts.sent < $2
+"""
+_NAMES = "unnest($1::text[], $2::text[]) AS name (an_id, its_source)"
+_IS_NAMED = "(id, source) = (an_id, its_source)"
+_PACKS_NAMED = f"SELECT {packs.AS_FACT}, NULL, NULL FROM packs_naming($1, $2) AS listed"
+_PACKS_WANTED = "packed_names AS listed WHERE listed.point = wanted.point AND month > first_day - interval '1 month'"
 
 
 class FactRow(NamedTuple):
@@ -54,12 +65,20 @@ class FactRow(NamedTuple):
     @staticmethod
     def of(event: Event) -> "FactRow":
         if type(event) is MeterIntervals:
-            run = Run.of(event)
-            return FactRow(*run, event.subject, _RUN, POINT, day_of_quarter(run.end - 1))
+            return FactRow.of_run(Run.of(event), event.subject)
         body = SpotRun.of(event).packed if type(event) is SpotPrices else _as_json(event)
         time_us = int(event.time.timestamp()) * 1_000_000 + event.time.microsecond
         said = event.subject, event.type, _ABOUT[event.topic], NEVER
         return FactRow(time_us, event.sent, event.id, event.source, None, None, body, None, *said)
+
+    @staticmethod
+    def of_run(run: Run, point: str) -> "FactRow":
+        return FactRow(*run, point, _RUN, POINT, day_of_quarter(run.end - 1))
+
+    @property
+    def is_forgotten(self) -> bool:
+        """Only its name is left."""
+        return self.type == _RUN and not self.body
 
     @property
     def fact(self) -> Event | Run:
@@ -68,7 +87,13 @@ class FactRow(NamedTuple):
         return Run._make(self[:8]) if self.type == _RUN else event_from(self.type, self.body)
 
     def says_the_same_as(self, other: "FactRow") -> bool:
-        return self.subject == other.subject and (self == other or is_repeat(self.fact, other.fact))
+        if self.subject != other.subject:
+            return False
+        return self == other or other.is_forgotten or is_repeat(self.fact, other.fact)
+
+
+Name = tuple[str, str]
+"""An id and its source."""
 
 
 class Stored(NamedTuple):
@@ -88,25 +113,28 @@ def event_from(type: str, body: bytes) -> Event:
 
 async def store(db: Connection, rows: Sequence[FactRow]) -> Stored:
     """Of two with one name the first stands. A file's row that is sent again counts as new, since order decides."""
-    first_with: dict[tuple[str, str], int] = {}
+    first_with: dict[Name, int] = {}
     for position, row in enumerate(rows):
         first_with.setdefault(row[2:4], position)
+    if not rows:
+        return Stored([], [])
     # Sorted, so that two workers who hold the same messages cannot deadlock.
     tried = [first_with[name] for name in sorted(first_with)]
-    known = {tried[n] for (n,) in await db.fetch(_INSERT, *columns(rows[n] for n in tried))} if tried else set()
-    if not known and len(tried) == len(rows):
+    given = columns(rows[n] for n in tried)
+    known = {tried[n] for (n,) in await db.fetch(_INSERT, *given)}
+    # Asked after the insert, which has waited for anyone who was packing one of these names.
+    packed = _by_name(await db.fetch(_PACKS_NAMED, *given[2:4]), first_with)
+    if not known and not packed and len(tried) == len(rows):
         return Stored(tried, [])
-    added = set(tried) - known
+    if not_new := [name for name in packed if first_with[name] not in known]:
+        await db.execute(f"DELETE FROM facts USING {_NAMES} WHERE {_IS_NAMED}", *columns(not_new))
+    added = set(tried) - known - {first_with[name] for name in packed}
     again = await _compare(db, {n: row for n, row in enumerate(rows) if n not in added})
     return Stored([*added, *again.new], again.conflicting)
 
 
 async def _compare(db: Connection, rows: dict[int, FactRow]) -> Stored:
-    found = await db.fetch(
-        f"SELECT {_COLUMNS} FROM facts JOIN unnest($1::text[], $2::text[]) AS name (id, source) USING (id, source)",
-        *columns({row[2:4] for row in rows.values()}),
-    )
-    stored = {row[2:4]: row for row in map(FactRow._make, found)}
+    stored = await named(db, {row[2:4] for row in rows.values()})
     outcome, resent = Stored([], []), {}
     for position, row in rows.items():
         name = row[2:4]
@@ -115,11 +143,49 @@ async def _compare(db: Connection, rows: dict[int, FactRow]) -> Stored:
         elif row.sent > stored[name].sent:
             outcome.new.append(position)
             stored[name] = resent[name] = row
-    await db.executemany(
-        "UPDATE facts SET sent = $3, body = $4 WHERE id = $1 AND source = $2 AND sent < $3",
-        [(*name, row.sent, row.body) for name, row in sorted(resent.items())],
-    )
+    await db.executemany(_SEND_AGAIN, [row for _, row in sorted(resent.items())])
     return outcome
+
+
+async def named(db: Connection, names: Collection[Name]) -> dict[Name, FactRow]:
+    query = f"SELECT {_COLUMNS} FROM facts JOIN {_NAMES} ON {_IS_NAMED} UNION ALL {_PACKS_NAMED}"
+    return _by_name(await db.fetch(query, *columns(names)), set(names)) if names else {}
+
+
+async def with_ids(db: Connection, ids: Collection[str]) -> list[FactRow]:
+    """From any source."""
+    names = await db.fetch(
+        """
+        SELECT id, source FROM facts WHERE id = ANY($1)
+        UNION SELECT id, source FROM unnest($1::text[]) AS id, packed_sources
+        """,
+        ids,
+    )
+    return list((await named(db, [(id, source) for id, source in names])).values())
+
+
+async def latest_about(db: Connection, subject: str, *, limit: int) -> list[FactRow]:
+    """Oldest first."""
+    rows = await db.fetch(
+        f"""
+        (SELECT {_COLUMNS} FROM facts WHERE subject = $1 ORDER BY time_us DESC, sent DESC, id LIMIT $2)
+        UNION ALL SELECT {packs.AS_FACT}, NULL, NULL FROM packed_names AS listed WHERE point = $1
+        """,
+        subject,
+        limit,
+    )
+    return sorted(row for row in _by_name(rows).values() if not row.is_forgotten)[-limit:]
+
+
+def _by_name(rows: Iterable[asyncpg.Record], among: Collection[Name] | None = None) -> dict[Name, FactRow]:
+    """A packed run that was sent again is in both places until the next packing, and its later sending stands."""
+    found: list[FactRow] = []
+    for row in rows:
+        if row[9] == packs.TYPE:
+            found += (FactRow.of_run(run, row[8]) for run in packs.unpack(row[6]) if not among or run[2:4] in among)
+        else:
+            found.append(FactRow._make(row))
+    return {row[2:4]: row for row in sorted(found, key=lambda row: row.sent)}
 
 
 async def of_market(db: Connection) -> list[Event]:
@@ -139,7 +205,8 @@ async def any_of_market(db: Connection, subjects: Collection[str]) -> bool:
 
 async def points_among(db: Connection, subjects: Collection[str]) -> list[str]:
     has_data = "EXISTS (SELECT FROM facts WHERE subject = name AND about = 'p')"
-    query = f"SELECT name FROM unnest($1::text[]) AS name WHERE {has_data}"
+    has_packs = "EXISTS (SELECT FROM packed_names WHERE point = name)"
+    query = f"SELECT name FROM unnest($1::text[]) AS name WHERE {has_data} OR {has_packs}"
     return [point for (point,) in await db.fetch(query, subjects)] if subjects else []
 
 
@@ -166,26 +233,39 @@ async def of_contracts(db: Connection, ids: Collection[str], *, but: Sequence[st
 async def of_points(db: Connection, runs_from: Mapping[str, date]) -> Iterable[tuple[str, Event | Run]]:
     """Each point's events, and its runs that end on or after its day."""
     rows = await db.fetch(
-        """
-        SELECT time_us, sent, id, source, quarter, step, body, export, subject, type
-        FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
-            SELECT * FROM facts WHERE subject = point AND last_day >= first_day AND (about = 'p' OR type = $3) OFFSET 0
+        f"""
+        SELECT fact.* FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
+            SELECT time_us, sent, id, source, quarter, step, body, export, subject, type FROM facts
+            WHERE subject = point AND last_day >= first_day AND (about = 'p' OR type = $3)
+            UNION ALL SELECT {packs.AS_FACT} FROM {_PACKS_WANTED} OFFSET 0
         ) AS fact
         """,
         runs_from.keys(),
         runs_from.values(),
         VOIDED,
     )
-    return ((row[8], Run._make(row[:8]) if row[9] == _RUN else event_from(row[9], row[6])) for row in rows)
+    return _facts_of_points(rows, runs_from)
+
+
+def _facts_of_points(
+    rows: Iterable[asyncpg.Record], runs_from: Mapping[str, date]
+) -> Iterator[tuple[str, Event | Run]]:
+    for row in rows:
+        point, type = row[8:]
+        if type == packs.TYPE:
+            start = first_quarter(runs_from[point])
+            yield from ((point, run) for run in packs.unpack(row[6]) if run.wh and run.end > start)
+        else:
+            yield point, Run._make(row[:8]) if type == _RUN else event_from(type, row[6])
 
 
 async def joined_runs(db: Connection, runs_from: Mapping[str, date], known_on: date) -> dict[str, Run]:
-    """A point's runs as one, where each starts as the last ends and all count by that day. Most points' do.
+    """A point's runs as one, where none is packed, each starts as the last ends, and all count by that day.
 
-    That spares the biller, which is short of CPU, a row for every day.
+    Most points' do. That spares the biller, which is short of CPU, a row for every day.
     """
     rows = await db.fetch(
-        """
+        f"""
         SELECT point, time_us, starts[1], step, wh, export
         FROM unnest($1::text[], $2::date[]) AS wanted (point, first_day), LATERAL (
             SELECT max(time_us) AS time_us, min(step) AS step, max(step) AS longest_step, string_agg(body, '') AS wh,
@@ -196,7 +276,7 @@ async def joined_runs(db: Connection, runs_from: Mapping[str, date], known_on: d
             ) AS runs
         ) AS joined
         WHERE time_us < $4 AND step = longest_step AND starts[2:] = ends[:cardinality(ends) - 1]
-            AND (export IS NULL OR length(export) = length(wh))
+            AND (export IS NULL OR length(export) = length(wh)) AND NOT EXISTS (SELECT FROM {_PACKS_WANTED} OFFSET 0)
         """,
         runs_from.keys(),
         runs_from.values(),

@@ -6,14 +6,17 @@ from datetime import date
 from functools import lru_cache
 from itertools import count
 from struct import iter_unpack
-from typing import Any
+from typing import Any, NamedTuple
+
+from pydantic_core import to_json
 
 from grosz.billing.invoicing.approvals import Proposal
 from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, raises_metered_use, series_of, supplied_in
 from grosz.dates import DAY, Period
 from grosz.errors import GroszError
 from grosz.events.invoices import Correction, Invoice
-from grosz.events.output import Published
+from grosz.events.output import Published, stable_id
+from grosz.store import bodies
 from grosz.store.database import Connection
 from grosz.store.queues import outbox
 from grosz.tariffs.rulebook import Settings
@@ -23,15 +26,18 @@ COLUMNS = (
     *("supplied_from", "supplied_to", "kwh", "charges", "offer", "estimated", "net", "vat", "gross", "body"),
     *("deposit_used", "is_restated", "to_pay", "raises_metered_use"),
 )
+_BODY = COLUMNS.index("body")
 _POSTGRESQL_EPOCH = date(2000, 1, 1)
 
 
 def document_from(body: bytes, *, is_correction: bool) -> Invoice:
-    return (Published[Correction] if is_correction else Published[Invoice]).model_validate_json(body).data
+    """From its event, as published or as stored."""
+    model = Published[Correction] if is_correction else Published[Invoice]
+    return model.model_validate_json(bodies.unpack(body)).data
 
 
 def row_of(document: Invoice, revision: int, body: bytes) -> tuple[Any, ...]:
-    """The values of `COLUMNS`."""
+    """The values of `COLUMNS`, with the body as it is given."""
     return (
         *(document.number, document.point, document.contract, document.first, document.last, revision),
         *(document.corrects if isinstance(document, Correction) else None, document.issue_date, document.due_date),
@@ -46,14 +52,34 @@ async def issue(db: Connection, proposals: Sequence[Proposal], settings: Setting
     """Numbers, stores and queues them. Call it last: the series stay locked until the commit."""
     if not proposals:
         return
-    series = [series_of(proposal.document, settings) for proposal in proposals]
-    serials = {name: count(await _draw(db, name, drawn)) for name, drawn in sorted(Counter(series).items())}
-    rows = []
-    for (draft, billed, _), name in zip(proposals, series, strict=True):
-        document, event = numbered(draft, name, next(serials[name]))
-        rows.append(row_of(document, billed.revision + 1 if billed else 0, event.body))
+    blanks = [_Blank.of(proposal, settings) for proposal in proposals]
+    drawn = Counter(blank.series for blank in blanks)
+    serials = {series: count(await _draw(db, series, how_many)) for series, how_many in sorted(drawn.items())}
+    rows = [blank.row(next(serials[blank.series])) for blank in blanks]
     await db.copy_records_to_table("documents", records=rows, columns=COLUMNS)
     await outbox.queue_documents(db, [(row[1], row[0]) for row in rows])
+
+
+class _Blank(NamedTuple):
+    """A document's row under the serial 0. It is made before the counter is locked, so that others wait less."""
+
+    series: str
+    nip: str
+    event_id: str
+    values: tuple[Any, ...]
+
+    @staticmethod
+    def of(proposal: Proposal, settings: Settings) -> "_Blank":
+        draft, billed, _ = proposal
+        document, event = numbered(draft, series := series_of(draft, settings), 0)
+        values = row_of(document, billed.revision + 1 if billed else 0, event.body)
+        return _Blank(series, draft.seller.nip, event.id, values)
+
+    def row(self, serial: int) -> tuple[Any, ...]:
+        number, values = f"{self.series}/{serial:06}", self.values
+        body = values[_BODY].replace(self.event_id.encode(), stable_id(self.nip, number).encode(), 1)
+        body = body.replace(b'"number":' + to_json(values[0]), b'"number":' + to_json(number), 1)
+        return number, *values[1:_BODY], bodies.pack(body), *values[_BODY + 1 :]
 
 
 async def _draw(db: Connection, series: str, how_many: int) -> int:
@@ -103,7 +129,8 @@ async def take_back(db: Connection, document: Invoice, body: bytes) -> None:
         document.last,
         document.contract,
     )
-    await db.copy_records_to_table("documents", records=[row_of(document, int(revision), body)], columns=COLUMNS)
+    row = row_of(document, int(revision), bodies.pack(body))
+    await db.copy_records_to_table("documents", records=[row], columns=COLUMNS)
 
 
 async def known_numbers(db: Connection, numbers: Collection[str]) -> set[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
+from grosz.store.bodies import unpack
 from grosz.store.database import Connection
 
 MailStatus = Literal["waiting", "delivered", "failed", "written", "dropped"]
@@ -24,6 +25,10 @@ _SELECT = """
         (SELECT body FROM documents WHERE number = mailings.document)
     ) FROM mailings
 """
+
+
+def _mailing(id: str, status: MailStatus, reason: str | None, reports: int, body: bytes | None) -> Mailing:
+    return Mailing(id, status, reason, reports, body and unpack(body))
 
 
 async def handled(db: Connection, ids: Collection[str]) -> set[str]:
@@ -50,7 +55,7 @@ async def lock(db: Connection, id: str) -> Mailing | None:
     """Waits for a mailer that is trying it. As there, the row in the queue is locked first."""
     await db.execute("SELECT FROM waiting_mail WHERE id = $1 FOR UPDATE", id)
     row = await db.fetchrow(f"{_SELECT} WHERE id = $1 FOR UPDATE", id)
-    return Mailing(*row) if row else None
+    return _mailing(*row) if row else None
 
 
 async def with_status(db: Connection, status: Literal["waiting", "failed"], *, limit: int) -> list[Mailing]:
@@ -59,7 +64,7 @@ async def with_status(db: Connection, status: Literal["waiting", "failed"], *, l
         query = f"{_SELECT} JOIN waiting_mail USING (id) ORDER BY position LIMIT $1"
     else:
         query = f"{_SELECT} WHERE status = 'failed' ORDER BY handled_at DESC LIMIT $1"
-    return [Mailing(*row) for row in await db.fetch(query, limit)]
+    return [_mailing(*row) for row in await db.fetch(query, limit)]
 
 
 async def failed_for(db: Connection, words: str) -> list[str]:

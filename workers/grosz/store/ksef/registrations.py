@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 from grosz.events.ksef import InvoiceRegistered, KsefStamp, RegistrationDelayed
+from grosz.store.bodies import unpack
 from grosz.store.database import Connection
 
 
@@ -47,4 +48,4 @@ async def of_documents(db: Connection, numbers: Collection[str]) -> dict[str, Re
 async def bodies(db: Connection, numbers: Collection[str]) -> dict[str, bytes]:
     """The documents' own events."""
     rows = await db.fetch("SELECT number, body FROM documents WHERE number = ANY($1)", numbers)
-    return {row["number"]: row["body"] for row in rows}
+    return {row["number"]: unpack(row["body"]) for row in rows}

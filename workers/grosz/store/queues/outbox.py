@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from grosz.events import topics
 from grosz.events.output import Outgoing
+from grosz.store.bodies import unpack
 from grosz.store.database import Connection, columns
 
 _RELAY_LOCK = 0x67726F03
@@ -73,7 +74,7 @@ async def take(db: Connection, *, limit: int, limit_bytes: int) -> list[Queued]:
         limit,
         limit_bytes,
     )
-    return list(map(Queued._make, rows))
+    return [Queued(id, topic, key, unpack(body), waited) for id, topic, key, body, waited in rows]
 
 
 async def set_aside(db: Connection, event: Queued, refusal: str) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
+from grosz.store.bodies import unpack
 from grosz.store.database import Connection, columns
 from grosz.store.queues import outbox
 
@@ -59,7 +60,7 @@ async def between(
         """,
         *(topic, partition, start, end, since, limit),
     )
-    return [(offset, body) for offset, body in rows]
+    return [(offset, unpack(body)) for offset, body in rows]
 
 
 async def first_run_of(db: Connection, role: str) -> datetime:

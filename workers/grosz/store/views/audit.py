@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from grosz.dates import NEVER
 from grosz.events.invoices import Invoice
+from grosz.store.bodies import unpack
 from grosz.store.database import Connection
 from grosz.store.issued import ledger
 
@@ -104,4 +105,4 @@ async def queued_documents(db: Connection) -> AsyncIterator[tuple[str, str, str 
 
 async def bodies(db: Connection, numbers: Collection[str]) -> dict[str, bytes]:
     rows = await db.fetch("SELECT number, body FROM documents WHERE number = ANY($1)", numbers)
-    return {row["number"]: row["body"] for row in rows}
+    return {row["number"]: unpack(row["body"]) for row in rows}

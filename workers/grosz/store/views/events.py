@@ -7,9 +7,9 @@ from grosz.billing.metering.series import QUARTER_US
 from grosz.dates import day_of_quarter
 from grosz.events.envelope import VOIDED, voided_in
 from grosz.store.database import Connection
+from grosz.store.incoming import facts
 from grosz.store.incoming.facts import FactRow, event_from
 
-_SELECT = f"SELECT {', '.join(FactRow._fields)} FROM facts"
 MOST_LISTED = 500
 
 
@@ -29,14 +29,13 @@ class StoredEvent(NamedTuple):
 async def named(db: Connection, name: str) -> list[StoredEvent]:
     """By `source#id`, or by the id alone. Either part may hold a `#` of its own."""
     ids = [name, *(name[place + 1 :] for place, sign in enumerate(name) if sign == "#")]
-    rows = await db.fetch(f"{_SELECT} WHERE id = ANY($1) AND $2 IN (id, source || '#' || id)", ids, name)
-    return await _with_voids(db, list(map(FactRow._make, rows)))
+    rows = [row for row in await facts.with_ids(db, ids) if name in (row.id, f"{row.source}#{row.id}")]
+    return await _with_voids(db, [row for row in rows if not row.is_forgotten])
 
 
 async def about(db: Connection, subject: str) -> list[StoredEvent]:
     """The latest, oldest first."""
-    query = f"{_SELECT} WHERE subject = $1 ORDER BY time_us DESC, sent DESC, id LIMIT $2"
-    return await _with_voids(db, list(map(FactRow._make, reversed(await db.fetch(query, subject, MOST_LISTED)))))
+    return await _with_voids(db, await facts.latest_about(db, subject, limit=MOST_LISTED))
 
 
 async def _with_voids(db: Connection, rows: list[FactRow]) -> list[StoredEvent]:

@@ -1,5 +1,6 @@
 """What commands, gauges and the audit ask about KSeF."""
 
+import json
 from collections.abc import AsyncIterator, Collection
 from datetime import date, datetime
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from grosz.dates import DAY, Period, due_date, midnight
 from grosz.events import topics
 from grosz.events.ksef import KsefAccepted
 from grosz.events.output import Buyer
+from grosz.store.bodies import unpack
 from grosz.store.database import Connection
 from grosz.store.ksef.registrations import SELECT, Registration
 
@@ -102,13 +104,13 @@ async def unsent(
 ) -> AsyncIterator[UnsentDocument]:
     """Documents that are not enrolled, invoices before corrections."""
     query = """
-        SELECT number, contract, point, issue_date, convert_from(body, 'UTF8')::json -> 'data' ->> 'customer'
+        SELECT number, contract, point, issue_date, body
         FROM documents WHERE issue_date BETWEEN $1 AND $2 AND ($3::text[] IS NULL OR number = ANY($3))
             AND NOT EXISTS (SELECT FROM ksef_documents WHERE number = documents.number)
         ORDER BY corrects IS NOT NULL, number
     """
-    async for *fields, buyer in db.cursor(query, issued_in.first, issued_in.last, numbers):
-        yield UnsentDocument._make((*fields, Buyer.model_validate_json(buyer)))
+    async for *fields, body in db.cursor(query, issued_in.first, issued_in.last, numbers):
+        yield UnsentDocument._make((*fields, Buyer.model_validate(json.loads(unpack(body))["data"]["customer"])))
 
 
 async def has_read_the_topic(db: Connection) -> bool:

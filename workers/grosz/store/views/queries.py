@@ -78,7 +78,5 @@ async def open_rejections(db: Connection, among: Sequence[int] | None = None) ->
 
 
 async def conflicts_with_a_fact(db: Connection, event: Event) -> bool:
-    stored = await db.fetchrow(
-        f"SELECT {', '.join(facts.FactRow._fields)} FROM facts WHERE id = $1 AND source = $2", event.id, event.source
-    )
-    return stored is not None and not facts.FactRow.of(event).says_the_same_as(facts.FactRow._make(stored))
+    stored = await facts.named(db, [(event.id, event.source)])
+    return not all(map(facts.FactRow.of(event).says_the_same_as, stored.values()))

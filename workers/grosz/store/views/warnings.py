@@ -69,6 +69,9 @@ async def unmatched_voids(db: Connection) -> list[StrayEvent]:
         FROM facts AS void, LATERAL (SELECT convert_from(body, 'UTF8')::json -> 'data') AS data (named)
         WHERE type = '{VOIDED}' AND NOT EXISTS (
             SELECT FROM facts WHERE id = named ->> 'id' AND source = named ->> 'source' AND subject = void.subject
+        ) AND NOT EXISTS (
+            SELECT FROM packed_names
+            WHERE point = void.subject AND name_key(named ->> 'id', named ->> 'source') = ANY(keys)
         )
         ORDER BY time_us DESC LIMIT $1
         """,
