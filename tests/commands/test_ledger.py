@@ -70,7 +70,7 @@ def test_an_honest_ledger_verifies_in_batches_with_its_held_point_apart(grosz, f
     assert report["differences"] == []
     assert [(row["point"], row["state"]) for row in report["unfinished"]] == [(b.PPE, "held")]
     checked = {row["check"]: row["checked"] for row in report["checks"]}
-    assert checked == {"amounts": 7, "documents": 7, "numbering": 7, "outbox": 0, "topic": 7}
+    assert checked == {"amounts": 7, "documents": 7, "numbering": 7, "outbox": 0, "topic": 7, "losses": 0}
 
 
 def test_a_tampered_column_is_caught(grosz, fleet):
