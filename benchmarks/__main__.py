@@ -14,7 +14,8 @@ from benchmarks.roofs import Roofs
 
 PARTS = (
     *("hourly", "quarters", "rating", "prosumers", "roofs", "start-up", "run-hourly", "run-quarters"),
-    *("tenfold", "history", "delay", "two-workers", "pdfs", "notices", "run-twentyfold"),
+    *("stored-hourly", "stored-quarters", "tenfold", "history", "delay", "two-workers", "pdfs", "notices"),
+    "run-twentyfold",
 )
 REPEATED = ("hourly", "quarters", "rating")
 
@@ -35,6 +36,8 @@ def _measure(part, size, figures):
             return commands.start_up()
         case "run-hourly" | "run-quarters":
             return commands.whole_run(Portfolio(size, 60 if part == "run-hourly" else 15), Portfolio.month)
+        case "stored-hourly" | "stored-quarters":
+            return asyncio.run(month_end.stored(Portfolio(size, 60 if part == "stored-hourly" else 15)))
         case "tenfold":
             return asyncio.run(month_end.month(Portfolio(size * 10)))
         case "history":

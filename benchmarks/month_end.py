@@ -2,7 +2,7 @@
 
 import asyncio
 import sys
-from statistics import median
+from statistics import mean, median
 
 from benchmarks.portfolio import Portfolio
 from benchmarks.rig import BILLING, fresh_rig
@@ -10,7 +10,8 @@ from grosz.dates import Period
 from grosz.events import topics
 
 TEXTBOOK_MESSAGES = 8000
-_BYTES = "SELECT pg_total_relation_size($1::text::regclass)"
+_BYTES = "SELECT sum(pg_total_relation_size(oid))::float FROM pg_class WHERE relkind = 'r' AND relname ~ $1"
+_MONTHLY = {"packs": "^packs_", "names": "^packed_", "documents": "^(documents|published)$"}
 
 
 async def _baseline(rig, name, messages):
@@ -23,7 +24,6 @@ async def month(portfolio, *, copies=1, with_baselines=False):
     messages, figures = portfolio.size * portfolio.start.period.days, {}
     async with fresh_rig() as rig:
         await rig.sign(portfolio)
-        signed_bytes = await rig.db.fetchval(_BYTES, "facts")
         await rig.send(portfolio.month())
         if with_baselines:
             figures["textbook_rate"] = await _baseline(rig, "textbook", min(messages, TEXTBOOK_MESSAGES))
@@ -37,9 +37,25 @@ async def month(portfolio, *, copies=1, with_baselines=False):
             "bill_s": bill_seconds,
             "intake_mb": rig.peak_mb["readings"],
             "bill_mb": rig.peak_mb["biller"],
-            "facts_bytes_a_year": (await rig.db.fetchval(_BYTES, "facts") - signed_bytes) / messages * 365,
-            "documents_bytes_a_year": await rig.db.fetchval(_BYTES, "documents") / portfolio.size * 12,
+            "counter_share": mean(rig.counter_held),
         }
+
+
+async def stored(portfolio):
+    """Bytes that a year adds for each meter, as twelve times a billed and packed month's, with all indexes."""
+
+    async def sizes():
+        return {name: await rig.db.fetchval(_BYTES, tables) or 0 for name, tables in patterns.items()}
+
+    patterns = _MONTHLY | {"open": "^facts$"}
+    async with fresh_rig() as rig:
+        await rig.sign(portfolio)
+        before = await sizes()
+        await _bill_month(rig, portfolio, portfolio.start)
+        open_month = ((await sizes())["open"] - before["open"]) / portfolio.size
+        seconds, after = await rig.time_packing(portfolio.start), await sizes()
+    a_year = {name: (after[name] - before[name]) / portfolio.size * 12 for name in _MONTHLY}
+    return a_year | {"a_year": sum(a_year.values()), "open_month": open_month, "packing_s": seconds}
 
 
 async def _bill_month(rig, portfolio, which):

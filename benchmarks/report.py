@@ -10,10 +10,10 @@ def _ratios(f):
     """Each is what, beside what, a function that gives ours and theirs, the unit, and the goal."""
     for kind, label in KINDS.items():
         m = f.get(kind)
-        yield f"Intake, {label}", "the bare loop", lambda m=m: (m.intake_rate, m.ceiling_rate), "msg/s", "≥ 0.5"
+        yield f"Intake, {label}", "the bare loop", lambda m=m: (m.intake_rate, m.ceiling_rate), "msg/s", "≥ 0.8"
         yield f"Intake, {label}", "the textbook agent", lambda m=m: (m.intake_rate, m.textbook_rate), "msg/s", "≥ 12"
         yield f"Bill run, {label}", "its intake", lambda m=m: (m.bill_s, m.intake_s), "s", "≤ 0.5"
-    yield "Rating a point-month", "PySAM", lambda: (f["rating"].grosz_us, f["rating"].pysam_us), "µs", "≤ 1"
+    yield "Rating a point-month", "PySAM", lambda: (f["rating"].grosz_us, f["rating"].pysam_us), "µs", "≤ 0.33"
     p = f.get("prosumers")
     yield "A prosumer's month, quarter-hourly", "an ordinary one", lambda: (p.prosumer_us, p.ordinary_us), "µs", "≤ 3"
     yield "The same", "PySAM's net billing", lambda: (p.prosumer_us, p.pysam_us), "µs", "≤ 1"
@@ -23,7 +23,7 @@ def _ratios(f):
         def run(kind=kind):
             return f[f"run-{kind}"].run_s - f["start-up"].run_s, f[f"run-{kind}"].json_loads_s
 
-        yield f"`grosz run` less start-up, {label}", "`json.loads`", run, "s", "≤ 25"
+        yield f"`grosz run` less start-up, {label}", "`json.loads`", run, "s", "≤ 10"
 
     def tenfold():
         return tuple(f[name].intake_s + f[name].bill_s for name in ("tenfold", "hourly"))

@@ -23,13 +23,14 @@ from grosz.fleet.settings import Brokers, Services
 from grosz.imports import Message
 from grosz.local import local_services
 from grosz.store.database import connect
-from grosz.store.incoming import progress
+from grosz.store.incoming import progress, runs
 from grosz.store.queues import marks, outbox, sweeps
 from grosz.tariffs.loader import load_rulebook
 
 PARTITIONS = 4
 BILLING = ("biller", "clock", "relay")
 _POLL_SECONDS = 0.02
+_COUNTER_IS_HELD = "SELECT count(*) > 0 FROM pg_locks WHERE relation = 'counters'::regclass AND mode ~ 'RowExclusive'"
 
 
 @asynccontextmanager
@@ -49,6 +50,8 @@ class Rig:
             "GROSZ_DATABASE_URL": services.database_url,
         }
         self.peak_mb = {}
+        self.counter_held = []
+        """Samples from the last bill run."""
 
     async def send(self, values):
         async with Publisher(self.services.brokers) as publisher:
@@ -115,10 +118,24 @@ class Rig:
         await self.db.execute("CHECKPOINT")  # So that the intake's writes are not charged to the bill run.
         async with self.workers(BILLING, month.last + DAY, copies=copies):
             began = time.perf_counter()
-            await self.until_read(topics.INVOICES, goal)
+            self.counter_held = []
+            while await self.offsets_read(topics.INVOICES) < goal:
+                self.counter_held.append(await self.db.fetchval(_COUNTER_IS_HELD))
+                await asyncio.sleep(_POLL_SECONDS)
             seconds = time.perf_counter() - began
             await self.until(self.is_idle)
         return seconds
+
+    async def time_packing(self, month):
+        """Seconds from the clock's start on the day that the month closes."""
+        async with self.workers(("clock",), month.last + DAY + runs.OPEN_FOR):
+            began = time.perf_counter()
+            while await self.db.fetchval("SELECT count(*) FROM packed_names") < await self.points():
+                await asyncio.sleep(0.1)
+            return time.perf_counter() - began
+
+    async def points(self):
+        return await self.db.fetchval("SELECT count(*) FROM points")
 
     async def invoices(self, month):
         """Only what the check needs, since a large run's would not fit in memory."""

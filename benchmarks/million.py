@@ -1,0 +1,85 @@
+"""A large portfolio's month with little memory, beside a small one's: `python -m benchmarks.million`."""
+
+import asyncio
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import click
+import psutil
+
+from benchmarks.portfolio import Portfolio
+from benchmarks.rig import fresh_rig
+
+_BALLAST = "import sys; held = b'x' * int(sys.argv[1]); print(flush=True); sys.stdin.read()"
+_ROWS = (
+    ("Intake, s", "intake_s"),
+    ("Bill run, s", "bill_s"),
+    ("Both for each point, µs", "point_us"),
+    ("The machine's CPU for each point, µs", "cpu_us"),
+    ("Read from disk, GB", "read_gb"),
+    ("Written to disk, GB", "written_gb"),
+    ("The database, GB", "database_gb"),
+    ("Readings worker, MB", "readings"),
+    ("Billing worker, MB", "biller"),
+    ("Contracts worker, MB", "contracts"),
+)
+
+
+@contextmanager
+def memory_left(gigabytes):
+    """A process takes the rest, so the cap holds for the page cache too, and needs no privilege."""
+    if psutil.swap_memory().total:
+        raise click.ClickException("Turn swap off, or the memory is not capped.")
+    command = sys.executable, "-c", _BALLAST, str(max(0, psutil.virtual_memory().total - int(gigabytes * 2**30)))
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as ballast:
+        ballast.stdout.readline()
+        yield
+        assert ballast.poll() is None, "the ballast was killed, so the memory was not capped"
+
+
+def _used():
+    cpu, disk = psutil.cpu_times(), psutil.disk_io_counters()
+    return cpu.user + cpu.nice + cpu.system, disk.read_bytes, disk.write_bytes
+
+
+async def measure(size, gigabytes):
+    def say(text):
+        print(f"{time.strftime('%X')} {size:,}: {text}", file=sys.stderr, flush=True)
+
+    portfolio = Portfolio(size)
+    async with fresh_rig() as rig:
+        say("signing")
+        await rig.sign(portfolio)
+        say("sending the month")
+        await rig.send(portfolio.month())
+        with memory_left(gigabytes):
+            say("intake")
+            before = _used()
+            intake, _ = await rig.time_intake(portfolio.start.last)
+            say(f"intake took {intake:.1f} s; bill run")
+            bill = await rig.time_bill_run(portfolio.start, size)
+            cpu, read, written = (now - then for now, then in zip(_used(), before, strict=True))
+        say(f"the bill run took {bill:.1f} s; checking")
+        portfolio.check(await rig.invoices(portfolio.start))
+        stored = await rig.db.fetchval("SELECT pg_database_size(current_database())")
+    times = {"intake_s": intake, "bill_s": bill, "point_us": (intake + bill) / size * 1e6, "cpu_us": cpu / size * 1e6}
+    return times | {"read_gb": read / 1e9, "written_gb": written / 1e9, "database_gb": stored / 1e9} | rig.peak_mb
+
+
+@click.command()
+@click.option("--size", default=1_000_000, show_default=True, type=click.IntRange(500), help="Meters.")
+@click.option("--beside", default=50_000, show_default=True, type=click.IntRange(500), help="The small portfolio's.")
+@click.option("--memory", default=4.0, show_default=True, help="GiB for the whole machine while the month is timed.")
+def main(size, beside, memory):
+    """Take in and bill both months, in daily messages. A million meters need 30 GB of disk."""
+    large, small = (asyncio.run(measure(each, memory)) for each in (size, beside))
+    print(f"| what | {beside:,} | {size:,} |\n|---|--:|--:|")
+    for label, name in _ROWS:
+        print(f"| {label} | {small[name]:,.1f} | {large[name]:,.1f} |")
+    print(f"\nFor each point, {large['point_us'] / small['point_us']:.2f} times as long.")
+
+
+if __name__ == "__main__":
+    main()
