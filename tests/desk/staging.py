@@ -109,14 +109,14 @@ class Browsing:
 
 
 class Desks(AsyncExitStack):
-    def __init__(self, database_url):
+    def __init__(self, database_url, standby_url=None):
         super().__init__()
-        self._database_url = database_url
+        self._database_url, self._standby_url = database_url, standby_url
 
     async def stranger(self, *, name="anna", role="approver", **settings):
         chosen, holder = replace(DeskSettings.from_environment(), **settings), Visitor(name, StaffRole[role])
         address = await self.enter_async_context(
-            serving_desk(self._database_url, chosen, holder, host="127.0.0.1", port=0)
+            serving_desk(self._database_url, chosen, holder, host="127.0.0.1", port=0, standby_url=self._standby_url)
         )
         session = await self.enter_async_context(aiohttp.ClientSession(cookie_jar=aiohttp.CookieJar(unsafe=True)))
         return Browsing(session, address)

@@ -56,7 +56,7 @@ def desk(data: Path | None, host: str, port: int | None, user: str | None, role:
     opened = DeskToOpen(host, port, user, role)
     logs.to_stderr()
     if data is None:
-        asyncio.run(_beside_the_fleet(settings.database_url(), opened))
+        asyncio.run(_beside_the_fleet(settings.database_url(), opened, settings.standby_url()))
     elif addresses := running(data):
         asyncio.run(_beside_the_fleet(addresses[1], opened))
     elif not (data / "kafka").is_dir():
@@ -80,11 +80,11 @@ class DeskToOpen:
         self._entrance = ""
 
     @asynccontextmanager
-    async def on(self, database_url: str) -> AsyncIterator[None]:
+    async def on(self, database_url: str, standby_url: str | None = None) -> AsyncIterator[None]:
         from grosz.desk.server import serving_desk
 
         async with serving_desk(
-            database_url, self._settings, self._holder, host=self._host, port=self._port
+            database_url, self._settings, self._holder, host=self._host, port=self._port, standby_url=standby_url
         ) as address:
             self._entrance = address.entrance
             yield
@@ -100,13 +100,13 @@ def _own_name() -> str:
         return "operator"
 
 
-async def _beside_the_fleet(database_url: str, opened: DeskToOpen) -> None:
+async def _beside_the_fleet(database_url: str, opened: DeskToOpen, standby_url: str | None = None) -> None:
     async with connect(database_url) as db:
         await state.read(db)
     stopping = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)
-    async with opened.on(database_url):
+    async with opened.on(database_url, standby_url):
         opened.announce()
         await stopping.wait()
 

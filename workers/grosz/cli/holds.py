@@ -26,7 +26,7 @@ def holds(data: Path | None, code: str | None, point: str | None, form: str, onl
 
     Most holds lift themselves once the missing fact is sent.
     """
-    tabular.emit(reach.read(data, partial(_holds, code, point)), form, only, cut_long_tables=True)
+    tabular.emit(reach.report(data, partial(_holds, code, point)), form, only, cut_long_tables=True)
 
 
 async def _holds(code: str | None, point: str | None, snapshot: reach.Snapshot) -> Report:

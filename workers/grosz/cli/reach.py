@@ -9,14 +9,14 @@ from typing import NamedTuple, TypeVar
 
 from grosz.billing.day import BillingDay
 from grosz.cli.screen import Say, tell
-from grosz.dates import today
+from grosz.dates import WARSAW, today
 from grosz.errors import GroszError
 from grosz.fleet import settings
 from grosz.fleet.kafka.routing import Record
 from grosz.fleet.settings import Brokers, Services
 from grosz.local import broker_password, local_database, local_services, running
 from grosz.local.kafka import USER
-from grosz.store.database import Connection, connect
+from grosz.store.database import Connection, connect, last_replayed
 from grosz.store.incoming import facts
 from grosz.store.standing import state
 
@@ -40,15 +40,24 @@ def database_url(data: Path | None) -> Iterator[str]:
 
 
 def read(data: Path | None, query: Callable[[Snapshot], Awaitable[T]]) -> T:
-    async def in_one_snapshot(url: str) -> T:
-        async with connect(url) as db, db.transaction(isolation="repeatable_read", readonly=True):
-            day = (await state.read(db)).day or today()
-            return await query(
-                Snapshot(db, BillingDay(await state.stored_rulebook(db), await facts.of_market(db), day))
-            )
-
+    """On the primary, as whatever is about to be acted on must be."""
     with database_url(data) as url:
-        return asyncio.run(in_one_snapshot(url))
+        return asyncio.run(_in_one_snapshot(url, query, is_standby=False))
+
+
+def report(data: Path | None, query: Callable[[Snapshot], Awaitable[T]]) -> T:
+    """On the standby, if one is named."""
+    if data is None and (url := settings.standby_url()):
+        return asyncio.run(_in_one_snapshot(url, query, is_standby=True))
+    return read(data, query)
+
+
+async def _in_one_snapshot(url: str, query: Callable[[Snapshot], Awaitable[T]], *, is_standby: bool) -> T:
+    async with connect(url, is_standby=is_standby) as db, db.transaction(isolation="repeatable_read", readonly=True):
+        if is_standby and (replayed := await last_replayed(db)):
+            tell(f"Read from a standby. Its last commit is of {replayed.astimezone(WARSAW):%Y-%m-%d %H:%M:%S}.")
+        day = (await state.read(db)).day or today()
+        return await query(Snapshot(db, BillingDay(await state.stored_rulebook(db), await facts.of_market(db), day)))
 
 
 def brokers_if_running(data: Path | None) -> Brokers | None:

@@ -38,7 +38,7 @@ class Source:
         point: str | None = None,
     ) -> T:
         if not self.inputs:
-            return reach.read(self.data, of_database)
+            return reach.report(self.data, of_database)
         rules, days = options.rulebook(self.config), options.billing_days(self.days)
         run = loaded(self.inputs, point, rules, days[0])
         if rejected := sum(1 for event in run.output if event.topic == topics.REJECTED):
@@ -63,7 +63,7 @@ def files_or_database(command: Callable[..., None]) -> Callable[..., None]:
             raise click.UsageError("Give INPUT or --data, not both.")
         if not inputs and (days or _was_typed("config")):
             raise click.UsageError("--as-of and --config go with INPUT. A database has its own day and rulebook.")
-        if not (inputs or data or settings.setting("GROSZ_DATABASE_URL")):
+        if not (inputs or data or settings.setting("GROSZ_DATABASE_URL") or settings.standby_url()):
             raise click.UsageError("Give INPUT files, or --data DIR, or set GROSZ_DATABASE_URL.")
         command(source=Source(inputs, data, days, config), **rest)
 

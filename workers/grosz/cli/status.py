@@ -68,7 +68,7 @@ def status(as_json: bool, data: Path | None) -> None:
             await ksef.backlog(now.db),
         )
 
-    found = reach.read(data, read)
+    found = reach.report(data, read)
     if as_json:
         whole = {"rulebook": found.rulebook, "lag": found.lag, "backlog": found.backlog, **found.business._asdict()}
         whole |= {"losses": found.losses, "refused_events": found.refused_events, "ksef": found.unregistered}

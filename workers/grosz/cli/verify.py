@@ -48,9 +48,9 @@ def verify(data: Path | None, form: str, only: str | None) -> None:
     logs.only_own_warnings()
     brokers = reach.brokers_if_running(data)
     with screen.progress() as say:
-        checked = reach.read(data, lambda snapshot: _Audit(snapshot, say).run(brokers))
+        checked = reach.report(data, lambda snapshot: _Audit(snapshot, say).run(brokers))
         if checked.without_row:
-            reach.read(data, checked.look_again)
+            reach.read(data, checked.look_again)  # A standby may still lack them.
     notes = [f"As of {checked.today.date}." + ("" if brokers else " The topic was not checked: no Kafka is at hand.")]
     checks = {name: what for name, what in CHECKS.items() if brokers or name != "topic"}
     for unused in (n for n in ("bank", "ksef") if not (checked.findings.checked[n] or checked.findings.differences[n])):

@@ -26,8 +26,10 @@ class Present(NamedTuple):
 
 
 class FleetDatabase:
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: Pool, standby: Pool | None = None) -> None:
         self.pool = pool
+        self.for_looking: FleetDatabase = FleetDatabase(standby) if standby else self
+        """It may lag, so nothing is written or previewed on it."""
         self._days: dict[str, BillingDayCache] = {}
 
     @asynccontextmanager

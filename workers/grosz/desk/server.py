@@ -3,7 +3,8 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
+from functools import partial
 from typing import NamedTuple
 
 from aiohttp import web
@@ -37,12 +38,22 @@ class DeskAddress(NamedTuple):
 
 @asynccontextmanager
 async def serving_desk(
-    database_url: str, settings: DeskSettings, link_holder: Visitor, *, host: str, port: int | None
+    database_url: str,
+    settings: DeskSettings,
+    link_holder: Visitor,
+    *,
+    host: str,
+    port: int | None,
+    standby_url: str | None = None,
 ) -> AsyncIterator[DeskAddress]:
     """With no port given, it takes the usual one, or any if that is taken."""
     settings.require_safe_on(host)
-    async with open_pool(database_url, frozen_after_seconds=STATEMENT_SECONDS) as pool:
-        database = FleetDatabase(pool)
+    opened = partial(open_pool, frozen_after_seconds=STATEMENT_SECONDS)
+    async with (
+        opened(database_url) as pool,
+        opened(standby_url, is_standby=True) if standby_url else nullcontext() as standby,
+    ):
+        database = FleetDatabase(pool, standby)
         site = Site(database, Door(settings, pool, link_holder), Confirmations(database))
         # No access log: addresses hold what people search for, and the login link.
         runner = web.AppRunner(

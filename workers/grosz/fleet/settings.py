@@ -48,6 +48,15 @@ def whole_number(name: str, default: int, *, least: int = 1) -> int:
 
 def database_url() -> str:
     url = _required("GROSZ_DATABASE_URL", "Set it to PostgreSQL's URL, or give --data DIR for the embedded services.")
+    return _with_password(url)
+
+
+def standby_url() -> str | None:
+    """Where reports and the desk's pages read, if not on the primary."""
+    return _with_password(url) if (url := setting("GROSZ_STANDBY_URL")) else None
+
+
+def _with_password(url: str) -> str:
     password = setting("GROSZ_DATABASE_PASSWORD")
     return f"{url}{'&' if '?' in url else '?'}password={quote(password, safe='')}" if password else url
 

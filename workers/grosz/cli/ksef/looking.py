@@ -37,7 +37,7 @@ def status(numbers: tuple[str, ...], data: Path | None, form: str, only: str | N
 
     A NUMBER is a document's own, or its KSeF number.
     """
-    tabular.emit(reach.read(data, partial(_documents, numbers) if numbers else _overview), form, only)
+    tabular.emit(reach.report(data, partial(_documents, numbers) if numbers else _overview), form, only)
 
 
 @click.command()
@@ -50,7 +50,7 @@ def get(number: str, out: Path, data: Path | None) -> None:
     The UPO is the receipt for a whole session, and lists its other invoices too. The exit status is 1 if either is
     not there.
     """
-    row, xml, upo = reach.read(data, partial(_files, number))
+    row, xml, upo = reach.report(data, partial(_files, number))
     for ending, content, lack in ((".xml", xml, _lacks_xml(row)), (".upo.xml", upo, _lacks_upo(row))):
         screen.show(str(write_file(out / f"{file_stem(row.number)}{ending}", content)) if content else lack)
     click.get_current_context().exit(0 if xml and upo else 1)

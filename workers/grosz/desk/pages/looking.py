@@ -23,7 +23,7 @@ from grosz.documents.files import file_stem
 
 async def today(visit: Visit) -> TodayView:
     month = Month.parse(visit["month"]) if re.fullmatch(r"20[0-9]{2}-(0[1-9]|1[0-2])", visit["month"]) else None
-    async with visit.reading() as now:
+    async with visit.looking() as now:
         view = await today_view(now, month)
     await visit.on_record("saw_list", detail="today")
     return view
@@ -33,7 +33,7 @@ async def waiting(visit: Visit, kind: str) -> Paged[Any]:
     code = visit["code"]
     if kind not in KINDS:
         await nothing_here(visit)
-    async with visit.reading() as now:
+    async with visit.looking() as now:
         if kind == "holds" and code:
             view = await held_points(now, visit["after"], PAGE_ROWS, code=code)
         else:
@@ -45,7 +45,7 @@ async def waiting(visit: Visit, kind: str) -> Paged[Any]:
 async def found(visit: Visit) -> search.SearchResults:
     """A contract that has just been stored is indexed first."""
     await search.catch_up(visit.site.database)
-    async with visit.reading() as now:
+    async with visit.looking() as now:
         view = await search.find(now, visit["q"], visit["after"])
     shown = ", ".join(each.id for each in view.contracts.items)
     await visit.on_record("searched", detail=f"{visit['q'] or '*'} → {shown}")
@@ -53,28 +53,28 @@ async def found(visit: Visit) -> search.SearchResults:
 
 
 async def contract(visit: Visit) -> contracts.ContractView:
-    async with visit.reading() as now:
+    async with visit.looking() as now:
         view = await contracts.contract_view(now, visit.exactly("id"), {name: visit[name] for name in contracts.LISTS})
     await visit.on_record("saw_contract", view.id)
     return view
 
 
 async def point(visit: Visit) -> PointView:
-    async with visit.reading() as now:
+    async with visit.looking() as now:
         view = await point_view(now, visit.exactly("id"), visit["timeline"])
     await visit.on_record("saw_point", view.id, *(each.id for each in view.contracts), detail=view.id)
     return view
 
 
 async def document(visit: Visit) -> DocumentView:
-    async with visit.reading() as now:
+    async with visit.looking() as now:
         view = await document_view(now, visit["number"], visit.say.language)
     await visit.on_record("saw_document", view.document.contract, detail=view.document.number)
     return view
 
 
 async def pdf(visit: Visit) -> web.Response:
-    async with visit.reading() as now:
+    async with visit.looking() as now:
         shown, registration = await issued(now, visit["number"]), await registration_of(now, visit["number"])
     if registration and not registration.stamp:
         raise NothingToDo(

@@ -90,6 +90,10 @@ class Visit:
     def reading(self) -> AbstractAsyncContextManager[Present]:
         return self.site.database.reading()
 
+    def looking(self) -> AbstractAsyncContextManager[Present]:
+        """On the standby, if there is one."""
+        return self.site.database.for_looking.reading()
+
     async def on_record(
         self, deed: record.Deed, *subjects: str | None, detail: str | None = None, draft: UUID | None = None
     ) -> None:

@@ -10,12 +10,13 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.errors import KafkaConnectionError, KafkaError
 
 from grosz.errors import GroszError
-from grosz.fleet.kafka import decoding
+from grosz.fleet.kafka import decoding, hanging_up
 from grosz.fleet.settings import Brokers, patience_seconds
 
 MAX_RECORD_BYTES = 4 * 2**20
 FETCH_BYTES = 2**19
 REQUEST_SECONDS = 30
+_BEYOND_A_REBALANCE_MS = 5000
 _CLOSE_SECONDS = 3
 _REFUSALS = ("CERTIFICATE_VERIFY_FAILED", "SaslAuthenticationFailed", "UnsupportedSaslMechanism", "IllegalSaslState")
 
@@ -37,6 +38,7 @@ def new_consumer(
     **more: Any,
 ) -> AIOKafkaConsumer:
     decoding.install()
+    hanging_up.install()
     patience_ms = patience_seconds() * 1000
     return AIOKafkaConsumer(
         **brokers.client_options,
@@ -52,13 +54,14 @@ def new_consumer(
         session_timeout_ms=patience_ms,
         rebalance_timeout_ms=patience_ms,
         heartbeat_interval_ms=1000,
-        request_timeout_ms=max(REQUEST_SECONDS * 1000, patience_ms + 5000),
+        request_timeout_ms=patience_ms + _BEYOND_A_REBALANCE_MS,
         metadata_max_age_ms=patience_ms // 3,  # A group learns this late that its topic was made anew.
         **more,
     )
 
 
 def new_producer(brokers: Brokers) -> AIOKafkaProducer:
+    hanging_up.install()
     return AIOKafkaProducer(
         **brokers.client_options,
         acks="all",
@@ -66,7 +69,7 @@ def new_producer(brokers: Brokers) -> AIOKafkaProducer:
         compression_type="snappy",  # aiokafka's lz4 is fixed at its slowest level.
         max_batch_size=2**18,
         max_request_size=MAX_RECORD_BYTES,
-        request_timeout_ms=REQUEST_SECONDS * 1000,
+        request_timeout_ms=min(REQUEST_SECONDS * 1000, patience_seconds() * 1000 + _BEYOND_A_REBALANCE_MS),
         metadata_max_age_ms=30_000,
     )
 

@@ -97,6 +97,7 @@ class Biller:
                 # Read after the claim: a change that comes later will mark these points again.
                 if not due or not (today := await self._fleet.billing_day(db)):
                     return cursor.passed(None)
+                await self.watermark.confirm(db)
                 with metrics.BATCH_SECONDS.labels("billing").time():
                     if fault := cursor.fault_of(due[0].id):
                         billed = [(PointFile(due[0].id), failed("Loading or storing this point", fault, today.date))]
@@ -116,6 +117,7 @@ class Biller:
                 ids = await marks.claim_contracts(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
                 if not ids or not (today := await self._fleet.billing_day(db)):
                     return cursor.passed(None)
+                await self.watermark.confirm(db)
                 with metrics.BATCH_SECONDS.labels("notices").time():
                     if fault := cursor.fault_of(ids[0]):
                         await reviews.set_aside(db, ids[0], fault, today.date)

@@ -7,6 +7,7 @@ issued before it issues more. Nothing may be billed while a loss of unread recor
 import time
 from contextlib import nullcontext
 
+from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.fleet.kafka.log_check import ISSUED, LOOK_SECONDS, LogCheck
 from grosz.fleet.kafka.reader import Reader
@@ -18,12 +19,17 @@ from grosz.store.queues.marks import Snapshot
 _COUNTED = (*topics.INPUTS, *ISSUED)
 
 
+class ServerChanged(GroszError):
+    def __init__(self) -> None:
+        super().__init__("PostgreSQL was restarted or replaced, and has yet to catch up with the topics.")
+
+
 class Watermark:
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
         self._logs = LogCheck(reader, topics.INPUTS)
         self._next_look = 0.0
-        self._database: object = None
+        self._database: list[object] = []
         self._passed: Snapshot | None = None
         self._awaited: tuple[Snapshot, dict[Partition, int]] | None = None
 
@@ -46,6 +52,14 @@ class Watermark:
             self._awaited = now, await self._reader.ends(_COUNTED)
             await self._has_passed(db)
         return None if await losses.topics_that_stop_billing(db) else self._passed
+
+    async def confirm(self, db: Connection) -> None:
+        """In the transaction that issues. A standby promoted since `latest` may not know which numbers are taken."""
+        if not self._database:
+            return
+        is_same = self._passed and self._database[0] == await db.fetchval("SELECT pg_postmaster_start_time()")
+        if not is_same and await self.latest(db) is None:
+            raise ServerChanged
 
     async def _has_passed(self, db: Connection) -> bool:
         assert self._awaited
