@@ -25,8 +25,10 @@ class Month:
     first: date
     last: date = field(compare=False)
     period: Period = field(init=False, compare=False, repr=False)
+    _text: str = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "_text", self.first.isoformat()[:7])
         object.__setattr__(self, "period", Period(self.first, self.last))
 
     @staticmethod
@@ -51,7 +53,7 @@ class Month:
         return self.first.replace(day=min(number, self.last.day))
 
     def __str__(self) -> str:
-        return self.first.isoformat()[:7]
+        return self._text
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:

@@ -12,6 +12,7 @@ from grosz.events.debts import InterestCorrected, InterestNote, PaymentDemand
 from grosz.events.invoices import Correction, DueDateExtended, Invoice
 from grosz.events.notices import DepositRefund, PriceNotice, RequestAccepted, RequestRefused
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
+from grosz.events.unchecked import changed
 from grosz.money import whole
 from grosz.tariffs.rulebook import Settings
 
@@ -42,14 +43,15 @@ class BilledPeriod(NamedTuple):
 
     @staticmethod
     def after(document: Invoice, before: "BilledPeriod | None") -> "BilledPeriod":
-        corrected = before if isinstance(document, Correction) else None
+        corrected = before if before and isinstance(document, Correction) else None
+        day = document.issue_date
         return BilledPeriod(
             document.contract,
             document.period,
             corrected.number if corrected else document.number,
-            corrected.issued_on if corrected else document.issue_date,
+            corrected.issued_on if corrected else day,
             before.revision + 1 if before else 0,
-            document.issue_date,
+            day,
             supplied_in(document),
             document.use.kwh,
             [line.charge for line in document.lines if line.charge],
@@ -139,6 +141,8 @@ class IssuedNotice(NamedTuple):
 
     @staticmethod
     def of(data: Payload, day: date) -> "IssuedNotice":
+        if isinstance(data, PriceNotice):
+            return IssuedNotice(data.type, day, str(data.index.value))
         if isinstance(data, DueDateExtended):
             return IssuedNotice(data.type, day, f"{data.due_date} {data.number}")
         if isinstance(data, DepositRefund):
@@ -150,7 +154,7 @@ class IssuedNotice(NamedTuple):
             return IssuedNotice(data.type, day, "\n".join(arrear.invoice for arrear in data.arrears))
         if isinstance(data, RequestAccepted | RequestRefused):
             return IssuedNotice(data.type, day, data.request_event)
-        return IssuedNotice(data.type, day, str(data.index.value) if isinstance(data, PriceNotice) else None)
+        return IssuedNotice(data.type, day, None)
 
 
 def series_of(draft: Invoice, settings: Settings) -> str:
@@ -159,6 +163,6 @@ def series_of(draft: Invoice, settings: Settings) -> str:
 
 
 def numbered(draft: Invoice, series: str, serial: int) -> tuple[Invoice, Outgoing]:
-    document = draft.model_copy(update={"number": f"{series}/{serial:06}"})
+    document = changed(draft, number=f"{series}/{serial:06}")
     id = stable_id(document.seller.nip, document.number)
     return document, outgoing(document, id=id, subject=document.point, day=document.issue_date)

@@ -1,6 +1,6 @@
 """Reconciles one point: its facts against what was issued."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -10,7 +10,7 @@ from grosz.billing.contracts.history import ContractFile
 from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, Hold, fault_in
-from grosz.billing.invoicing.approvals import Approvals, Proposal, Withheld
+from grosz.billing.invoicing.approvals import Approvals, Proposal, Screening, Withheld, is_routine
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.point_meter import PointMeter
@@ -64,16 +64,24 @@ class Outcome:
 
 def reconcile_point(file: PointFile, today: BillingDay, cleared: Collection[str] = ()) -> Outcome:
     """The documents still owed, any hold, and the day to look again. `cleared` are the changes found to be small."""
-    walk, hold = Walk(today.date), None
-    notifiers: dict[str, Notifier] = {}
+    walk = Walk(today.date)
     (events, next_event), (runs, next_run) = known_by(file.events, today.date), runs_known_by(file.runs, today.date)
     walk.look_again(min(next_event, next_run))
+    hold = _propose(file, events, runs, today, walk)
+    screening = _screen(file, events, today, cleared, walk)
+    _tell_staff(file.id, screening.passed, walk)
+    unpriced = _refund(walk, file.ledger) if walk.accounts and not screening.hold else None
+    return _outcome(walk, screening, screening.hold or hold or unpriced)
+
+
+def _propose(file: PointFile, events: list[Event], runs: list[Run], today: BillingDay, walk: Walk) -> Hold | None:
+    """Walks each contract's days at the point. What was proposed before a hold stands."""
     try:
-        notifiers = _notifiers(file, today, walk)
-        walk.tenants = _in_date_order([SuppliedPoint(each.contract, file.id) for each in notifiers.values()])
+        walk.notifiers = _notifiers(file, today, walk)
+        walk.tenants = _in_date_order([SuppliedPoint(each.contract, file.id) for each in walk.notifiers.values()])
         data = MeterData(events, runs, walk.tenants, file.ledger, file.loaded_from)
         for point in walk.tenants:
-            notifier = notifiers[point.contract.id]
+            notifier = walk.notifiers[point.contract.id]
             asked_for = days_asked_for(notifier, point, events, file.ledger)
             account = _account(point, notifier, file, today, walk)
             # With all the facts at hand, a prosumer is walked from its first period, and nothing saved is trusted.
@@ -83,42 +91,56 @@ def reconcile_point(file: PointFile, today: BillingDay, cleared: Collection[str]
         if all(point.contract.is_void for point in walk.tenants) and not data.is_empty:
             raise Held("no_contract", "Meter data have come for a point that is on no contract.")
     except Held as held:
-        hold = held.hold
-    contracts = {id: notifier.contract for id, notifier in notifiers.items()}
-    approvals = Approvals(today.date, today.rules.settings, today.approvals, cleared, contracts)
-    passed, stop, stopped, withheld = approvals.screen(walk.proposals, file.ledger, events)
-    for proposal in passed:
-        tell_of_missing_network(notifiers[proposal.document.contract], proposal.document)
+        return held.hold
+    return None
+
+
+def _screen(file: PointFile, events: list[Event], today: BillingDay, cleared: Collection[str], walk: Walk) -> Screening:
+    settings = today.rules.settings
+    if is_routine(walk.proposals, settings):
+        return Screening(walk.proposals, None, None, [])
+    contracts = {id: notifier.contract for id, notifier in walk.notifiers.items()}
+    approvals = Approvals(today.date, settings, today.approvals, cleared, contracts)
+    return approvals.screen(walk.proposals, file.ledger, events)
+
+
+def _tell_staff(point: str, passed: Sequence[Proposal], walk: Walk) -> None:
+    for document, _, _ in passed:
+        tell_of_missing_network(walk.notifiers[document.contract], document)
     for contract, days in walk.stray_export.items():
-        tell_of_stray_export(notifiers[contract], file.id, days)
-    if walk.accounts and not stop:
-        unpriced = _refund(walk, notifiers, file.ledger)
-        hold = hold or unpriced
-    notices = [(id, owed) for id, notifier in notifiers.items() for owed in notifier.owed.values()]
-    wake_on, hold = min([walk.wake_on, *(notifier.wake_on for notifier in notifiers.values())]), stop or hold
-    is_settled = walk.is_settled and not hold
-    carried = {key: after for account in walk.accounts for key, after in account.carried.items()}
-    return Outcome(passed, hold, stopped, withheld, wake_on, walk.quiet_from, is_settled, notices, carried)
+        tell_of_stray_export(walk.notifiers[contract], point, days)
+
+
+def _outcome(walk: Walk, screening: Screening, hold: Hold | None) -> Outcome:
+    passed, _, stopped, withheld = screening
+    outcome = Outcome(passed, hold, stopped, withheld, walk.wake_on, walk.quiet_from, walk.is_settled and not hold)
+    for id, notifier in walk.notifiers.items():
+        outcome.wake_on = min(outcome.wake_on, notifier.wake_on)
+        for owed in notifier.owed.values():
+            outcome.notices.append((id, owed))
+    for account in walk.accounts:
+        outcome.carried = {**outcome.carried, **account.carried}
+    return outcome
 
 
 def _account(
     point: SuppliedPoint, notifier: Notifier, file: PointFile, today: BillingDay, walk: Walk
 ) -> ProsumerAccount | None:
     """One that turns out never to have been a prosumer may have refunds to take back."""
-    if not (is_ever_a_prosumer(point) or any(refunds_told(notifier.issued, point.id))):
+    if not (is_ever_a_prosumer(point) or (notifier.issued and any(refunds_told(notifier.issued, point.id)))):
         return None
     walk.accounts.append(ProsumerAccount(point, today.valuer, today.rules, file.carried))
     return walk.accounts[-1]
 
 
-def _refund(walk: Walk, notifiers: Mapping[str, Notifier], ledger: Sequence[BilledPeriod]) -> Hold | None:
+def _refund(walk: Walk, ledger: Sequence[BilledPeriod]) -> Hold | None:
     """Only where every billed period was worked out: else a deposit might seem still open. A price may be overdue."""
     hold = None
     for account in walk.accounts:
         contract = account.point.contract.id
         if account.waits_until or any(b.contract == contract and b.period.last > account.walked_to for b in ledger):
             continue
-        if not (lack := tell_of_refunds(notifiers[contract], account)):
+        if not (lack := tell_of_refunds(walk.notifiers[contract], account)):
             continue
         if walk.today < lack.overdue_from:
             walk.look_again(lack.overdue_from)
@@ -148,4 +170,4 @@ def _notifiers(file: PointFile, today: BillingDay, walk: Walk) -> dict[str, Noti
 
 
 def _in_date_order(tenants: list[SuppliedPoint]) -> list[SuppliedPoint]:
-    return sorted(tenants, key=lambda point: (point.first_day, point.contract.id))
+    return sorted(tenants, key=lambda point: (point.first_day, point.contract.id)) if len(tenants) > 1 else tenants

@@ -38,13 +38,16 @@ class Review:
 
     def last_reported(self, kind: str) -> Month | None:
         reports = self.contract.each(NoticeReported) if self.contract else []
+        if not reports:
+            return None
         return max((report.data.month for report in reports if report.type == kind and report.data.month), default=None)
 
 
 def review_contract(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
     """Call it after the contract's points are billed. `others` matter only where `needs_other_contracts`."""
     review = _review(own, others, today)
-    review.notices += registration_news(own.file.events, own.file.notices, today.date)
+    if len(own.file.events) > 1 or not review.contract:  # Else its one event is its signing.
+        review.notices += registration_news(own.file.events, own.file.notices, today.date)
     return review
 
 
@@ -54,11 +57,13 @@ def _review(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
         return Review(wake_on=next_day, waiting=_waiting(own.file, today.date))
     settings, notifier = today.rules.settings, Notifier(contract, own.file.notices, today.rules.seller, today.date)
     tell_of_voids(notifier, today.price_lists.voided)
-    tell_of_restatements(notifier, own.entries)
+    if own.entries:
+        tell_of_restatements(notifier, own.entries)
     if contract.is_void:
         tell_insurer(notifier)
         return Review(list(notifier.owed.values()), next_day, _waiting(own.file, today.date))
-    answer_requests(notifier)
+    if contract.answers or contract.refusal:
+        answer_requests(notifier)
     extensions = answer_holidays(notifier, own, others, settings)
     if not contract.refusal:
         tell_staff(notifier)
@@ -66,7 +71,8 @@ def _review(own: Books, others: Sequence[Books], today: BillingDay) -> Review:
     tell_insurer(notifier)
     tell_offer_changes(notifier, today.price_lists, today.taxes)
     told_month = tell_monthly_prices(notifier, today.pricing)
-    tell_yearly_prices(notifier, own.entries, today.pricing)
+    if own.entries:
+        tell_yearly_prices(notifier, own.entries, today.pricing)
     ask_for_readings(notifier)
     account = review_account(notifier, own, extensions, today.rules)
     return Review(list(notifier.owed.values()), min(next_day, notifier.wake_on), 0, contract, told_month, account)
@@ -81,8 +87,8 @@ def days_to_notify(contract: Contract, pricing: Pricing, today: date) -> tuple[s
     """The first run of months from this one on whose prices are to be told, and its offer."""
     coming = Period(Month.of(today).first, NEVER)
     for days, (offer, _) in contract.stretches(lambda terms: (terms.offer_id, terms.is_on_standard_list), coming):
-        if pricing.models[offer].owes_price_notice(contract, Month.of(days.first)):
-            return offer, Period(Month.of(days.first).first, days.last)
+        if pricing.models[offer].owes_price_notice(contract, month := Month.of(days.first)):
+            return offer, Period(month.first, days.last)
     return None
 
 

@@ -17,10 +17,13 @@ from grosz.billing.invoicing.rating import Rater
 from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.point_meter import PointMeter
 from grosz.billing.metering.usage import Usage
+from grosz.billing.notices.notifier import Notifier
 from grosz.billing.prosumers.account import ProsumerAccount
 from grosz.dates import DAY, NEVER, Period
 from grosz.events.contracts import SingleCharge
 from grosz.events.invoices import Invoice
+
+_PERIOD = attrgetter("period")
 
 
 @dataclass(slots=True)
@@ -28,6 +31,8 @@ class Walk:
     """What the walks through all of a point's tenancies have found so far."""
 
     today: date
+    notifiers: dict[str, Notifier] = field(default_factory=dict)
+    """By contract."""
     tenants: list[SuppliedPoint] = field(default_factory=list)
     proposals: list[Proposal] = field(default_factory=list)
     history: list[BilledPeriod] = field(default_factory=list)
@@ -60,7 +65,7 @@ class Tenancy:
         self._meter = meter
         self._rater = rater
         self._walk = walk
-        self._ledger = sorted((b for b in ledger if b.contract == point.contract.id), key=attrgetter("period"))
+        self._ledger = sorted([b for b in ledger if b.contract == point.contract.id], key=_PERIOD) if ledger else []
         self._earlier = walk.by_customer.setdefault(point.contract.signing.customer.id, [])
         self._charges = point.charges
         self._carried = {key for billed in self._ledger for key in billed.charges} if self._charges else set()

@@ -57,7 +57,7 @@ class Customer(Data):
 
     @property
     def is_household(self) -> bool:
-        return self.tax_number is None
+        return not (self.nip or self.eu_vat or self.tax_id)
 
     @model_validator(mode="after")
     def _is_one_taxpayer(self) -> Self:

@@ -24,6 +24,8 @@ class FuelMix(Output):
 class Disclosures(Output):
     """Those of the seller's facts that it has given, and that bear on this commodity."""
 
+    is_shared = True
+
     is_sample: bool | None = Field(default=None, description="The facts are the sample seller's, and are made up.")
     hotline: str | None = None
     switching: str | None = None

@@ -80,13 +80,15 @@ def standing(events: Iterable[E], about: Callable[[E], K]) -> dict[K, E]:
 
 def known_by(facts: Iterable[Event], day: date) -> tuple[list[Event], date]:
     """The facts that count on a day, less those voided by then, and the next day on which another starts to."""
-    known, next_day = [], NEVER
+    known, next_day, has_voids = [], NEVER, False
     for fact in facts:
         if (counts_from := fact.day) <= day:
             known.append(fact)
+            has_voids |= fact.type == VOIDED
         else:
             next_day = min(next_day, counts_from)
-    if voided := voided_in(known):
+    if has_voids:
+        voided = voided_in(known)
         known = [fact for fact in known if fact.voids or (fact.subject, fact.source, fact.id) not in voided]
     return known, next_day
 

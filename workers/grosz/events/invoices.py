@@ -53,6 +53,8 @@ class VatTotal(Output):
 
 
 class Supply(Output):
+    is_shared = True
+
     commodity: Literal["electricity", "gas"]
     metering: Literal["register", "interval"]
     group: str
@@ -107,6 +109,8 @@ class Use(Output):
 
 
 class PastUse(Span):
+    is_shared = True
+
     kwh: int
 
 

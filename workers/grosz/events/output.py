@@ -5,16 +5,16 @@ from functools import cache
 from hashlib import blake2b
 from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict
-from pydantic_core import to_json
+from pydantic import ConfigDict
 
 from grosz.dates import midnight
+from grosz.events.encoding import Encodable, encode
 
 SOURCE = "grosz"
 _WIRE_NAMES = {"first": "from", "last": "to"}
 
 
-class Output(BaseModel):
+class Output(Encodable):
     model_config = ConfigDict(
         frozen=True,
         alias_generator=lambda name: _WIRE_NAMES.get(name, name),
@@ -32,6 +32,8 @@ class Payload(Output):
 
 
 class Seller(Output):
+    is_shared = True
+
     name: str
     address: str
     nip: str
@@ -115,4 +117,4 @@ def outgoing(data: Payload, *, id: str, subject: str, day: date) -> Outgoing:
         "time": _time(day),
         "data": data,
     }
-    return Outgoing(data.topic, subject, id, to_json(envelope, exclude_none=True))
+    return Outgoing(data.topic, subject, id, encode(envelope))

@@ -19,6 +19,8 @@ class SessionPrice(Output):
 class Index(Output):
     """A month's Cx or a year's CE, and how it was reached."""
 
+    is_shared = True
+
     name: str = Field(description="The TGE contract, like BASE_M-04-26.")
     month: Month | None = None
     year: int | None = None

@@ -36,7 +36,7 @@ def due_dates_moved(notices: Notices) -> Counter[str]:
 
 
 def extensions_in(notices: Notices) -> dict[str, date]:
-    if not (notes := sorted([note for _, note in _notes(notices, DueDateExtended.type)])):
+    if not notices or not (notes := sorted([note for _, note in _notes(notices, DueDateExtended.type)])):
         return {}
     moves = due_dates_moved(notices)
     latest = {number: date.fromisoformat(day) for day, number in (note.split(" ", 1) for note in notes)}

@@ -23,6 +23,7 @@ from grosz.billing.taxes import TaxRates
 from grosz.dates import DAY, Month, Period
 from grosz.events.contracts import PowerPoint
 from grosz.events.invoices import Line, Supply
+from grosz.events.unchecked import changed
 from grosz.tariffs.rulebook import Rulebook
 
 _Metering = Literal["register", "interval"]
@@ -73,7 +74,9 @@ class Electricity:
         return _is_comprehensive(point.contract.on(day))
 
     def network_lines(self, point: SuppliedPoint, energy: Energy, earlier: Sequence[BilledPeriod]) -> Iterable[Line]:
-        period = energy.usage.period
+        period, unchanged = energy.usage.period, point.contract.timeline.unchanged
+        if unchanged and not _is_comprehensive(unchanged):
+            return ()
         connections = point.contract.stretches(partial(self._connection, point.id), period)
         if not connections:
             return ()
@@ -94,7 +97,7 @@ class Electricity:
         if said.address is None and not earlier:
             return shared
         groups = tuple(group for _, group in earlier) or None
-        return shared.model_copy(update={"address": said.address, "earlier_groups": groups})
+        return changed(shared, address=said.address, earlier_groups=groups)
 
     def _new_supply(
         self, metering: _Metering, operator: str, group: str, clock: _Clock, is_read_remotely: bool, day: date
@@ -136,6 +139,6 @@ class _PowerReadings:
 
     def zone_hours(self, period: Period) -> Sequence[int] | None:
         try:
-            return [zone[-1] for zone in self._calendar.layout(period, 4).hours_before]
+            return [zone[-1] for zone in self._calendar.layout(period, 4).hours_before.values()]
         except Held:
             return None

@@ -12,12 +12,14 @@ from grosz.billing.pricing.monthly import MonthlyRate, monthly_lines
 from grosz.billing.taxes import TaxRates
 from grosz.dates import Period, stretches
 from grosz.events.invoices import Grade, Line
+from grosz.events.unchecked import unchecked
 from grosz.money import to_grosz
 from grosz.tariffs.dated import D, Dated, in_force, turning_days
 
 Graded = tuple[Decimal, Grade]
 # With the variable charge, which alone is by zone.
 _SPARED_BY_A_STORE = ("distribution.quality",)
+_new_line = unchecked(Line)
 
 
 class KwhRate(NamedTuple):
@@ -43,7 +45,7 @@ def kwh_lines(rates: Iterable[KwhRate], energy: Energy) -> Iterator[Line]:
         else:
             kwh = energy.all_payable_kwh(days) if code in _SPARED_BY_A_STORE else energy.all_kwh(days)
         if kwh and price:
-            yield Line(
+            yield _new_line(
                 code=code,
                 first=days.first,
                 last=days.last,

@@ -1,9 +1,9 @@
 """The electricity network's lines on a comprehensive contract."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from grosz.billing.commodities.network import Graded, KwhRate, NetworkCharges, kwh_lines, step_on
@@ -82,12 +82,19 @@ class PowerNetwork(NetworkCharges):
         self._tariffs = tariffs
         self._by_kwh = list(self._kwh_rates())
         self._by_month = self.by_month("fixed", self._fixed) + self.by_month("subscription", self._subscription)
+        self._by_band = lru_cache(256)(self._banded_lines)
 
     def lines(self, energy: Energy, yearly_on: Callable[[date], YearlyUse]) -> Iterator[Line]:
         yield from kwh_lines(self._by_kwh, energy)
         yield from self._by_month
-        for name in ("transitional", "capacity"):
-            yield from self.by_month(name, partial(self._banded, name, yearly_on))
+        yearly = [yearly_on(days.first) for days in self._months]
+        yield from self._by_band(*[(str(kwh), source) for kwh, source in yearly])
+
+    def _banded_lines(self, *yearly: tuple[str, str]) -> list[Line]:
+        """From the yearly use in each month. It is text, so that it keeps its places."""
+        on_day = {days.first: use for days, use in zip(self._months, yearly, strict=True)}
+        names = "transitional", "capacity"
+        return [line for name in names for line in self.by_month(name, partial(self._banded, name, on_day))]
 
     def _connection_on(self, day: date) -> Connection | None:
         return next((connection for days, connection in self._connections if days.holds(day)), None)
@@ -139,9 +146,9 @@ class PowerNetwork(NetworkCharges):
         )
         return MonthlyRate(price, {"billing_months": months} | ({"read": "remotely"} if is_remote else {}), grade)
 
-    def _banded(self, name: str, yearly_on: Callable[[date], YearlyUse], day: date) -> MonthlyRate:
+    def _banded(self, name: str, yearly: Mapping[date, tuple[str, str]], day: date) -> MonthlyRate:
         step: YearlyRates = step_on(getattr(self._tariffs.national, name), f"{name} rate", day)
-        yearly = yearly_on(day)
-        band = step.band(yearly.kwh)
-        facts = {"band": band, "yearly_kwh": str(yearly.kwh), "yearly_kwh_from": yearly.source}
+        kwh, source = yearly[day]
+        band = step.band(Decimal(kwh))
+        facts = {"band": band, "yearly_kwh": kwh, "yearly_kwh_from": source}
         return MonthlyRate(step.values[band], facts, step.grade_of(band), is_prorated=True)

@@ -62,13 +62,18 @@ class Contract:
     commodity: Literal["electricity", "gas"] = field(init=False)
     taken_over_on: date = field(init=False)
     """Before this day another system answered for it."""
+    is_only_signed: bool = field(init=False)
+    """It has one event, so whatever looks for a request or a report can be spared."""
 
     def __post_init__(self) -> None:
         self.on = self.timeline.on
+        self.is_only_signed = len(self.events) == 1 and type(self.events[0]) is ContractSigned
         self.start, self.commodity = self.signing.start, self.on(ALWAYS).offer.commodity
-        self.taken_over_on = self.signing.takeover.on if self.signing.takeover else ALWAYS
+        self.taken_over_on = takeover.on if (takeover := self.signing.takeover) else ALWAYS
 
     def each(self, kind: type[E]) -> list[E]:
+        if self.is_only_signed and kind is not ContractSigned:
+            return []
         return [event for event in self.events if type(event) is kind]
 
     @property
@@ -86,7 +91,7 @@ class Contract:
         """The days of supply, in runs over which this part of the terms stays the same. None is left out."""
         if not (supply := self.supply_in(period)):
             return []
-        if steady := self.timeline.throughout(supply):
+        if steady := self.timeline.unchanged or self.timeline.throughout(supply):
             return [] if (value := of(steady)) is None else [(supply, value)]
         terms = dict(self.timeline.during(supply))
         return stretches(terms, lambda days: of(terms[days]))
@@ -135,5 +140,7 @@ class Contract:
         return "email" if self.on(day).e_invoice and self.takes_email_on(day) else "paper"
 
     def takes_email_on(self, day: date) -> bool:
-        said = [event.type for event in self.events if type(event) is ConsentChanged and event.day <= day]
-        return self.on(day).customer.email is not None and said[-1:] != ["email_consent.withdrawn"]
+        if self.on(day).customer.email is None:
+            return False
+        said = [] if self.is_only_signed else [event.type for event in self.each(ConsentChanged) if event.day <= day]
+        return not said or said[-1] != "email_consent.withdrawn"

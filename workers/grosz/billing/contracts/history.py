@@ -52,7 +52,7 @@ class ContractFile:
         """The contract, if it is signed yet, and the next day on which one of its facts starts to count."""
         if self._read is None or self._read[0] is not today:
             known, next_day = known_by(self.events, today.date)
-            voided = voided_among(self.events, known)
+            voided = voided_among(self.events, known) if len(known) < len(self.events) else []
             self._read = today, contract_from(self.id, known, voided, self.notices, today), next_day
         return self._read[1:]
 
@@ -91,7 +91,7 @@ def valued_by(valuation: str) -> str:
 def contract_from(
     id: str, events: list[Event], voided: list[Event], notices: Mapping[str, IssuedNotice], today: OffersToday
 ) -> Contract | None:
-    events = as_restated(sorted(events, key=precedence))
+    events = as_restated(sorted(events, key=precedence)) if len(events) > 1 else events
     signings = [event for event in events if type(event) is ContractSigned]
     if signings:
         contract = _with_requests(id, signings, events, today)
@@ -104,8 +104,10 @@ def contract_from(
         contract.is_void = True
     else:
         return None
-    contract.voided = sorted(voided, key=precedence)
-    if len(contract.signing.points) > 1 or any(event.data.points_added for event in contract.amendments):
+    if voided:
+        contract.voided = sorted(voided, key=precedence)
+    adds_points = contract.amendments and any(event.data.points_added for event in contract.amendments)
+    if adds_points or len(contract.signing.points) > 1:
         priced = (event for event in events if not isinstance(event, _UNPRICED))
         contract.digest = stable_id(latest(signings).key, *(event.key for event in priced))[:8]
     return contract
@@ -153,5 +155,5 @@ def _with_contacts(terms: Terms, signings: list[ContractSigned], standing: Contr
 
 
 def _bar(signing: Signing, rules: Rulebook) -> Reason | None:
-    points = [point for point in signing.points if isinstance(point, PowerPoint)]
+    points = [point for point in signing.points if type(point) is PowerPoint]
     return bar_to_supply(points, rules.offers.get(signing.offer), rules)

@@ -9,22 +9,28 @@ from typing import TypeVar
 from grosz.billing.contracts.contract import ALL_DAYS, Contract
 from grosz.dates import ALWAYS, DAY, NEVER, Month, Period
 from grosz.events.contracts import GasPoint, Point, PowerPoint, SingleCharge
+from grosz.events.envelope import Data
 from grosz.events.invoices import Agreement
 from grosz.events.output import stable_id
+from grosz.events.unchecked import unchecked
 from grosz.money import whole
 
 T = TypeVar("T")
 _PRICED_BY = {"offer", "start", "prices", "trade_fee", "e_invoice", "package", "cap_eligible", "comprehensive"}
+_new_agreement = unchecked(Agreement)
 
 
 class SuppliedPoint:
     def __init__(self, contract: Contract, id: str) -> None:
         self.contract = contract
         self.id = id
-        self.supply = [days for days, _ in contract.stretches(lambda terms: id in terms.points or None)]
+        self.supply = _days_of_supply(contract, id)
         """Empty if the contract turns out never to supply it. Several, if it left and came back."""
-        self.billed_to = max([ALWAYS, *[self.on(days.first).billed_to or ALWAYS for days in self.supply]])
+        self.billed_to = ALWAYS
         """Up to this day another system billed it."""
+        for days in self.supply:
+            if billed_to := self.on(days.first).billed_to:
+                self.billed_to = max(self.billed_to, billed_to)
         self.first_day = self.supply[0].first if self.supply else contract.start
         self.last_day = self.supply[-1].last if self.supply else contract.last_day
         self._as_signed: Agreement | None = None
@@ -78,6 +84,8 @@ class SuppliedPoint:
     @property
     def charges(self) -> list[SingleCharge]:
         """Less those that the other system knew of and has billed."""
+        if self.contract.is_only_signed:
+            return []
         return [
             event
             for event in self.contract.events
@@ -94,8 +102,11 @@ class SuppliedPoint:
         return [(days, kwh) for days, kwh in periods if days.last <= max(self.billed_to, self.first_day - DAY)]
 
     def agreement(self, period: Period) -> Agreement:
-        signed = self._as_signed = self._as_signed or Agreement(signing=self._digest())
-        contract, month_end = self.contract, Month.of(period.last).last
+        signed = self._as_signed = self._as_signed or _new_agreement(signing=self._digest())
+        contract = self.contract
+        if contract.is_only_signed and contract.last_day == NEVER:
+            return signed
+        month_end = Month.of(period.last).last
         term_end = contract.signing.last_day if (contract.signing.last_day or NEVER) <= month_end else None
         if not (term_end or contract.termination or contract.is_withdrawn or contract.amendments):
             return signed
@@ -110,9 +121,20 @@ class SuppliedPoint:
         """Of all that the signing says and that can bear on this point's amounts."""
         signing, terms = self.contract.signing, self.contract.on(ALWAYS)
         point = terms.points.get(self.id)
-        own = point and point.model_dump_json(exclude={"address"}, exclude_defaults=True)
-        shared = signing.model_dump_json(include=_PRICED_BY, exclude_defaults=True)
+        own = point and _as_json(point, exclude={"address"})
+        shared = _as_json(signing, include=_PRICED_BY)
         return stable_id(shared, own, signing.points[0].id == self.id, terms.is_household, self.contract.is_void)[:8]
+
+
+def _as_json(said: Data, *, include: set[str] | None = None, exclude: set[str] | None = None) -> str:
+    """As `model_dump_json`, which spends as long again on passing its options."""
+    return said.__pydantic_serializer__.to_json(said, include=include, exclude=exclude, exclude_defaults=True).decode()
+
+
+def _days_of_supply(contract: Contract, id: str) -> list[Period]:
+    if terms := contract.timeline.unchanged:
+        return [days] if id in terms.points and (days := contract.supply_in(ALL_DAYS)) else []
+    return [days for days, _ in contract.stretches(lambda terms: id in terms.points or None)]
 
 
 @lru_cache(16)

@@ -103,8 +103,11 @@ class Timeline:
     def __init__(self, signed: Terms) -> None:
         self._steps: list[tuple[date, Step]] = []
         self._days, self._terms = [ALWAYS], [signed]
+        self.unchanged: Terms | None = signed
+        """The terms, if they have no step. Most have none."""
 
     def add(self, since: date, step: Step) -> None:
+        self.unchanged = None
         insort(self._steps, (since, step), key=itemgetter(0))
         still_right = bisect_right(self._steps, since, key=itemgetter(0))
         del self._days[still_right:], self._terms[still_right:]
@@ -116,6 +119,7 @@ class Timeline:
         """Another timeline, on which every day's terms are changed in this way."""
         other = Timeline(change(self._terms[0]))
         other._days, other._terms = list(self._days), list(map(change, self._terms))
+        other.unchanged = self.unchanged and other._terms[0]
         return other
 
     @property
@@ -123,7 +127,7 @@ class Timeline:
         return self._terms
 
     def on(self, day: date) -> Terms:
-        return self._terms[bisect_right(self._days, day) - 1]
+        return self.unchanged or self._terms[bisect_right(self._days, day) - 1]
 
     def turning_days(self, period: Period) -> list[date]:
         """After the period's first day."""
@@ -131,11 +135,13 @@ class Timeline:
 
     def throughout(self, period: Period) -> Terms | None:
         """The terms, if no step falls after the period's first day and within it. Few periods have one."""
+        if self.unchanged:
+            return self.unchanged
         following = bisect_right(self._days, period.first)
         is_steady = following == len(self._days) or self._days[following] > period.last
         return self._terms[following - 1] if is_steady else None
 
     def during(self, period: Period) -> list[tuple[Period, Terms]]:
-        if terms := self.throughout(period):
+        if terms := self.unchanged or self.throughout(period):
             return [(period, terms)]
         return [(piece, self.on(piece.first)) for piece in cut(period, self.turning_days(period))]

@@ -121,6 +121,11 @@ class Approvals(NamedTuple):
         return None
 
 
+def is_routine(proposals: Iterable[Proposal], settings: Settings) -> bool:
+    """First invoices that can be believed need no screening."""
+    return not any(billed or doubt_about(document, history, settings) for document, billed, history in proposals)
+
+
 def _charged(document: Invoice) -> Decimal:
     """A correction may change nothing but what a deposit pays."""
     return document.gross - (document.deposit_used or 0)

@@ -8,7 +8,8 @@ from typing import Any
 from grosz.billing.commodities.commodity import Commodity
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.point import SuppliedPoint
-from grosz.billing.invoicing.sales import Sales, charge_line
+from grosz.billing.invoicing.price_sheet import PriceSheets
+from grosz.billing.invoicing.sales import charge_line, energy_lines, excise_included, prosumers_excise_lines
 from grosz.billing.invoicing.totals import totals, vat_summary
 from grosz.billing.ledger import BilledPeriod, use_in
 from grosz.billing.metering.energy import Energy
@@ -19,11 +20,12 @@ from grosz.dates import NEVER, Period, due_date
 from grosz.events.contracts import SingleCharge
 from grosz.events.invoices import Invoice, Line, PastUse, Use
 from grosz.events.output import Buyer, stable_id
-from grosz.events.prices import Index
+from grosz.events.unchecked import changed, unchecked
 from grosz.money import divide
 from grosz.tariffs.rulebook import Rulebook
 
 PERIODS_SHOWN = 12
+_new_invoice, _new_use, _new_buyer = unchecked(Invoice), unchecked(Use), unchecked(Buyer)
 
 
 class Rater:
@@ -32,6 +34,7 @@ class Rater:
         self._rules = rules
         self._pricing = pricing
         self._commodities = commodities
+        self._sheets = PriceSheets(pricing)
         self._disclosed = cache(partial(rules.seller.disclosed, issued=today))
         self._letterhead = lru_cache(16)(self._new_letterhead)
 
@@ -50,28 +53,25 @@ class Rater:
         commodity = self._commodities[contract.commodity]
         energy = commodity.energy(point, usage)
         settlement = account.settle(period, energy) if account else None
-        sales = Sales(point, energy, commodity, self._pricing, settlement.cuts if settlement else ())
-        excise = sales.excise_lines() if settlement and self._rules.settings.prosumer_excise_line else []
-        lines = [*sales.energy_lines(), *excise, *sales.fee_lines(), *commodity.network_lines(point, energy, earlier)]
+        sheet = self._sheets.of(point, usage, commodity, settlement.cuts if settlement else ())
+        has_excise_line = settlement and self._rules.settings.prosumer_excise_line
+        excise = prosumers_excise_lines(sheet, energy, point, self._pricing) if has_excise_line else []
+        lines = [*energy_lines(sheet, energy, commodity), *excise, *sheet.fee_lines]
+        lines += commodity.network_lines(point, energy, earlier)
         lines += self._charge_lines(contract, charges) if charges else ()
-        models, year_before = self._pricing.during(contract, supplied), supplied.a_year_before()
-        recent = [past for past in earlier if past.period.last >= year_before.first]
+        last_year_kwh, history = _past(supplied, earlier) if earlier else (None, ())
         supply = commodity.supply(point, supplied)
-        basis = self._basis(contract, period)
-        indexes: list[Index] = []
-        for days, model in models:
-            basis |= model.basis(contract, days)
-            indexes += model.indexes(contract, days)
+        basis = self._basis(contract, period) | sheet.basis
         basis |= settlement.basis if settlement else {}
-        return Invoice(
+        return _new_invoice(
             **self._heading(point, period, lines, settlement.finish(lines) if settlement else {}),
             estimated=usage.estimated,
-            supply=supply if supplied == period else supply.model_copy(update=supplied._asdict()),
+            supply=supply if supplied == period else changed(supply, first=supplied.first, last=supplied.last),
             readings=usage.readings,
-            use=_use(energy, use_in(year_before, recent) if recent else None),
-            history=_history(recent),
-            indexes=tuple(indexes),
-            excise=sales.excise_included(excise),
+            use=_use(energy, last_year_kwh),
+            history=history,
+            indexes=sheet.indexes,
+            excise=excise_included(sheet, energy, excise),
             basis=basis | commodity.basis(point, energy),
         )
 
@@ -107,7 +107,7 @@ class Rater:
             "offer_name": then.offer.name,
             "earlier_offers": _earlier_offers(contract, period),
             "agreement": point.agreement(period),
-            "lines": lines,
+            "lines": tuple(lines),
             "vat_summary": summary,
             "net": net,
             "vat": vat,
@@ -127,7 +127,7 @@ class Rater:
             "contract_last_day": contract.last_day if contract.last_day < NEVER else None,
             "delivery": contract.delivery_on(self._today),
             "seller": self._rules.seller.public,
-            "customer": Buyer(**vars(now.customer)),
+            "customer": (Buyer if now.customer.unit else _new_buyer)(**vars(now.customer)),
             "disclosures": self._disclosed(contract.commodity),
         }
 
@@ -135,7 +135,8 @@ class Rater:
         """What else, besides its own facts, could change many invoices at once."""
         basis = {"rulebook": self._rules.fingerprint}
         if not (contract.amendments or contract.list_changes or contract.digest):
-            return basis | {contract.on(period.first).offer_id: "listed"}
+            basis[contract.signing.offer] = "listed"
+            return basis
         made = [
             self._pricing.lists.changes[each.position] for each in contract.list_changes if each.since <= period.last
         ]
@@ -153,7 +154,7 @@ def _earlier_offers(contract: Contract, period: Period) -> tuple[str, ...] | Non
 
 def _use(energy: Energy, last_year_kwh: int | None) -> Use:
     usage, heat = energy.usage, energy.conversion
-    return Use(
+    return _new_use(
         kwh=energy.total,
         zones=energy.zones,
         last_year_kwh=last_year_kwh,
@@ -165,8 +166,13 @@ def _use(energy: Energy, last_year_kwh: int | None) -> Use:
     )
 
 
-def _history(recent: Sequence[BilledPeriod]) -> tuple[PastUse, ...]:
-    return tuple([_past_use(past.supplied, past.kwh) for past in recent[-PERIODS_SHOWN:] if past.supplied])
+def _past(days: Period, earlier: Sequence[BilledPeriod]) -> tuple[int | None, tuple[PastUse, ...]]:
+    """The kWh of the same days a year before, and the periods since."""
+    year_before = days.a_year_before()
+    since = year_before.first
+    recent = [past for past in earlier if past.period.last >= since]
+    shown = [_past_use(past.supplied, past.kwh) for past in recent[-PERIODS_SHOWN:] if past.supplied]
+    return use_in(year_before, recent), tuple(shown)
 
 
 @lru_cache(2**16)

@@ -4,15 +4,20 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from grosz.events.invoices import Line, VatTotal
+from grosz.events.unchecked import unchecked
 from grosz.money import ZERO, to_grosz
+
+_HUNDRED = Decimal(100)
+_new_total = unchecked(VatTotal)
 
 
 def vat_summary(lines: Iterable[Line]) -> tuple[VatTotal, ...]:
     """VAT is taken on the sum of the lines at each rate."""
     nets: dict[Decimal, Decimal] = {}
     for line in lines:
-        nets[line.vat_rate] = nets.get(line.vat_rate, ZERO) + line.net
-    return tuple([_total(rate, net, to_grosz(net * rate / 100)) for rate, net in sorted(nets.items(), reverse=True)])
+        rate = line.vat_rate
+        nets[rate] = nets.get(rate, ZERO) + line.net
+    return tuple([_total(rate, net, to_grosz(net * rate / _HUNDRED)) for rate, net in sorted(nets.items())[::-1]])
 
 
 def vat_difference(after: Iterable[VatTotal], before: Iterable[VatTotal]) -> tuple[VatTotal, ...]:
@@ -25,7 +30,7 @@ def vat_difference(after: Iterable[VatTotal], before: Iterable[VatTotal]) -> tup
 
 
 def _total(rate: Decimal, net: Decimal, vat: Decimal) -> VatTotal:
-    return VatTotal(vat_rate=rate, net=net, vat=vat, gross=net + vat)
+    return _new_total(vat_rate=rate, net=net, vat=vat, gross=net + vat)
 
 
 def totals(summary: tuple[VatTotal, ...]) -> tuple[Decimal, Decimal, Decimal]:

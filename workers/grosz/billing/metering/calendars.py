@@ -21,7 +21,7 @@ class ZoneMasks(NamedTuple):
     masks: Integers
     """A row for each zone, with 1 for each of its intervals."""
     day_starts: Integers
-    hours_before: list[list[int]]
+    hours_before: dict[str, list[int]]
     """For each zone, its hours before each day, and then in all."""
 
     def by_zone_and_day(self, values: Integers) -> Integers:
@@ -45,7 +45,8 @@ class ZoneCalendar:
         starts = np.cumsum([0, *map(len, days[:-1])], dtype=np.int64)
         hours = np.add.reduceat(hourly, starts, axis=1).cumsum(axis=1).tolist()
         per_hour = 4 // quarters_in_interval
-        return ZoneMasks(np.repeat(hourly, per_hour, axis=1), starts * per_hour, [[0, *zone] for zone in hours])
+        hours_before = {zone: [0, *running] for zone, running in zip(self.zones, hours, strict=True)}
+        return ZoneMasks(np.repeat(hourly, per_hour, axis=1), starts * per_hour, hours_before)
 
     def _find_zones_of_day(self, day: date) -> list[int]:
         quarters = range(first_quarter(day), first_quarter(day + DAY), 4)

@@ -28,13 +28,14 @@ class MeterData:
         loaded_from: date = ALWAYS,
     ) -> None:
         self._events = events
-        voided = {name[1:] for name in voided_in(events)}
+        voided = {name[1:] for name in voided_in(events)} if events else ()
         self._runs = [run for run in runs if (run.source, run.id) not in voided] if voided else runs
         self._has_export = any(map(itemgetter(EXPORT), self._runs))
         self._tenants = tenants
         self._ledger = ledger
         self.loaded_from = loaded_from
         """Runs that end before this day may be missing."""
+        self._series: Series | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -57,9 +58,11 @@ class MeterData:
         found = np.flatnonzero(series.values[max(start, 0) : max(end, 0)] >= 0)
         return day_of_quarter(series.quarter + (max(start, 0) + int(found[0])) * series.step) if len(found) else None
 
-    @cached_property
+    @property
     def series(self) -> Series:
-        return Series.of(self._runs)
+        """Nearly every point asks, and `cached_property` takes a lock."""
+        self._series = self._series or Series.of(self._runs)
+        return self._series
 
     @cached_property
     def export(self) -> Series:

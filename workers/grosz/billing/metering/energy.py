@@ -48,7 +48,8 @@ class Energy:
         return self._between(self.usage.used_before[zone][start], self.usage.used_before[zone][end])
 
     def _between(self, used_before: int, used_through: int) -> int:
-        before, through = divide(used_before, self.usage.denominator), divide(used_through, self.usage.denominator)
+        denominator = self.usage.denominator
+        before, through = used_before and divide(used_before, denominator), divide(used_through, denominator)
         if self.conversion is None:
             return through - before
         # Gas is first split into whole m³.

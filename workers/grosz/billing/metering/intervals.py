@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import accumulate
+from operator import add
 
 import numpy as np
 
@@ -63,22 +64,27 @@ class IntervalMeter:
 
     def usage(self, days: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
         values, zones, units = self._values(days), self._calendar.zones, self._series.units_in_wh
-        gaps = (
-            self._gaps(days, issued, earlier) if values[values.argmin()] < 0 else None
-        )  # A third of the cost of `min`.
+        has_gaps = values[values.argmin()] < 0  # A third of the cost of `min`.
+        gaps = self._gaps(days, issued, earlier) if has_gaps else None
         layout = self._calendar.layout(days, self._series.step)
         real = np.maximum(values, 0) if gaps else values
         daily = layout.by_zone_and_day(real)
         for gap in gaps or ():
             daily[:, (gap.date - days.first).days] += [gap.wh[zone] * units for zone in zones]
         by_zone = daily.tolist()
+        used_before: dict[str, Sequence[int]] = {}
+        for position, zone in enumerate(zones):
+            used_before[zone] = [0, *accumulate(by_zone[position])]
+        in_all = by_zone[0]
+        for used in by_zone[1:]:
+            in_all = list(map(add, in_all, used))
         return Usage(
             days,
-            {zone: list(accumulate(used, initial=0)) for zone, used in zip(zones, by_zone, strict=True)},
+            used_before,
             denominator=1000 * units,
             estimated=bool(gaps),
-            hours_before=dict(zip(zones, layout.hours_before, strict=True)),
-            daily_wh=(np.add.reduce(daily) // units).tolist(),
+            hours_before=layout.hours_before,
+            daily_wh=in_all if units == 1 else [used // units for used in in_all],
             gaps=gaps,
             measured=(IntervalUse(days, self._series.step, units, real),),
             exchanged=(self._data.netted.exchanged(days, zones, layout),) if self._is_netted else (),

@@ -24,12 +24,20 @@ class PointMeter:
 
     def next_usage(self, unbilled: Period, earlier: Sequence[BilledPeriod], asked_for: Sequence[date] = ()) -> Usage:
         """Of the period that starts these unbilled days. A change of metering ends it, and so does a day asked for."""
-        first = unbilled.first
-        last = min([day for day in (unbilled.last, *self._kinds_end, *asked_for) if day >= first])
-        (meter,) = [meter for days, meter in self._meters if days.holds(first)]
+        first, last = unbilled
+        for day in (*self._kinds_end, *asked_for):
+            if first <= day < last:
+                last = day
+        days, meter = self._meter_on(first)
         period, is_overdue = meter.next_period(Period(first, last), earlier)
-        usage = self.usage(period, None, earlier)
+        usage = meter.usage(period, None, earlier) if period.last <= days.last else self.usage(period, None, earlier)
         return replace(usage, estimated=True) if is_overdue else usage
+
+    def _meter_on(self, day: date) -> tuple[Period, Meter]:
+        for days, meter in self._meters:
+            if days.first <= day <= days.last:
+                return days, meter
+        raise LookupError(f"the point is not supplied on {day}")
 
     def usage(self, period: Period, issued: Invoice | None, earlier: Sequence[BilledPeriod]) -> Usage:
         parts = [meter.usage(own, issued, earlier) for days, meter in self._meters if (own := period.overlap(days))]

@@ -81,11 +81,12 @@ class Series(NamedTuple):
         if len(runs) == 1:
             (quarter, step, wh) = itemgetter(4, 5, channel)(runs[0])
             return Series(quarter, step, 1, np.frombuffer(wh, "<i4").astype(np.int64))
-        starts, steps, packed = zip(*map(itemgetter(4, 5, channel), sorted(runs, key=itemgetter(4))), strict=True)
-        # Of hundreds of runs, only a few differ in their size or in how far off the next one starts.
-        shapes = set(zip(map(len, packed), map(sub, starts[1:], starts), strict=False))
-        if len(set(steps)) == 1 and all(size // 4 * steps[0] == to_next for size, to_next in shapes):
-            return Series(starts[0], steps[0], 1, np.frombuffer(b"".join(packed), "<i4").astype(np.int64))
+        in_order = sorted(runs, key=itemgetter(4))
+        starts, steps = [run[4] for run in in_order], [run[5] for run in in_order]
+        packed = list(map(itemgetter(channel), in_order))
+        step = steps[0]
+        if steps.count(step) == len(steps) and _each_starts_as_the_last_ends(starts, step, packed):
+            return Series(starts[0], step, 1, np.frombuffer(b"".join(packed), "<i4").astype(np.int64))
         ends = (start + len(wh) // 4 * step for start, step, wh in zip(starts, steps, packed, strict=True))
         return _overlaid(runs, channel, starts[0], max(ends))
 
@@ -101,6 +102,12 @@ class Series(NamedTuple):
         held = self.values[max(start, 0) : max(end, 0)]
         values[max(-start, 0) : max(-start, 0) + len(held)] = held
         return values
+
+
+def _each_starts_as_the_last_ends(starts: list[int], step: int, packed: list[bytes]) -> bool:
+    """Of hundreds of runs, only a few differ in their size or in how far off the next one starts."""
+    shapes = set(zip(map(len, packed), map(sub, starts[1:], starts), strict=False))
+    return all(size // 4 * step == to_next for size, to_next in shapes)
 
 
 def _overlaid(runs: Sequence[Run], channel: int, start: int, end: int) -> Series:

@@ -12,9 +12,11 @@ from grosz.dates import NEVER
 from grosz.events.debts import PaymentDemand
 from grosz.events.notices import Notice, Recipient
 from grosz.events.output import Outgoing, Payload, outgoing, stable_id
+from grosz.events.unchecked import unchecked
 from grosz.tariffs.seller import SellerProfile
 
 Role = Literal["customer", "staff", "insurer"]
+_new_recipient = unchecked(Recipient)
 
 
 class Owed(NamedTuple):
@@ -74,4 +76,4 @@ class Notifier:
         if role == "insurer":
             return Recipient(role=role, name=seller.insurer_name, email=seller.insurer_email)
         email = customer.email if self.contract.takes_email_on(self.today) and not on_paper else None
-        return Recipient(role=role, name=customer.name, email=email, address=customer.address)
+        return _new_recipient(role=role, name=customer.name, email=email, address=customer.address)

@@ -20,7 +20,9 @@ def days_asked_for(
     notifier: Notifier, point: SuppliedPoint, events: Sequence[Event], ledger: Sequence[BilledPeriod]
 ) -> list[date]:
     """Each request is answered once, by what was billed when it came. `events` are the point's own."""
-    contract, days = point.contract, []
+    contract, days = point.contract, list[date]()
+    if not events and contract.is_only_signed:
+        return days
     for request, day in _requests(point, events, ledger):
         refusal = bar_to_billing_now(contract, point.id, day) or _billed_already(point, day, ledger)
         if notifier.answers_for(request.day):

@@ -26,13 +26,12 @@ from grosz.tariffs.offers import is_monthly
 
 def tell_monthly_prices(notifier: Notifier, pricing: Pricing) -> Month | None:
     """Returns the last month told."""
-    told = [
-        index.month
-        for model in pricing.of(notifier.contract)
-        for index, deadline in model.months_to_tell(notifier.contract)
-        if index.month and _tell_month(notifier, model, index.month, index, deadline)
-    ]
-    return max(told, default=None)
+    last = None
+    for model in pricing.of(notifier.contract):
+        for index, deadline in model.months_to_tell(notifier.contract):
+            if (month := index.month) and _tell_month(notifier, model, month, index, deadline):
+                last = max(last, month) if last else month
+    return last
 
 
 def _tell_month(notifier: Notifier, model: PricingModel, month: Month, index: Index, deadline: date) -> bool:
@@ -56,10 +55,12 @@ def _tell_month(notifier: Notifier, model: PricingModel, month: Month, index: In
 def _own_price(contract: Contract, model: PricingModel, period: Period) -> tuple[Price, dict[str, Any]] | None:
     """On the period's first day under the offer. Where a rate is missing, the point's hold will say so."""
     for days, _ in contract.stretches(lambda terms: terms.offer_id == model.offer_id or None, period)[:1]:
-        with suppress(Held):
+        try:
             vat, price = model.taxes.vat(contract.commodity, period.first), model.told_price(contract, days.first)
-            gross = with_vat(price.billed, vat)
-            return price, {"net": price.billed, "gross": gross, "parts": price.parts, "index": price.source}
+        except Held:
+            return None
+        gross = with_vat(price.billed, vat)
+        return price, {"net": price.billed, "gross": gross, "parts": price.parts, "index": price.source}
     return None
 
 

@@ -26,11 +26,12 @@ _COSTS_NOTHING = {"start", "customer", "payment_days", "last_day"}
 
 def tell_of_slips(notifier: Notifier, entries: Sequence[Entry]) -> None:
     contract = notifier.contract
-    is_only_signed = len(contract.events) == 1
-    doubtful = () if is_only_signed else _doubtful_events(notifier, entries)
-    for about, reason in (*doubtful, *_doubtful_takeover(notifier), *_odd_prices(contract)):
+    doubtful = [] if contract.is_only_signed else list(_doubtful_events(notifier, entries))
+    doubtful += _doubtful_takeover(notifier) if contract.signing.takeover else ()
+    doubtful += _odd_prices(contract)
+    for about, reason in doubtful:
         notifier.send(notifier.id("slip", about), ContactCustomer, "staff", reason, customer=notifier.customer.id)
-    for event, reason in () if is_only_signed else (*_charges_left_out(contract), *_refused_unheard(notifier)):
+    for event, reason in () if contract.is_only_signed else (*_charges_left_out(contract), *_refused_unheard(notifier)):
         notifier.send(notifier.id("unmatched", event.key), EventUnmatched, "staff", reason, event=event.key)
 
 
@@ -89,7 +90,7 @@ def _reaches_the_old_system(contract: Contract, event: Event) -> Reason | None:
 
 def _doubtful_takeover(notifier: Notifier) -> Iterator[tuple[str, Reason]]:
     signing, on = notifier.contract.signing, notifier.contract.taken_over_on
-    billed = {point.id: point.billed_to for point in signing.points if point.billed_to} if signing.takeover else {}
+    billed = {point.id: point.billed_to for point in signing.points if point.billed_to}
     for point, last in billed.items():
         if last > on + LAST_OLD_PERIOD:
             en = f"Point {point} has billed_to {last}, long after the takeover on {on}."
@@ -103,6 +104,8 @@ def _doubtful_takeover(notifier: Notifier) -> Iterator[tuple[str, Reason]]:
 def _odd_prices(contract: Contract) -> Iterator[tuple[str, Reason]]:
     least, most = USUAL_PRICES
     for terms in contract.timeline.all_terms:
+        if not (terms.prices or terms.trade_fee):
+            continue
         odd = [f"{price} zł/kWh" for price in (terms.prices or {}).values() if price and not least <= price <= most]
         if terms.is_household and (terms.trade_fee or 0) > USUAL_HOUSEHOLD_FEE:
             odd.append(f"{terms.trade_fee} zł")

@@ -14,13 +14,16 @@ _NAMING_A_POINT = SingleCharge | ExciseDeclared
 
 
 def tell_staff(notifier: Notifier) -> None:
-    _contact_customer(notifier)
+    has_events = not notifier.contract.is_only_signed
+    if has_events:
+        _contact_customer(notifier)
     _business_on_a_household_offer(notifier)
     _takeover_without_billed_to(notifier)
     _term_ending(notifier)
     _documents(notifier)
-    _unmatched_events(notifier)
-    _unmatched_voids(notifier)
+    if has_events:
+        _unmatched_events(notifier)
+        _unmatched_voids(notifier)
 
 
 def _contact_customer(notifier: Notifier) -> None:
@@ -40,11 +43,12 @@ def _contact_customer(notifier: Notifier) -> None:
 
 
 def _business_on_a_household_offer(notifier: Notifier) -> None:
+    if notifier.customer.is_household and not notifier.contract.amendments:
+        return
+
     def misfit(terms: Terms) -> str | None:
         return terms.offer_id if not terms.is_household and terms.offer.traits.customers == "households" else None
 
-    if notifier.customer.is_household and not notifier.contract.amendments:
-        return
     for _, offer in notifier.contract.stretches(misfit, Period(notifier.contract.taken_over_on, NEVER)):
         reason = Reason(
             f"The offer {offer} is for households, and this customer has a tax number. It is billed all the same.",

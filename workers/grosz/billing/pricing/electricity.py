@@ -1,6 +1,7 @@
 """What all electricity models share: the household cap, excise, and the contract's monthly fees."""
 
 from abc import abstractmethod
+from collections.abc import Hashable
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -15,6 +16,7 @@ from grosz.billing.metering.usage import Usage
 from grosz.billing.pricing.model import Parts, Price, PricingModel
 from grosz.billing.pricing.monthly import MonthlyRate
 from grosz.dates import Month, Period
+from grosz.events.contracts import PowerPoint
 from grosz.events.prices import Index
 from grosz.money import rounded, to_grosz
 
@@ -50,15 +52,15 @@ class ElectricityModel(PricingModel):
 
     def _cap(self, contract: Contract, day: date) -> Decimal | None:
         terms = contract.on(day)
-        if not terms.is_cap_eligible:
+        freeze, cap = self.taxes.freeze(day), self.taxes.cap(day)
+        if not ((freeze or cap) and terms.is_cap_eligible):
             return None
-        if freeze := self.taxes.freeze(day):
+        if freeze:
             raise Held(
                 "tariff_missing",
                 f"The price freeze of {freeze.start} to {freeze.until}, with its volume limits, is not modelled. "
                 f"Start contract {contract.id} later.",
             )
-        cap = self.taxes.cap(day)
         return None if cap is None else cap.value + self._excise(terms, day)
 
     def fees(self, point: SuppliedPoint, day: date) -> dict[str, MonthlyRate]:
@@ -74,6 +76,13 @@ class ElectricityModel(PricingModel):
 
     def trade_fee(self, terms: Terms, prices: dict[str, Decimal]) -> Decimal | None:
         return prices.get("trade_fee")
+
+
+def common_likeness(point: SuppliedPoint, terms: Terms) -> Hashable:
+    """What `ElectricityModel` itself reads, with the tariff group."""
+    said, pays_fees = terms.points[point.id], next(iter(terms.points)) == point.id and not point.contract.is_withdrawn
+    group = said.group if isinstance(said, PowerPoint) else None
+    return group, terms.is_household, terms.cap_eligible, terms.has_package, pays_fees
 
 
 @lru_cache(4096)

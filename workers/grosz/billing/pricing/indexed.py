@@ -1,15 +1,16 @@
 """The indexed list: a year's CE, plus the cost component and excise."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.contracts.terms import Terms
 from grosz.billing.exchange.indexes import Missing, delivery_starts
 from grosz.billing.metering.usage import Usage
-from grosz.billing.pricing.electricity import ElectricityModel, Uncapped, known, per_kwh
+from grosz.billing.pricing.electricity import ElectricityModel, Uncapped, common_likeness, known, per_kwh
 from grosz.billing.pricing.model import Parts, PriceSources
 from grosz.dates import Month, Period, local_day
 from grosz.events.prices import Index
@@ -25,6 +26,9 @@ class IndexedModel(ElectricityModel):
         day = days.first
         prices, index = self.price_list(point.contract, day), known(self._ce(day.year), day.year)
         return Uncapped("indexed", _parts(index, prices, self.excise(point, day)), index)
+
+    def likeness(self, point: SuppliedPoint, terms: Terms, days: Period) -> Hashable:
+        return common_likeness(point, terms)
 
     def indexes(self, contract: Contract, days: Period) -> Iterable[Index]:
         return [known(self._ce(year), year) for year in range(days.first.year, days.last.year + 1)]

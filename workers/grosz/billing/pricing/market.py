@@ -1,6 +1,6 @@
 """Market Price: a month's Cx plus K, lowered where its notice was missed. Those who leave it get its Standard list."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property, lru_cache
@@ -10,7 +10,7 @@ from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.contracts.terms import Terms
 from grosz.billing.exchange.indexes import Missing, delivery_starts, monthly_name, notice_deadline
 from grosz.billing.metering.usage import Usage
-from grosz.billing.pricing.electricity import ElectricityModel, Uncapped, known, per_kwh, zone_price
+from grosz.billing.pricing.electricity import ElectricityModel, Uncapped, common_likeness, known, per_kwh, zone_price
 from grosz.billing.pricing.model import Parts, PriceSources
 from grosz.dates import Month, Period, local_day
 from grosz.events.contracts import NoticeReported
@@ -45,6 +45,11 @@ class MarketModel(ElectricityModel):
     def trade_fee(self, terms: Terms, prices: dict[str, Decimal]) -> Decimal | None:
         return None if terms.has_e_invoice_discount else prices.get("trade_fee")
 
+    def likeness(self, point: SuppliedPoint, terms: Terms, days: Period) -> Hashable:
+        carried = [len(self._months_carried(point.contract, month)) for month in days.months()]
+        discounts = terms.has_package_discount, terms.has_e_invoice_discount
+        return common_likeness(point, terms), terms.is_on_standard_list, discounts, *carried
+
     def _find_applied_index(self, contract: Contract, month: Month) -> Index:
         """After a missed notice, the lower of the month's own Cx and the one applied the month before."""
         own = known(self._cx(month), month)
@@ -69,7 +74,7 @@ class MarketModel(ElectricityModel):
         )
 
     def _was_told_by(self, deadline: date, contract: Contract, month: Month) -> bool:
-        reports = [event for event in contract.events if type(event) is NoticeReported and event.data.month == month]
+        reports = [event for event in contract.each(NoticeReported) if event.data.month == month]
         if reports:
             return any(report.type == "notice.delivered" and report.day <= deadline for report in reports)
         index = self._cx(month)
@@ -80,13 +85,15 @@ class MarketModel(ElectricityModel):
     def _on_monthly_price(self, contract: Contract, days: Period) -> list[Terms]:
         """The terms of each run of these days that is supplied at its monthly price."""
         supplied = contract.supply_in(days)
-        return [
-            terms
-            for _, terms in (contract.timeline.during(supplied) if supplied else ())
-            if terms.offer_id == self.offer_id and not terms.is_on_standard_list
-        ]
+        during = contract.timeline.during(supplied) if supplied else ()
+        return [terms for _, terms in during if self._is_monthly(terms)]
+
+    def _is_monthly(self, terms: Terms) -> bool:
+        return terms.offer_id == self.offer_id and not terms.is_on_standard_list
 
     def owes_price_notice(self, contract: Contract, month: Month) -> bool:
+        if terms := contract.timeline.unchanged:
+            return self._is_monthly(terms) and contract.supply_in(month.period) is not None
         return bool(self._on_monthly_price(contract, month.period))
 
     def indexes(self, contract: Contract, days: Period) -> Iterable[Index]:

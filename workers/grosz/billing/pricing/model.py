@@ -1,13 +1,14 @@
 """The interface of a pricing model. Only `price`, `excise` and `fees` have no default."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.contracts.terms import Terms
 from grosz.billing.exchange.indexes import Missing
 from grosz.billing.exchange.price_lists import PriceLists
 from grosz.billing.exchange.quotes import Quotes
@@ -62,6 +63,13 @@ class PricingModel(ABC):
 
     def price_list(self, contract: Contract, day: date) -> dict[str, Decimal]:
         return self.lists.on(self.offer_id, day, contract.list_changes)
+
+    def likeness(self, point: SuppliedPoint, terms: Terms, days: Period) -> Hashable:
+        """All that the model reads of a point that is on these terms throughout, but its price list.
+
+        Points for which it is equal share their prices, fees and indexes. With None, each is priced alone.
+        """
+        return None
 
     # What a document shows of the exchange's figures behind its prices.
 

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from grosz.dates import DAY, Month, Period
 from grosz.events.invoices import Grade, Line
+from grosz.events.unchecked import unchecked
 from grosz.money import to_grosz
 
 ONE = Decimal(1)
+_new_line = unchecked(Line)
 
 
 class MonthlyRate(NamedTuple):
@@ -64,7 +66,7 @@ def _line(
 ) -> Line:
     """Most points share theirs. The figures are text, as 9.9 equals 9.90 and is shown otherwise."""
     quantity, price, vat = map(Decimal, figures)
-    return Line(
+    return _new_line(
         code=code,
         first=days.first,
         last=days.last,
