@@ -1,5 +1,6 @@
 """`grosz convert`: users' files as events."""
 
+import gc
 import sys
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ def convert(inputs: tuple[Path, ...], point: str | None) -> None:
     tell = partial(click.echo, err=True)
     out = sys.stdout.buffer
     all_good = True
+    gc.set_threshold(200_000, 10, 10)  # A table's days make many objects and no cycles.
     for message in read_inputs(inputs, point=point, remark=tell):
         if message.problem is None:
             out.write(message.value + b"\n")
@@ -28,5 +30,6 @@ def convert(inputs: tuple[Path, ...], point: str | None) -> None:
             all_good = False
             tell(message.problem)
     out.flush()
+    gc.freeze()  # Or the interpreter would walk them all as it ends.
     if not all_good:
         sys.exit(1)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar, get_args
 
 import msgspec
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
 from grosz.dates import Month
 
@@ -12,6 +12,8 @@ _MOST_KEPT = 4096
 
 
 class Encodable(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
     is_shared: ClassVar[bool] = False
     """One instance goes into many events, so its bytes are kept."""
 

@@ -10,6 +10,7 @@ from grosz.events.envelope import Data, Event
 from grosz.events.values import Day, Id, Instant, Money, PointId, Positive, Quantity, Text
 
 MAX_INTERVALS = 366 * 96 + 4
+MAX_WH = 2_000_000_000
 Reader = Literal["operator", "seller", "customer"]
 
 
@@ -65,7 +66,7 @@ class ReadWithdrawn(PointEvent):
     data: ReadingName
 
 
-WattHours = list[Annotated[int, Field(ge=0, le=2_000_000_000)] | None]
+WattHours = list[Annotated[int, Field(ge=0, le=MAX_WH)] | None]
 
 
 class Intervals(Data):

@@ -6,8 +6,6 @@ from importlib.resources import files
 from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
-from stdnum.eu import vat
-from stdnum.pl import nip
 
 _EU_VAT = re.compile(r"(?!EU|IM)[A-Z]{2}[0-9A-Z+*]{1,12}")
 
@@ -26,6 +24,8 @@ def _checked_country(code: str) -> str:
 
 
 def _checked_eu_vat(number: str) -> str:
+    from stdnum.eu import vat  # Slow to import, and few customers need it.
+
     # Greece's numbers start with EL, though its country code is GR.
     compact = re.sub("^GR", "EL", vat.compact(number)) if number.isascii() and vat.is_valid(number) else ""
     if not _EU_VAT.fullmatch(compact):
@@ -36,6 +36,8 @@ def _checked_eu_vat(number: str) -> str:
 
 
 def _checked_internal_id(number: str) -> str:
+    from stdnum.pl import nip
+
     if not (re.fullmatch("[0-9]{10}-[0-9]{5}", number) and nip.is_valid(number[:10])):
         raise ValueError("not a KSeF internal id: a NIP, a hyphen and five digits")
     return number

@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import Annotated
 
 from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints
-from stdnum.pl import nip
 
 FIRST_DAY, LAST_DAY = date(2000, 1, 1), date(2099, 12, 31)
 
@@ -21,6 +20,8 @@ def checked_point(point: str) -> str:
 
 
 def _checked_nip(number: str) -> str:
+    from stdnum.pl import nip  # Slow to import, and meter data have no NIP.
+
     if not (number.isascii() and nip.is_valid(number)):
         raise ValueError("not a valid NIP: ten digits, the last a check digit")
     return nip.compact(number)

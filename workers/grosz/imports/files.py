@@ -150,7 +150,8 @@ def _check_size(stream: IO[bytes], *, kind: Kind) -> None:
 
 def _count_lines(stream: IO[bytes]) -> int:
     stream.seek(0)
-    return sum(max(block.count(b"\n"), block.count(b"\r")) for block in iter(partial(stream.read, limits.MB), b""))
+    blocks = iter(partial(stream.read, limits.MB), b"")
+    return sum(max(block.count(b"\n"), block.count(b"\r") if b"\r" in block else 0) for block in blocks)
 
 
 def _read_grids(grids: list[_Grid], *, teller: _Teller, source: InputFile) -> Iterator[Message]:

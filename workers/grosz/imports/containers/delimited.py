@@ -25,28 +25,29 @@ def checked_lines(pieces: Iterable[str]) -> Iterator[str]:
 
 def read_blocks(pieces: Iterable[str], *, separator: str) -> Rows:
     """Blocks of lines up to the first quotation mark, and single rows from there. Pieces may end anywhere."""
-    batches = _batches(pieces)
-    for number, lines, is_quoted in batches:
-        if is_quoted:
-            rest = chain(lines, chain.from_iterable(later for _, later, _ in batches))
-            yield from read_rows((line + "\n" for line in rest), separator=separator, number=number)
+    blocks = _blocks(pieces, separator)
+    for block in blocks:
+        if '"' in block.text:
+            rest = chain(block.lines, chain.from_iterable(later.lines for later in blocks))
+            yield from read_rows((line + "\n" for line in rest), separator=separator, number=block.line)
         else:
-            yield RowBlock(number, lines, separator)
+            yield block
 
 
-def _batches(pieces: Iterable[str]) -> Iterator[tuple[int, list[str], bool]]:
-    """Whole lines, the number of the first, and whether they may hold a quotation mark."""
+def _blocks(pieces: Iterable[str], separator: str) -> Iterator[RowBlock]:
+    """Whole lines, which may yet hold a quotation mark."""
     number, unfinished = 1, ""
     for piece in pieces:
         text = unfinished + piece
-        if len(text.partition("\n")[0]) >= limits.LINE_BYTES:
+        if len(text) >= limits.LINE_BYTES and "\n" not in text[: limits.LINE_BYTES]:
             raise _too_long(number)
         whole, end, unfinished = text.rpartition("\n")
         if end:
-            yield number, whole.replace("\0", "").split("\n"), '"' in whole
-            number += whole.count("\n") + 1
+            count = whole.count("\n") + 1
+            yield RowBlock(number, whole.replace("\0", ""), count, separator)
+            number += count
     if unfinished:
-        yield number, [unfinished.replace("\0", "")], '"' in unfinished
+        yield RowBlock(number, unfinished.replace("\0", ""), 1, separator)
 
 
 def _too_long(number: int) -> BadFileError:

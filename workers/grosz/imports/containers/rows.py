@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 _WRAPPED = re.compile(r'="([^"]*)"')
@@ -22,13 +24,19 @@ def bare(cell: str) -> str:
     return match[1].strip(_PADDING) if cell.startswith("=") and (match := _WRAPPED.fullmatch(cell)) else cell
 
 
-class RowBlock(NamedTuple):
+@dataclass
+class RowBlock:
     """Many lines of a CSV file, with no quotation mark, so that each line is a row and each separator ends a cell."""
 
     line: int
     """The number of the first."""
-    lines: list[str]
+    text: str
+    count: int
     separator: str
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
 
     def rows(self, start: int = 0, stop: int | None = None) -> Iterator[RawRow]:
         for line, text in enumerate(self.lines[start:stop], start=self.line + start):
@@ -36,9 +44,8 @@ class RowBlock(NamedTuple):
 
     def columns(self, width: int) -> list[list[str]] | None:
         """The cells as typed, if every line has this many."""
-        cells = f"{self.separator}\n{self.separator}".join(self.lines).split(self.separator)
-        count = len(self.lines)
-        if len(cells) != count * (width + 1) - 1 or cells[width :: width + 1].count("\n") != count - 1:
+        cells = self.text.replace("\n", f"{self.separator}\n{self.separator}").split(self.separator)
+        if len(cells) != self.count * (width + 1) - 1 or cells[width :: width + 1].count("\n") != self.count - 1:
             return None
         return [cells[index :: width + 1] for index in range(width)]
 
@@ -51,4 +58,4 @@ def rows_below(line: int, rows: Rows) -> Rows:
         if item.line > line:
             yield item
         elif isinstance(item, RowBlock) and (lines := item.lines[line + 1 - item.line :]):
-            yield RowBlock(line + 1, lines, item.separator)
+            yield RowBlock(line + 1, "\n".join(lines), len(lines), item.separator)

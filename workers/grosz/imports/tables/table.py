@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
-from itertools import chain
+from itertools import chain, groupby
+from operator import itemgetter
 from typing import Protocol, TypeVar
 
 from grosz.imports import limits
@@ -106,7 +107,7 @@ class InputTable:
         columns = block.columns(len(self._header.row.cells))
         if columns is None or any(bare(cell) for column in columns[self.width :] for cell in set(column)):
             return None
-        firsts = map(bare, set(columns[0]))
+        firsts = map(bare, set(map(itemgetter(0), groupby(columns[0]))))  # Comparing is quicker than hashing.
         return columns if all(cell not in ("", _FENCE) and not _TOTAL.fullmatch(cell) for cell in firsts) else None
 
     def _sampled(self, rows: Rows) -> tuple[list[RawRow], Rows]:

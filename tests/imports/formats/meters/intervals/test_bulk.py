@@ -6,10 +6,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from grosz.dates import WARSAW
-from grosz.imports import read_inputs
+from grosz.imports import drafts, read_inputs
 from grosz.imports.containers import encoding
 from grosz.imports.formats.meters.intervals.bulk import DaysAtOnce
 from grosz.imports.formats.meters.intervals.rows import IntervalRows
+from grosz.imports.sound_runs import SoundRuns
 
 HEADINGS = [
     "point;start;minutes;kWh",
@@ -74,3 +75,22 @@ def test_only_a_day_with_something_unusual_is_read_row_by_row(load, monkeypatch)
     ]
     assert [data["wh"] for data in load("start;Wh", *rows, "").data] == [[1, 1], [1, None], [1, 1]]
     assert lines == [4, 5]
+
+
+def test_runs_are_named_and_judged_as_any_other_event_is(save, monkeypatch):
+    points = ["A", "B\\/", "Łąka", "590000000000000013", "590000000000000014"]
+    values = {14: ("1", "2"), 15: ("1", "2"), 16: ("", "0")}
+    rows = [
+        f"{point};2026-04-{day} {hour}:00;{'2000001' if (point, day, hour) == (points[3], 15, 1) else kwh};{export}"
+        for point in points
+        for day, (kwh, export) in values.items()
+        for hour in (0, 1)
+    ]
+    path = save("point;start;kWh;export kWh", *rows)
+    vouched, vouch_for = [], SoundRuns.vouch_for
+    monkeypatch.setattr(SoundRuns, "vouch_for", lambda *given: vouched.append(vouch_for(*given)) or vouched[-1])
+    quick = all_that_is_told(path)
+    assert any(vouched)
+    assert any("data.wh.1" in (message.problem or "") for message in quick[0])
+    monkeypatch.setattr(drafts, "_RUN", None)
+    assert all_that_is_told(path) == quick

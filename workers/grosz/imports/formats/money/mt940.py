@@ -8,9 +8,8 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple, cast
-
-from mt940 import models, tags
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from grosz.imports.containers.encoding import polish_encoding
 from grosz.imports.drafts import Outcome, Place
@@ -21,12 +20,14 @@ from grosz.imports.message import BadRowError, shown
 from grosz.imports.remarks import Remarks
 from grosz.money import ZERO
 
+if TYPE_CHECKING:
+    from mt940 import models, tags
+
 # Before a statement's first field may stand SWIFT's blocks, a brace, or the marks of a teleprinter.
 _FRAME = r"(?:[\x00-\x20\ufeff$-]|\{[1-5S]:(?:[^{}\n]|\{[^{}\n]*\})*\}|\{4:|[{}])*+"
 _FIELD = re.compile(rf"(?:{_FRAME}(?=:20:)|[ \t]*):(20|21|25P?|28C?|34F|13D|6[02][FM]?|61|6[45]|86|90[CD]|NS):(.*)")
 _STARTS = re.compile(rf"^{_FRAME}:20:.*\n(?:.*\n){{0,9}}?[ \t]*:25P?:", re.MULTILINE)
 _TOTAL = re.compile(r"[0-9]*([A-Z]{3})([0-9,]+)")
-_ENTRY, _BALANCE, _NO_CONTEXT = tags.Statement(), tags.OpeningBalance(), models.Transactions()
 
 
 class _Field(NamedTuple):
@@ -100,8 +101,17 @@ def _add(statement: BankStatement, field: _Field, before: str) -> None:
         statement.lines[-1] = StatementLine(*statement.lines[-1][:5], *details_in(field.lines))
 
 
+@cache
+def _grammar() -> tuple["tags.Statement", "tags.OpeningBalance", "models.Transactions"]:
+    """Of an entry and a balance, and an empty context. The library is slow to import, and most files need none."""
+    from mt940 import models, tags
+
+    return tags.Statement(), tags.OpeningBalance(), models.Transactions()
+
+
 def _balance(text: str) -> Decimal:
-    if not (found := _BALANCE.re.match(text)):
+    _, balance, _ = _grammar()
+    if not (found := balance.re.match(text)):
         raise BadRowError("a balance reads like C260210PLN258,30")
     amount = re.split("[^0-9.,]", text[found.start("amount") :])[0]
     return amount_of(amount, is_debit=found["status"].upper() == "D", currency=found["currency"])
@@ -115,10 +125,11 @@ def _total(text: str, tag: str) -> Decimal:
 
 def _entry(text: str, place: Place) -> StatementLine:
     """RC takes a credit back, so it is money out."""
-    if not (found := _ENTRY.re.match(text)) or not found["id"]:
+    entry, _, no_context = _grammar()
+    if not (found := entry.re.match(text)) or not found["id"]:
         raise BadRowError("an entry reads like 2602100210C86,10N152NONREF//123")
     status = found["status"].upper()
-    amount, said = amount_of(found["amount"], is_debit=status in ("D", "RC")), _ENTRY(_NO_CONTEXT, found.groupdict())
+    amount, said = amount_of(found["amount"], is_debit=status in ("D", "RC")), entry(no_context, found.groupdict())
     day = cast(date, said.get("entry_date") or said["date"])
     own, _, banks = text[found.end("id") :].partition("//")
     return StatementLine(place, checked_day(date(day.year, day.month, day.day)), amount, banks or own, "R" in status)

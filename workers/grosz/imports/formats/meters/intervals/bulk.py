@@ -1,9 +1,9 @@
 """The quick way through a long plain table: a day's rows at once. Anything unusual is left to the row's own reader."""
 
+from array import array
 from collections.abc import Callable, Iterator
 from datetime import date
-from itertools import groupby
-from operator import itemgetter
+from itertools import takewhile
 from typing import NamedTuple, cast
 
 from grosz.imports.formats import stamps
@@ -12,13 +12,24 @@ from grosz.imports.formats.meters.intervals.rows import IntervalRows
 from grosz.imports.tables.columns import ColumnReader
 from grosz.imports.tables.table import TableRow
 
+_MOST_IN_A_DAY = 100
+_DAYS_REMEMBERED = 4096
+_DayAndMinutes = tuple[date, int | None]
+
 
 class _When(NamedTuple):
-    day_and_minutes: tuple[date, int | None] | None
+    day_and_minutes: _DayAndMinutes
     quarter: int
 
 
-_UNUSUAL = _When(None, 0)
+class _Run(NamedTuple):
+    """Rows in a row, of one day and one length. Most points' have the very same cells."""
+
+    cells: list[list[str]]
+    """Of each column that says when."""
+    day_and_minutes: _DayAndMinutes | None
+    """None if the stamps are unusual, or one is repeated."""
+    quarters: bytes
 
 
 class DaysAtOnce:
@@ -29,34 +40,58 @@ class DaysAtOnce:
         self._when = ColumnReader(table, list(stamps.COLUMNS), self._when_of)
         fields = [rows.energy, rows.export] if rows.export else [rows.energy]
         self._energies = [ColumnReader(table, [field], _usual_energy(field)) for field in fields]
+        self._runs: dict[tuple[str, ...], _Run] = {}
+        """By its first row's cells."""
 
     def take(self, columns: list[list[str]], first_line: int) -> Iterator[tuple[int, int]]:
         """Adds the runs of rows that are usual. Gives where each other run starts and stops, when its turn comes."""
-        when = [found or _UNUSUAL for found in self._when.read(columns)]
-        quarters = bytes(map(itemgetter(1), when))
+        when = [columns[index] for index in self._when.indexes]
         energies = [reader.read(columns) for reader in self._energies]
         start = 0
-        for (series, day), run in groupby(zip(self._series.read(columns), map(itemgetter(0), when), strict=True)):
-            stop = start + len(list(run))
-            values = [column[start:stop] for column in energies]
-            if not (series and day and self._add(series, day, quarters[start:stop], values, first_line + start)):
-                yield start, stop
-            start = stop
+        for end, series in self._series.runs(columns):
+            while start < end:
+                run = self._run(when, start, end)
+                stop = start + len(run.cells[0])
+                values = [column[start:stop] for column in energies]
+                if not (series and self._add(series, run, values, first_line + start)):
+                    yield start, stop
+                start = stop
 
-    def _add(
-        self,
-        series: tuple[str, Direction],
-        day_and_minutes: tuple[date, int | None],
-        quarters: bytes,
-        values: list[list[int | None]],
-        line: int,
-    ) -> bool:
-        (point, direction), (day, minutes) = series, day_and_minutes
-        directions: tuple[Direction, ...] = ("use", "export") if direction == "use" else ("export",)
-        if None in values[0] or None in values[-1]:
+    def _run(self, when: list[list[str]], start: int, end: int) -> _Run:
+        """The one that starts at this row, and stops by that one."""
+        first = tuple([column[start] for column in when])
+        known = self._runs.get(first)
+        if known and (stop := start + len(known.cells[0])) <= end and known.cells == [c[start:stop] for c in when]:
+            return known
+        run = self._read_run([column[start : min(end, start + _MOST_IN_A_DAY)] for column in when])
+        if len(self._runs) > _DAYS_REMEMBERED:
+            self._runs.clear()
+        count = len(run.cells[0])
+        is_cut_short = start + count == len(when[0])
+        if not (is_cut_short or (known and len(known.cells[0]) > count)):
+            self._runs[first] = run
+        return run
+
+    def _read_run(self, when: list[list[str]]) -> _Run:
+        first, *rest = self._when.read_own(when)
+        day = first and first.day_and_minutes
+        rows = [first, *takewhile(lambda row: (row and row.day_and_minutes) == day, rest)]
+        quarters = bytes([row.quarter for row in rows if row])
+        is_usual = len(set(quarters)) == len(rows)
+        return _Run([column[: len(rows)] for column in when], day if is_usual else None, quarters)
+
+    def _add(self, series: tuple[str, Direction], run: _Run, values: list[list[int | None]], line: int) -> bool:
+        if run.day_and_minutes is None:
             return False
-        energies = dict(zip(directions, cast("list[list[int]]", values), strict=False))
-        return self._rows.profile.add_new(point, day, quarters, energies, minutes=minutes, line=line)
+        (point, direction), (day, minutes) = series, run.day_and_minutes
+        try:
+            energies = {direction: array("q", cast("list[int]", values[0]))}
+            if len(values) > 1:
+                export = array("q", cast("list[int]", values[1]))
+                energies.setdefault("export", export)
+        except TypeError:  # A None.
+            return False
+        return self._rows.profile.add_new(point, day, run.quarters, energies, minutes=minutes, line=line)
 
     def _series_of(self, row: TableRow) -> tuple[str, Direction] | None:
         kind = self._rows.kind(row)

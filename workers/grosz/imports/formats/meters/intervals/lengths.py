@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from operator import itemgetter
 
@@ -36,10 +36,16 @@ class DayRows:
     def stretches(self, lengths: Sequence[int]) -> list[Stretch]:
         minutes, first, count = lengths[0], self.quarters[0], len(lengths)
         step = minutes // 15
-        if lengths.count(minutes) == count and list(self.quarters) == list(range(first, first + count * step, step)):
+        if lengths.count(minutes) == count and self.quarters == _unbroken(first, count, step):
             return [Stretch(minutes, first // step, self.values)]
         rows = sorted(zip(self.quarters, lengths, self.values, strict=True))
         return [_stretch(minutes, run) for minutes, run in groupby(rows, key=itemgetter(1))]
+
+
+@lru_cache(1024)
+def _unbroken(first: int, count: int, step: int) -> bytes:
+    """A day has 100 quarter-hours at most."""
+    return bytes(range(first, min(first + count * step, 100), step))
 
 
 def _stretch(minutes: int, rows: Iterator[tuple[int, int, int]]) -> Stretch:

@@ -1,5 +1,6 @@
 """Gathers intervals, which come in any order, into events for each point and day."""
 
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
@@ -11,7 +12,7 @@ from grosz.imports.formats.stamps import Location, Locator
 from grosz.imports.message import BadRowError
 from grosz.imports.remarks import Remarks
 
-Energies = Mapping[Direction, list[int]]
+Energies = Mapping[Direction, "array[int]"]
 
 TAKE_THE_HOURS = (
     "Daily totals cannot be billed by zone or by the hour. "
@@ -55,18 +56,19 @@ class Profile:
     def add_new(
         self, point: str, day: date, quarters: bytes, energies: Energies, *, minutes: int | None, line: int
     ) -> bool:
-        """Adds rows at once, if they are all new and as long as the day's others. Else it adds none."""
-        distinct = set(quarters)
-        series = [self.days_of(point, direction) for direction in energies]
-        if len(distinct) < len(quarters) or not all(
-            _fit(days[day], distinct, minutes) for days in series if day in days
-        ):
-            return False
-        for days, values in zip(series, energies.values(), strict=True):
-            rows = days.get(day) or days.setdefault(day, DayRows(line))
-            rows.quarters += quarters
-            rows.values.fromlist(values)
-            rows.stated += bytes([minutes]) * len(quarters) if minutes else b""
+        """Adds rows of distinct quarters at once, if all are new and as long as the day's others. Else it adds none."""
+        for direction in energies:
+            if (rows := self.days_of(point, direction).get(day)) and not _fit(rows, set(quarters), minutes):
+                return False
+        stated = bytes([minutes]) * len(quarters) if minutes else b""
+        for direction, values in energies.items():
+            days = self._series[point, direction]
+            if rows := days.get(day):
+                rows.quarters += quarters
+                rows.values += values
+                rows.stated += stated
+            else:
+                days[day] = DayRows(line, bytearray(quarters), values, bytearray(stated))
         return True
 
     def days_of(self, point: str, direction: Direction) -> dict[date, DayRows]:

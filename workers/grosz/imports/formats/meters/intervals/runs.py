@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, time
+from itertools import repeat
 from typing import NamedTuple
 
 from grosz.imports.drafts import LATE, Draft, Place
@@ -41,7 +42,8 @@ class MeterDay(NamedTuple):
     def drafts(self, place: Place, *, at: time = LATE) -> Iterator[Draft]:
         """One event, unless the length changes within the day."""
         version = f", version {at.microsecond + 1}" if at.microsecond else ""
-        for position, (use, export) in enumerate(self._pairs()):
+        pairs = self._pairs() if self.export else zip(self.use, repeat(None))
+        for position, (use, export) in enumerate(pairs):
             start = start_of(self.day, minutes_in=use.minutes * use.first)
             data = {"start": start, "minutes": use.minutes, "wh": _watt_hours(use.milliwatt_hours)}
             if export:
@@ -64,12 +66,13 @@ class MeterDay(NamedTuple):
 
 def _watt_hours(milliwatt_hours: Sequence[int]) -> list[int | None]:
     """Rounds the running total, not each value, so that the day's sum is kept."""
-    floors = [value // 1000 for value in milliwatt_hours]
-    if sum(floors) * 1000 == sum(milliwatt_hours):  # No value has a fraction, and none is a gap.
+    exact = list(milliwatt_hours)  # An array would make its integers anew for each pass.
+    floors = [value // 1000 for value in exact]
+    if sum(floors) * 1000 == sum(exact):  # No value has a fraction, and none is a gap.
         return [*floors]
     whole: list[int | None] = []
     total = given = 0
-    for value in milliwatt_hours:
+    for value in exact:
         if value == GAP:
             whole.append(None)
         else:
