@@ -24,25 +24,16 @@ _ABOUT = {topics.READINGS: POINT, topics.CONTRACTS: CONTRACT, topics.QUOTES: MAR
 _RUN, _SPOT = "meter.intervals", "spot.prices"
 _IS_OF_MARKET = "EXISTS (SELECT FROM facts WHERE subject = {} AND about = 'm')"
 _COLUMNS = "time_us, sent, id, source, quarter, step, body, export, subject, type, about, last_day"
-_INSERT = f"""
-    WITH given AS (
-        SELECT * FROM unnest(
-            $1::bigint[], $2::bigint[], $3::text[], $4::text[], $5::integer[], $6::smallint[], $7::bytea[],
-            $8::bytea[], $9::text[], $10::text[], $11::"char"[], $12::date[]
-        ) WITH ORDINALITY AS given ({_COLUMNS}, position)
-    ), added AS (
-        INSERT INTO facts ({_COLUMNS}) SELECT {_COLUMNS} FROM given ON CONFLICT DO NOTHING RETURNING id, source
-    )
-    SELECT position - 1 FROM given
-    WHERE (SELECT count(*) FROM added) < cardinality($1) AND (id, source) NOT IN (SELECT * FROM added)
-"""
 _SEND_AGAIN = f"""
     INSERT INTO facts ({_COLUMNS}) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
     ON CONFLICT (id, source) DO UPDATE SET sent = $2, body = $7 WHERE facts.sent < $2
 """
-_NAMES = "unnest($1::text[], $2::text[]) AS name (an_id, its_source)"
-_IS_NAMED = "(id, source) = (an_id, its_source)"
-_PACKS_NAMED = f"SELECT {packs.AS_FACT}, NULL, NULL FROM packs_naming($1, $2) AS listed"
+_NAMED = f"""
+    SELECT fact.* FROM unnest($1::text[], $2::text[]) AS name (an_id, its_source), LATERAL (
+        SELECT {_COLUMNS} FROM facts WHERE (id, source) = (an_id, its_source) OFFSET 0
+    ) AS fact
+    UNION ALL SELECT {packs.AS_FACT}, NULL, NULL FROM packs_naming($1, $2) AS listed
+"""
 _PACKS_WANTED = "packed_names AS listed WHERE listed.point = wanted.point AND month > first_day - interval '1 month'"
 
 
@@ -113,28 +104,32 @@ def event_from(type: str, body: bytes) -> Event:
 
 async def store(db: Connection, rows: Sequence[FactRow]) -> Stored:
     """Of two with one name the first stands. A file's row that is sent again counts as new, since order decides."""
-    first_with: dict[Name, int] = {}
-    for position, row in enumerate(rows):
-        first_with.setdefault(row[2:4], position)
-    if not rows:
-        return Stored([], [])
-    # Sorted, so that two workers who hold the same messages cannot deadlock.
-    tried = [first_with[name] for name in sorted(first_with)]
-    given = columns(rows[n] for n in tried)
-    known = {tried[n] for (n,) in await db.fetch(_INSERT, *given)}
-    # Asked after the insert, which has waited for anyone who was packing one of these names.
-    packed = _by_name(await db.fetch(_PACKS_NAMED, *given[2:4]), first_with)
-    if not known and not packed and len(tried) == len(rows):
-        return Stored(tried, [])
-    if not_new := [name for name in packed if first_with[name] not in known]:
-        await db.execute(f"DELETE FROM facts USING {_NAMES} WHERE {_IS_NAMED}", *columns(not_new))
-    added = set(tried) - known - {first_with[name] for name in packed}
-    again = await _compare(db, {n: row for n, row in enumerate(rows) if n not in added})
+    first_with = {row[2:4]: position for position, row in reversed(list(enumerate(rows)))}
+    while True:
+        stored = await named(db, first_with)
+        # Sorted, so that two workers who hold the same messages cannot deadlock.
+        added = [first_with[name] for name in sorted(first_with) if name not in stored]
+        if await _add(db, [rows[n] for n in added]):
+            break
+    if len(added) == len(rows):
+        return Stored(added, [])
+    stored |= {rows[n][2:4]: rows[n] for n in added}
+    again = await _compare(db, {n: rows[n] for n in sorted(set(range(len(rows))).difference(added))}, stored)
     return Stored([*added, *again.new], again.conflicting)
 
 
-async def _compare(db: Connection, rows: dict[int, FactRow]) -> Stored:
-    stored = await named(db, {row[2:4] for row in rows.values()})
+async def _add(db: Connection, rows: Sequence[FactRow]) -> bool:
+    """Not if another worker has just stored one of them. Looking first and copying costs less than `ON CONFLICT`."""
+    try:
+        if rows:
+            async with db.transaction():
+                await db.copy_records_to_table("facts", records=rows, columns=FactRow._fields)
+    except asyncpg.UniqueViolationError:
+        return False
+    return True
+
+
+async def _compare(db: Connection, rows: dict[int, FactRow], stored: dict[Name, FactRow]) -> Stored:
     outcome, resent = Stored([], []), {}
     for position, row in rows.items():
         name = row[2:4]
@@ -148,8 +143,7 @@ async def _compare(db: Connection, rows: dict[int, FactRow]) -> Stored:
 
 
 async def named(db: Connection, names: Collection[Name]) -> dict[Name, FactRow]:
-    query = f"SELECT {_COLUMNS} FROM facts JOIN {_NAMES} ON {_IS_NAMED} UNION ALL {_PACKS_NAMED}"
-    return _by_name(await db.fetch(query, *columns(names)), set(names)) if names else {}
+    return _by_name(await db.fetch(_NAMED, *columns(names)), names) if names else {}
 
 
 async def with_ids(db: Connection, ids: Collection[str]) -> list[FactRow]:
@@ -161,7 +155,7 @@ async def with_ids(db: Connection, ids: Collection[str]) -> list[FactRow]:
         """,
         ids,
     )
-    return list((await named(db, [(id, source) for id, source in names])).values())
+    return list((await named(db, {(id, source) for id, source in names})).values())
 
 
 async def latest_about(db: Connection, subject: str, *, limit: int) -> list[FactRow]:
