@@ -5,7 +5,10 @@ translated, and `{*}` is dropped. A sentence that fits no pattern stays in Engli
 """
 
 import re
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+from grosz.desk.words import uploads
 
 _PATTERNS = {
     # Holds.
@@ -40,8 +43,9 @@ _PATTERNS = {
     "The rulebook has no figures for prosumers.": "W konfiguracji brakuje danych dla prosumentów.",
     "There is no RCEm for {}": "Brak RCEm za {}",
     "There is no deposit factor for {}.": "Brak współczynnika depozytu za {}.",
-    "Meter {} has the registers {} on {d}, and the contract's group needs {}.": (
-        "Licznik {} ma strefy {} w dniu {}, a grupa taryfowa z umowy wymaga stref: {}."
+    "Meter {} has the registers {} on {d}, and the contract's group needs {}.{*}": (
+        "Licznik {} ma strefy {} w dniu {}, a grupa taryfowa z umowy wymaga stref: {}. Przy zmianie grupy wpisz "
+        "odczyty starych i nowych stref z dnia przed zmianą."
     ),
     "No reading has come since {d}, and {} periods are estimated.": "Brak odczytu od {}. Okresów szacowanych: {}.",
     "No reading has come for {d}, and there is no basis for an estimate.": (
@@ -158,6 +162,13 @@ _PATTERNS = {
     "{} is not an offer; there are {}": "nie ma oferty {}; dostępne są: {}",
     "{} is not a known type": "nieznany typ {}",
     "{} is not one of {}": "{} nie należy do: {}",
+    "too high for a price in zł/kWh; if {n} is in grosze, write {n}": (
+        "to za dużo jak na cenę w zł/kWh; jeśli {} to grosze, wpisz {}"
+    ),
+    "not the sum of the zones beside it": "to nie jest suma podanych stref",
+    "give only one of nip, eu_vat and tax_id": "podaj tylko jedno: NIP, VAT UE albo zagraniczny numer podatkowy",
+    "cannot be removed; leave it out to keep it as it is": "tego nie można usunąć",
+    "a point is listed twice": "ten sam punkt podano dwa razy",
     "missing": "brak wartości",
     "net_billing needs a valuation: monthly or hourly": "net-billing wymaga wyceny miesięcznej albo godzinowej",
     "net_metering has no valuation; leave it out": "system opustów nie ma wyceny; zostaw ją pustą",
@@ -165,6 +176,9 @@ _PATTERNS = {
 }
 _HOLE = re.compile(r"\{([dntw*]?)\}")
 _PLACED = re.compile(r"([\w.]+): (.+)", re.DOTALL)
+_OF_A_FILE = re.compile(r"(.+?): (.+)\.", re.DOTALL)
+# Not within a quoted cell, which the words after it follow.
+_SENTENCE_END = re.compile(r"\. (?=[A-Z])(?!.*['\"]: )")
 _ISO_DAY = re.compile(r"\b(\d{4})-(\d\d)-(\d\d)\b")
 _MATCHES = {
     "*": "(.{0,600})",
@@ -177,27 +191,44 @@ _MATCHES = {
 _LONGEST = 1000
 
 
-@cache
-def _compiled() -> list[tuple[re.Pattern[str], list[str], str]]:
-    def pattern(parts: list[str]) -> re.Pattern[str]:
-        return re.compile("".join(_MATCHES[part] if n % 2 else re.escape(part) for n, part in enumerate(parts)))
+class _Phrasebook:
+    def __init__(self, patterns: Mapping[str, str]) -> None:
+        self._patterns = patterns
 
-    split = ((_HOLE.split(english), polish) for english, polish in _PATTERNS.items())
-    return [(pattern(parts), parts[1::2], polish) for parts, polish in split]
+    @cached_property
+    def _compiled(self) -> list[tuple[re.Pattern[str], list[str], str]]:
+        def pattern(parts: list[str]) -> re.Pattern[str]:
+            return re.compile("".join(_MATCHES[part] if n % 2 else re.escape(part) for n, part in enumerate(parts)))
+
+        split = ((_HOLE.split(english), polish) for english, polish in self._patterns.items())
+        return [(pattern(parts), parts[1::2], polish) for parts, polish in split]
+
+    def translated(self, english: str, inner: Callable[[str], str]) -> str:
+        for pattern, holes, polish in self._compiled:
+            if found := pattern.fullmatch(english):
+                said = zip(holes, found.groups(), strict=True)
+                return polish.format(*(inner(text) if hole == "t" else _filled(hole, text) for hole, text in said))
+        return english
+
+
+_STORED, _OF_FILES = _Phrasebook(_PATTERNS), _Phrasebook(uploads.SENTENCES)
 
 
 def in_polish(english: str) -> str:
     if len(english) > _LONGEST:
         return english
+    if (file := _OF_A_FILE.fullmatch(english)) and (told := _of_a_file(file[2])) != file[2]:
+        return f"{file[1]}: {told}."
     if "; " in english and all(map(_PLACED.fullmatch, faults := english.split("; "))):
         return "; ".join(map(in_polish, faults))
     placed = _PLACED.fullmatch(english)
     if placed and (inner := in_polish(placed[2])) != placed[2]:
         return f"{placed[1]}: {inner}"
-    for pattern, holes, polish in _compiled():
-        if found := pattern.fullmatch(english):
-            return polish.format(*map(_filled, holes, found.groups()))
-    return english
+    return _STORED.translated(english, in_polish)
+
+
+def _of_a_file(english: str) -> str:
+    return ". ".join(_OF_FILES.translated(each, _of_a_file) for each in _SENTENCE_END.split(english))
 
 
 def _filled(hole: str, text: str) -> str:
@@ -205,4 +236,4 @@ def _filled(hole: str, text: str) -> str:
         return re.sub(r" and (\d+) more", r" i \1 dalszych", _ISO_DAY.sub(r"\3.\2.\1", text).replace(" to ", "–"))
     if hole == "n":
         return text.replace(",", "\u00a0").replace(".", ",")
-    return in_polish(text) if hole == "t" else text
+    return text
