@@ -1,10 +1,12 @@
 """Chromium, with scripts off, does each action through `grosz desk` against real workers."""
 
+import asyncio
 import os
+import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AsyncExitStack, ExitStack, contextmanager
 from decimal import Decimal
 
 import pytest
@@ -14,6 +16,7 @@ from grosz.desk.actions.catalogue import ACTIONS
 from grosz.desk.pages.routes import ROUTES
 from tests.desk import portfolio
 from tests.desk.portfolio import MARKUP, POINTS, TODAY
+from tests.desk.provider import CLIENT, SECRET, running_provider
 from tests.desk.staging import example_of
 from tests.support.services import GROSZ, FleetEnvironment, eventually
 
@@ -38,8 +41,8 @@ def live(servers, billed, tmp_path_factory):
 
 
 @contextmanager
-def desk_command(live, *arguments):
-    env = os.environ | {"GROSZ_DATABASE_URL": live.database_url}
+def desk_command(live, *arguments, **variables):
+    env = os.environ | {"GROSZ_DATABASE_URL": live.database_url} | variables
     with subprocess.Popen([*GROSZ, "desk", "--port=0", *arguments], env=env, stdout=subprocess.PIPE, text=True) as desk:
         try:
             yield desk
@@ -247,6 +250,62 @@ def test_a_loss_is_accepted(page, live):
     click(page.locator("#losses"), "Accept the loss")
     carry_through(page, live)
     assert sql(live, "SELECT accepted_by, accepted_because FROM losses") == [("anna", "Agreed by phone")]
+
+
+def test_a_mistake_is_mended_a_stale_preview_shown_again_and_a_form_sent_once(page, new_page, live):
+    def credit(tab, amount):
+        tab.goto("/actions/credit?contract=UPLOAD")
+        tab.get_by_label("A goodwill credit").check()
+        tab.get_by_label("Net amount").fill(amount)
+        tab.get_by_label("Description").fill("Za zwłokę")
+
+    credit(page, "50 gr")
+    page.get_by_label("Why", exact=True).press("Enter")
+    expect(page.get_by_label("Net amount")).to_have_accessible_description(re.compile("Enter it in złoty"))
+    expect(page.get_by_label("Description")).to_have_value("Za zwłokę")
+    page.get_by_label("Net amount").fill("0,50")
+    preview(page)
+
+    colleague = new_page()
+    credit(colleague, "0.5")
+    carry_through(colleague, live)
+    page.locator("#confirm").click()
+    expect(page.locator("#stale")).to_be_visible()
+    expect(page.locator("#twin")).to_be_visible()
+    page.locator("#confirm").click()
+    expect(page.locator("#done")).to_be_visible()
+    page.go_back()
+    page.reload()
+    expect(page.locator("#done")).to_be_visible()
+    assert sql(live, "SELECT count(*) FROM facts WHERE subject = 'UPLOAD' AND type = 'charge.added'") == [(2,)]
+
+
+@contextmanager
+def provider_apart():
+    """On a loop of its own, as Playwright has this thread's."""
+    loop, stack = asyncio.new_event_loop(), AsyncExitStack()
+    with ThreadPoolExecutor(1) as apart:
+        provider = apart.submit(loop.run_until_complete, stack.enter_async_context(running_provider())).result()
+        apart.submit(loop.run_forever)
+        try:
+            yield provider
+        finally:
+            asyncio.run_coroutine_threadsafe(stack.aclose(), loop).result()
+            loop.call_soon_threadsafe(loop.stop)
+    loop.close()
+
+
+def test_a_clerk_logs_in_through_openid_connect_and_out_again(browser, live):
+    with provider_apart() as provider, browser.new_context(locale="en-GB") as context:
+        login = {"ISSUER": provider.issuer, "CLIENT_ID": CLIENT, "CLIENT_SECRET": SECRET}
+        with desk_command(live, **{f"GROSZ_DESK_OIDC_{name}": value for name, value in login.items()}) as desk:
+            base, page = desk.stdout.readline().strip().removeprefix("GROSZ_DESK_URL="), context.new_page()
+            page.goto(f"{base}actions/terminate?contract=TWO")
+            expect(page.locator(".me .name")).to_have_text("anna@example.com clerk")
+            page.get_by_label("The customer gave notice").check()
+            preview(page)
+            page.get_by_role("button", name="Log out").click()
+            assert context.request.get(f"{base}api/today").status == 401
 
 
 def test_customers_text_stays_text_even_with_scripts_on(new_page):

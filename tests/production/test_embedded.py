@@ -5,6 +5,7 @@ import signal
 import subprocess
 from contextlib import contextmanager, suppress
 from itertools import takewhile
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import asyncpg
 import psutil
@@ -70,6 +71,9 @@ def test_a_run_that_is_killed_at_any_stage_is_finished_by_the_next(tmp_path, mon
 def test_ctrl_c_ends_up_in_good_order_and_leaves_nothing(tmp_path):
     with started(tmp_path, "up", "--port", "0") as process:
         assert any(line.startswith("GROSZ_DATABASE_URL=") for line in process.stdout)
+        name, _, link = process.stdout.readline().strip().partition("=")
+        with build_opener(ProxyHandler({}), HTTPCookieProcessor()).open(link) as desk:
+            assert (name, b"Nothing waits for you" in desk.read()) == ("GROSZ_DESK_URL", True)
         assert len(working_in(tmp_path)) > 3
         os.killpg(process.pid, signal.SIGINT)
         said = process.communicate(timeout=60)[0]
