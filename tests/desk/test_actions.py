@@ -136,6 +136,59 @@ async def test_a_change_over_the_limit_is_shown_as_held_and_can_be_confirmed(des
     assert [holds[POINTS[id]].reason in outcome.text for id in ("TWO", "SECOND")] == [True, True]
 
 
+async def test_the_days_earlier_restatements_count_towards_the_limit_as_in_the_fleet(desk, fleet):
+    moved = {"reason": "moved", "last_day": "31.01.2026"}
+    await desk.do("terminate", {"contract": "END"}, moved)
+    await carry_out(fleet)
+    before, outcome = await documents(fleet), await desk.do("terminate", {"contract": "AMEND"}, moved)
+    await carry_out(fleet)
+    assert (await fleet.holds())[POINTS["AMEND"]].code == "approval_needed"
+    assert await documents(fleet) == before
+    assert [row for row in await foreseen(fleet, outcome) if row[3] == TODAY] == []
+
+
+async def test_a_likely_slip_is_pointed_out_though_no_document_shows_it(desk):
+    may, june = APRIL | {"date": "20.05.2026"}, {"from": "1.6.2026"}
+    for action, about, typed, words in (
+        ("reading", FIRST, may | {"registers.total": "1930"}, "over 3 times"),
+        ("reading", FIRST, may | {"registers.total": "153"}, "below the reading before"),
+        ("reading", FIRST, APRIL | {"date": "30.04.2025"}, "supplies nothing on 2025-04-30"),
+        ("reading", FIRST, APRIL | {"date": "15.03.2026"}, "above the next reading"),
+        ("reading", FIRST, APRIL | {"by": "customer"}, "ranks above it"),
+        ("reading", FIRST, APRIL | {"meter": "M7"}, "No earlier reading is of the meter M7"),
+        ("reading", {"contract": "ROOF"}, APRIL | {"meter": "M1"}, "interval data"),
+        ("amend", FIRST, june | {"prices.total": "9,5"}, "9.5 in place of 1"),
+        ("amend", FIRST, june | {"prices.day": "0,95"}, "G11 has no zone"),
+        ("amend", FIRST, june | {"trade_fee": "2500"}, "2,500 is unusual"),
+        ("amend", FIRST, {"from": "1.6.2027", "payment_days": "21"}, "Check its year"),
+        ("terminate", FIRST, {"reason": "seller", "last_day": "30.06.2027"}, "Check its year"),
+        ("credit", FIRST, CREDIT, "largest invoice, 159.90 zł"),
+    ):
+        preview = await desk.preview(action, about, typed)
+        assert words in "".join(preview.said("//*[@id='cautions']")), typed
+        assert preview.said("//*[@id='confirm']") == ["Send it all the same"]
+
+
+async def test_an_ordinary_action_gets_no_caution(desk):
+    for action, typed in (
+        ("amend", {"from": "1.6.2026", "prices.total": "0,95 zł/kWh", "trade_fee": "25"}),
+        ("amend", {"from": "1.6.2026", "points.0.group": "G12", "prices.day": "1,1", "prices.night": "0,6"}),
+        ("credit", CREDIT | {"net": "50"}),
+        ("reading", APRIL | {"date": "20.05.2026", "registers.total": "1 545"}),
+    ):
+        preview = await desk.preview(action, FIRST, typed)
+        assert preview.said("//*[@id='confirm']") == ["Confirm"], preview.text
+    assert "Since 2026-04-30 the meter has gone on by 85, in 20 days." in preview.text
+
+
+async def test_a_reading_needs_all_its_zones_and_its_meters_own_spelling(desk, fleet):
+    assert list((await desk.preview("reading", FIRST, APRIL | {"meter": "m 1"})).errors) == ["meter"]
+    await desk.do("amend", FIRST, {"from": "1.5.2026", "points.0.group": "G12"})
+    await carry_out(fleet)
+    form = await desk.preview("reading", FIRST, {"date": "20.05.2026", "registers.day": "5", "by": "operator"})
+    assert list(form.errors) == ["registers.night"]
+
+
 async def test_a_refusal_is_shown_before_it_is_sent(desk):
     preview = await desk.preview("terminate", FIRST, {"reason": "withdrawal"})
     assert "Termination: refused." in preview.text
@@ -163,6 +216,7 @@ async def test_what_intake_would_reject_is_an_error_beside_its_field_in_polish(d
         ("reading", APRIL | {"digits": "3"}, "registers.total", "Wskazanie ma więcej cyfr"),
         ("amend", {"from": "1.5.2026", "customer.nip": "123"}, "customer.nip", "Błędny NIP"),
         ("amend", {"from": "1.5.2026", "points_added.0.id": b.ppe(99)}, "points_added.0.operator", "Brak wartości"),
+        ("amend", {"from": "1.5.2026", "prices.total": "65"}, "prices.total", "jeśli 65 to grosze, wpisz 0,65"),
         ("terminate", {"reason": "moved"}, "last_day", "Ten powód wymaga"),
         ("credit", CREDIT | {"net": "0,005"}, "net", "Dozwolona liczba miejsc"),
     ):

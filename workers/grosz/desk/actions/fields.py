@@ -12,7 +12,8 @@ from grosz.imports.cells import dates, numbers
 from grosz.imports.message import BadValueError
 
 FieldKind = Literal["text", "lines", "code", "day", "month", "number", "money", "whole", "list", "radio", "yes_no"]
-_UNIT = re.compile(r"\s*(zł|zl|pln|kwh|m3|m³)$", re.IGNORECASE)
+_UNIT = re.compile(r"\s*((zł|zl|pln)(/kwh)?|kwh(/m[3³])?|m3|m³)$", re.IGNORECASE)
+_GROSZE = re.compile(r"\d\s*gr", re.IGNORECASE)
 _UNSEEN = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\u200b-\u200f\u202a-\u202e\ufeff]")
 _LONGEST = {"text": 1000, "lines": 1000, "code": 1_000_000}
 
@@ -91,7 +92,10 @@ def _day(text: str, say: DeskVoice) -> date:
             raise BadValueError("in a file, this would be a spreadsheet's count of days")
         return dates.day(text, order="day first")
     except BadValueError:
-        words = "Enter a real date, like 2026-01-31 or 31.01.2026.", "Wpisz istniejącą datę, na przykład 31.01.2026."
+        words = (
+            "Enter a real date with its whole year, like 2026-01-31 or 31.01.2026.",
+            "Wpisz istniejącą datę z pełnym rokiem, na przykład 31.01.2026.",
+        )
         raise _Unreadable(say(*words)) from None
 
 
@@ -105,10 +109,12 @@ def _month(text: str, say: DeskVoice) -> Month:
 def _number(text: str, say: DeskVoice, *, has_thousandths: bool) -> Decimal:
     """Like 1.250, it is taken only where the mark is the language's own, and three decimals make sense."""
     text = _UNIT.sub("", text)
+    if _GROSZE.search(text):
+        raise _Unreadable(say("Enter it in złoty: 65 gr is 0.65.", "Wpisz kwotę w złotych: 65 gr to 0,65."))
     if numbers.without_minus(text):
         raise _Unreadable(say("Enter it without a minus.", "Wpisz liczbę bez minusa."))
     if numbers.is_two_way(text) and not (has_thousandths and say(".", ",") in text):
-        either = f"{re.sub('[.,]', '', text)} {say('or', 'albo')} {text}0"
+        either = f"{re.sub('[.,]', '', text)} {say('or', 'albo')} {text + '0' if has_thousandths else text[:-1]}"
         raise _Unreadable(say(f"This can be read in two ways. Enter {either}.", f"To niejednoznaczne. Wpisz {either}."))
     try:
         return numbers.number(text)

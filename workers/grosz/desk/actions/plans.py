@@ -52,6 +52,8 @@ class ActionPlan(NamedTuple):
     events: Sequence[PlannedEvent] = ()
     notes: Sequence[Bilingual] = ()
     """What else a person should know. Like the effects, they must still be so at the confirmation."""
+    cautions: Sequence[Bilingual] = ()
+    """What looks like a mistake, and may be none."""
     problems: Sequence[Bilingual] = ()
     """Parts of the input that are left out."""
     also: Callable[[Connection], Awaitable[None]] | None = None
@@ -122,6 +124,7 @@ class ActionForm(NamedTuple):
     facts: Sequence[Line] = ()
     """What the action is about, shown above its fields."""
     role: StaffRole = StaffRole.clerk
+    facts_title: str = ""
 
 
 class Action(NamedTuple):

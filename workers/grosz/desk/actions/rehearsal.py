@@ -12,6 +12,7 @@ from grosz.billing.bank.entries import Placement
 from grosz.billing.contracts.history import links_in
 from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
+from grosz.billing.invoicing.approvals import RESTATEMENTS
 from grosz.billing.messages import changes_bills_from
 from grosz.billing.price_table import shared_values
 from grosz.billing.reconcile import PointFile
@@ -47,6 +48,8 @@ class StoredPart:
     books: Sequence[Books]
     on_their_way: Sequence[Event]
     waiting_changes: set[str]
+    restated: int
+    """The corrections that already count towards the day's limit on restatements."""
     counters: dict[str, int]
     bank: BankMoves
     left_out: int
@@ -59,6 +62,7 @@ class Rehearsal(DryRun):
     def __init__(self, stored: StoredPart, events: Iterable[Event], placed: Mapping[str, Placement]) -> None:
         """`placed` are the bank entries that the action may move, as they would then be."""
         super().__init__(stored.rules)
+        self._stored = stored
         self._large = set(stored.waiting_changes)
         self._serials |= Counter(stored.counters)
         self._take_up(stored)
@@ -72,6 +76,10 @@ class Rehearsal(DryRun):
         }
         for day in (stored.day, stored.day + DAY):
             self.bill(day)
+
+    def _limit(self, change: str, day: date) -> int:
+        is_shared = change.startswith(RESTATEMENTS) and day == self._stored.day
+        return max(0, super()._limit(change, day) - (self._stored.restated if is_shared else 0))
 
     def _take_up(self, stored: StoredPart) -> None:
         shelves = [*(file.events for file in stored.points), *(books.file.events for books in stored.books)]
@@ -112,6 +120,7 @@ async def stored_part(now: Present, routed: Sequence[Routed]) -> StoredPart:
         books=list((await load_books(db, contract_ids)).values()),
         on_their_way=await drafts.on_their_way(db, [*ids, *contract_ids]),
         waiting_changes={each.change for each in await changes.waiting(db) if each.is_counted} if ids else set(),
+        restated=await changes.restated_today(db) if ids and day == now.today.date else 0,
         counters=await lists.counters(db),
         bank=bank,
         left_out=max(len(concerned) - len(ids), len(set(named) - set(contract_ids))),

@@ -40,6 +40,7 @@ class Preview(BaseModel):
     point: str | None
     event_counts: dict[str, int]
     notes: list[Bilingual]
+    cautions: list[Bilingual] = []
     problems: list[Bilingual]
     twin: Twin | None
     effects: Effects
@@ -91,6 +92,7 @@ async def look(database: FleetDatabase, draft: ActionDraft, who: Visitor, say: D
         point=form.point,
         event_counts=Counter(event.type for event in events),
         notes=list(plan.notes),
+        cautions=list(plan.cautions),
         problems=list(plan.problems),
         twin=Twin(draft=twin[0], author=twin[1], at=twin[2]) if twin else None,
         effects=await asyncio.to_thread(effects_of, stored, events) if stored else Effects(),

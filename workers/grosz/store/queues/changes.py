@@ -59,6 +59,14 @@ _IS_COUNTED = """
 """
 
 
+async def restated_today(db: Connection) -> int:
+    """The corrections that restatements and terminations have caused on the billing day."""
+    count: int = await db.fetchval(
+        "SELECT count(corrects) FROM documents WHERE is_restated AND issue_date = (SELECT day FROM fleet)"
+    )
+    return count
+
+
 async def clear_small(db: Connection, settings: Settings) -> list[str]:
     """Returns the changes that still withhold something, cleared or not."""
     withholding = [change for (change,) in await db.fetch(_WITHHOLDING)]
@@ -68,8 +76,7 @@ async def clear_small(db: Connection, settings: Settings) -> list[str]:
         "DELETE FROM changes WHERE change <> ALL($1) AND NOT starts_with(change, $2)", withholding, _RULEBOOK
     )
     await db.execute("INSERT INTO changes (change) SELECT unnest($1::text[]) ON CONFLICT DO NOTHING", withholding)
-    corrected_today = "SELECT count(corrects) FROM documents WHERE is_restated AND issue_date = (SELECT day FROM fleet)"
-    restatements_left = restatement_limit(settings, await db.fetchval(corrected_today))
+    restatements_left = restatement_limit(settings, await restated_today(db))
     # One statement, so that the count and the test that it is whole see the same rows.
     await db.execute(
         f"""

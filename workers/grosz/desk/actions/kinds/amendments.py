@@ -1,17 +1,19 @@
 """Amending a contract. A field that is left empty keeps its value, so only what a person typed is ever sent."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
 from typing import Any
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.terms import Terms
 from grosz.dates import NEVER
 from grosz.desk.actions.fields import FieldKind, FormErrors, FormField, nested
+from grosz.desk.actions.kinds import cautions
 from grosz.desk.actions.kinds.targets import contract_of, point_of
 from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening
 from grosz.desk.views.points import point_as_of
 from grosz.desk.words.details import shown
-from grosz.desk.words.voice import DeskVoice
+from grosz.desk.words.voice import Bilingual, DeskVoice
 from grosz.events.contracts import Point, PowerPoint
 from grosz.events.prosumers import Prosumer
 from grosz.tariffs.rulebook import Rulebook
@@ -19,6 +21,7 @@ from grosz.tariffs.rulebook import Rulebook
 _REMOVE = "remove:"
 _POINT, _NEW_POINT = "points.0", "points_added.0"
 _AS_NUMBERS = ("phases",)
+_USUAL_PRICE, _USUAL_FEE = (Decimal("0.2"), Decimal(2)), (Decimal(1), Decimal(100))
 
 
 class _Section:
@@ -51,7 +54,8 @@ async def amend(opening: Opening) -> ActionForm:
     point = point_as_of(contract, id, now.today.date) if id else None
 
     async def plan(answers: Answers) -> ActionPlan:
-        return ActionPlan([answers.event("contract.amended", contract.id, _amendment(answers, contract, id))])
+        event = answers.event("contract.amended", contract.id, _amendment(answers, contract, id))
+        return ActionPlan([event], cautions=list(_cautions(answers, contract)))
 
     past = say(
         "It may lie in the past. Earlier days keep their terms.",
@@ -93,6 +97,42 @@ def _amendment(answers: Answers, contract: Contract, point: str | None) -> dict[
     return data
 
 
+def _cautions(answers: Answers, contract: Contract) -> Iterator[Bilingual]:
+    values, today = answers.values, answers.opening.now.today
+    then = contract.on(values["from"])
+    groups = [
+        *_groups(then),
+        *_groups(contract.on(NEVER)),
+        *(values[name] for name in values if name.endswith(".group")),
+    ]
+    yield from cautions.of_far_day(values["from"], today.date)
+    for name, price in values.items():
+        if name == "trade_fee" and price:
+            yield from cautions.of_price(name, price, then.trade_fee, usual=_USUAL_FEE)
+        elif name.startswith("prices."):
+            zone = name.removeprefix("prices.")
+            yield from cautions.of_price(name, price, (then.prices or {}).get(zone), usual=_USUAL_PRICE)
+            if zone not in _zones(groups, today.rules):
+                yield _unused_price(zone, ", ".join(sorted(set(groups))))
+
+
+def _unused_price(zone: str, groups: str) -> Bilingual:
+    return Bilingual.told(
+        lambda say: say(
+            f"The group {groups} has no zone {say.quoted(say.term(zone))}, so that price changes no bill.",
+            f"Grupa {groups} nie ma strefy {say.quoted(say.term(zone))}, więc ta cena nie zmieni żadnego rachunku.",
+        )
+    )
+
+
+def _groups(terms: Terms) -> list[str]:
+    return [point.group for point in terms.points.values() if isinstance(point, PowerPoint)]
+
+
+def _zones(groups: Iterable[str], rules: Rulebook) -> list[str]:
+    return list({zone: None for group in groups for zone in rules.groups.get(group, ())})
+
+
 def _typed(name: str, value: Any) -> Any:
     if name.endswith(_AS_NUMBERS):
         return int(value)
@@ -120,10 +160,12 @@ def _offer_fields(terms: Terms, rules: Rulebook, say: DeskVoice) -> Iterator[For
     if any(offer.has_package for offer in offers.values()):
         yield section.field("package", "yes_no", terms.has_package)
     if any(offer.traits.takes_own_prices for offer in offers.values()):
-        own = terms.prices or {}
-        for zone in {zone: None for zones in rules.groups.values() for zone in zones}:
-            yield section.field(f"prices.{zone}", "number", own.get(zone))
+        own, used = terms.prices or {}, _zones(_groups(terms), rules)
+        yield from (section.field(f"prices.{zone}", "number", own.get(zone)) for zone in used)
         yield section.field("trade_fee", "money", terms.trade_fee)
+        others = _Section(say("Prices for another tariff group", "Ceny dla innej grupy taryfowej"), say)
+        for zone in (zone for zone in _zones(rules.groups, rules) if zone not in used):
+            yield others.field(f"prices.{zone}", "number", own.get(zone))
 
 
 def _billing_fields(contract: Contract, terms: Terms, say: DeskVoice) -> Iterator[FormField]:

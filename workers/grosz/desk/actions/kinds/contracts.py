@@ -1,8 +1,12 @@
 """Terminating a contract, crediting or charging its customer, and voiding an event."""
 
+from decimal import Decimal
+
 from grosz.desk.actions.fields import FormErrors, FormField
+from grosz.desk.actions.kinds import cautions
 from grosz.desk.actions.kinds.targets import contract_of, point_of, required
 from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening, role_for
+from grosz.desk.context import Present
 from grosz.desk.refusals import NoSuchThing, NothingToDo
 from grosz.desk.views.headings import headings
 from grosz.desk.views.holds import likeliest
@@ -21,7 +25,8 @@ async def terminate(opening: Opening) -> ActionForm:
     contract, heading = await contract_of(opening)
 
     async def plan(answers: Answers) -> ActionPlan:
-        return ActionPlan([answers.event("contract.terminated", contract.id, answers.values)])
+        far = cautions.of_far_day(answers.values.get("last_day"), opening.now.today.date)
+        return ActionPlan([answers.event("contract.terminated", contract.id, answers.values)], cautions=list(far))
 
     grounds = {
         "notice": say("The customer gave notice", "Klient wypowiedział umowę"),
@@ -60,10 +65,11 @@ async def credit(opening: Opening) -> ActionForm:
         told = Bilingual.told(
             lambda say: say(
                 f"At today's VAT it comes to {say.zl(gross)}. Unless a document below has it, a later invoice will.",
-                f"Z dzisiejszym VAT to {say.zl(gross)}. Jeśli nie ma jej poniżej, trafi na kolejną fakturę.",
+                f"Z dzisiejszym VAT to {say.zl(gross)}. Jeśli nie ma tu dokumentu, kwota trafi na kolejną fakturę.",
             )
         )
-        return ActionPlan([event], [told])
+        doubts = [*cautions.of_far_day(values["date"], now.today.date), *await _over_any_invoice(now, point, gross)]
+        return ActionPlan([event], [told], doubts)
 
     kinds = {
         "goodwill": say("A goodwill credit", "Rabat uznaniowy"),
@@ -79,6 +85,20 @@ async def credit(opening: Opening) -> ActionForm:
     ]
     lead = say("It becomes a line on the point's invoice.", "Kwota będzie osobną pozycją na fakturze tego punktu.")
     return ActionForm(lead, fields, plan, heading, point)
+
+
+async def _over_any_invoice(now: Present, point: str, gross: Decimal) -> list[Bilingual]:
+    invoiced = [head.gross for head in await lists.documents_of_points(now.db, [point]) if head.corrects is None]
+    if not invoiced or abs(gross) <= (most := max(invoiced)):
+        return []
+    return [
+        Bilingual.told(
+            lambda say: say(
+                f"It is more than the point's largest invoice, {say.zl(most)}. Check that it is not in grosze.",
+                f"To więcej niż najwyższa faktura tego punktu, {say.zl(most)}. Sprawdź, czy kwota nie jest w groszach.",
+            )
+        )
+    ]
 
 
 async def void(opening: Opening) -> ActionForm:

@@ -60,8 +60,12 @@ async def upload(opening: Opening) -> ActionForm:
         return found._replace(notes=[*found.notes, *remarks])
 
     hint = say("Only for a meter file that names no point.", "Tylko dla pliku z licznika, w którym brak numeru punktu.")
+    kinds = say(
+        "CSV, xlsx, XML, MT940 or JSON Lines. A table of readings has the columns point, date, meter and total.",
+        "CSV, xlsx, XML, MT940 lub JSON Lines. Tabela odczytów ma kolumny PPE, Data, Licznik i Odczyt.",
+    )
     fields = [
-        FormField(FILE, say("File", "Plik"), "file", True),
+        FormField(FILE, say("File", "Plik"), "file", True, hint=kinds),
         FormField("point", say.label("point"), initial=opening.about.get("point", ""), hint=hint),
     ]
     lead = say(
@@ -96,7 +100,7 @@ async def _judged(messages: Sequence[Message], answers: Answers) -> ActionPlan:
     ahead = sum(each.event.day > now.moment.date() + DAY for each in events)
     # What a void takes back is not looked up here, and it may be an approver's.
     role = StaffRole.approver if any(each.event.voids for each in events) else StaffRole.clerk
-    return ActionPlan(events, [*_remarks(known, ahead), *await _outranked(events, answers)], problems, role=role)
+    return ActionPlan(events, list(_remarks(known, ahead)), await _outranked(events, answers), problems, role=role)
 
 
 async def _outranked(events: Sequence[PlannedEvent], answers: Answers) -> list[Bilingual]:

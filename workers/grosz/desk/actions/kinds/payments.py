@@ -6,8 +6,9 @@ from decimal import Decimal
 from grosz.billing.bank.suggestions import PlacedEntry
 from grosz.desk.actions.fields import FormErrors, FormField
 from grosz.desk.actions.kinds.targets import required
-from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening
+from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening, note
 from grosz.desk.refusals import NoSuchThing, NothingToDo
+from grosz.desk.views.headings import headings
 from grosz.desk.views.payments import entry_view
 from grosz.desk.words.details import Line
 from grosz.desk.words.voice import DeskVoice
@@ -28,8 +29,13 @@ async def assign(opening: Opening) -> ActionForm:
         raise NothingToDo("The bank has taken this entry back.", "Bank wycofał tę operację.")
 
     async def plan(answers: Answers) -> ActionPlan:
-        data = {"entry": name, "parts": await _parts(answers, abs(entry.event.data.amount)), **answers.signed}
-        return ActionPlan([answers.event("payment.assigned", entry.event.subject, data, over=entry.assignment)])
+        parts = await _parts(answers, abs(entry.event.data.amount))
+        data = {"entry": name, "parts": parts, **answers.signed}
+        event = answers.event("payment.assigned", entry.event.subject, data, over=entry.assignment)
+        # A mistyped number may well be another customer's, and only the name shows it.
+        found = await headings(now, sorted({str(part["contract"]) for part in parts if "contract" in part}))
+        whose = [f"{each.id}: {each.customer.name}" for each in found if each.customer]
+        return ActionPlan([event], [note(f"Contract {each}", f"Umowa {each}") for each in whose])
 
     lead = say("This replaces whatever placed the entry before.", "To zastępuje wcześniejsze przypisanie tej operacji.")
     return ActionForm(lead, [*_whose_fields(entry, say), *_part_fields(entry, say)], plan, facts=_facts(entry, say))

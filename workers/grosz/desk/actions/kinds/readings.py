@@ -1,21 +1,23 @@
 """Entering a reading, withdrawing one, and entering a heat value."""
 
 import re
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence, Set
+from itertools import chain
 
 from grosz.billing.contracts.contract import Contract
 from grosz.desk.actions.fields import FormErrors, FormField, nested
+from grosz.desk.actions.kinds.reading_checks import TypedReading
 from grosz.desk.actions.kinds.targets import contract_of, point_of, required
-from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening, note
+from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening
 from grosz.desk.refusals import NothingToDo
 from grosz.desk.views.holds import likeliest
 from grosz.desk.views.points import contracts_of_point, events_of_points, point_as_of, standing_readings
 from grosz.desk.words.details import reading_in_words
-from grosz.desk.words.voice import Bilingual
+from grosz.desk.words.voice import Bilingual, DeskVoice
 from grosz.events.contracts import GasPoint, PowerPoint
 from grosz.events.output import stable_id
 from grosz.events.readings import MeterRead
+from grosz.imports.cells.words import fold
 from grosz.store.desk import drafts, lists
 from grosz.tariffs.rulebook import Rulebook
 
@@ -32,40 +34,51 @@ async def enter(opening: Opening) -> ActionForm:
     contract, heading = await contract_of(opening)
     point = point_of(opening, contract)
     known = await _readings(opening, point)
+    dials = _dials(contract, point, known, opening.now.today.rules)
 
     async def plan(answers: Answers) -> ActionPlan:
         data = nested(answers.values)
-        if "registers" not in data:
-            first = next(field.name for field in answers.fields if field.name.startswith("registers."))
-            raise FormErrors({first: say("Enter what the meter shows.", "Wpisz wskazanie licznika.")})
-        notes = list(_replacing(known, data["date"], data["meter"], data["by"]))
-        return ActionPlan([answers.event("meter.read", point, data)], notes)
+        _require_whole_dial(data.get("registers", {}).keys(), dials, say)
+        _require_same_spelling(data["meter"], known, say)
+        planned = answers.event("meter.read", point, data)
+        assert isinstance(planned.event, MeterRead)
+        typed = TypedReading(planned.event, known, contract)
+        return ActionPlan([planned], list(typed.notes()), list(typed.cautions()))
 
-    fields = _reading_fields(contract, point, known, opening)
+    fields = _reading_fields(contract, point, known, dials, opening)
     recalled = [(say.day(read.data.date), reading_in_words(read.data, say)) for read in known[:_READINGS_RECALLED]]
     lead = say("A reading is the meter at the end of its day.", "Odczyt to stan licznika na koniec dnia.")
-    return ActionForm(lead, list(fields), plan, heading, point, recalled)
+    title = say("The latest readings", "Ostatnie odczyty")
+    return ActionForm(lead, list(fields), plan, heading, point, recalled, facts_title=title)
 
 
-def _replacing(known: Sequence[MeterRead], day: date, meter: str, by: str) -> Iterator[Bilingual]:
-    same = (read.data for read in known if (read.data.date, read.data.meter, read.data.by) == (day, meter, by))
-    if old := next(same, None):
-        yield Bilingual.told(lambda say: f"{say('It replaces', 'Zastępuje odczyt')} {reading_in_words(old, say)}.")
-    if known and all(read.data.meter != meter for read in known):
-        yield note(
-            f"No earlier reading is of the meter {meter}.", f"Żaden wcześniejszy odczyt nie dotyczy licznika {meter}."
-        )
-
-
-def _zones(contract: Contract, point: str, rules: Rulebook) -> list[str]:
-    """Of each group that it has had, since an old reading may be mended."""
+def _dials(contract: Contract, point: str, known: Sequence[MeterRead], rules: Rulebook) -> list[Sequence[str]]:
+    """The registers of each group that it has had, since an old reading may be mended, and of its last reading."""
     groups = contract.stretches(lambda terms: getattr(terms.points.get(point), "group", None))
-    return list({zone: None for _, group in reversed(groups) for zone in rules.groups.get(group, ())}) or ["total"]
+    dials: list[Sequence[str]] = [rules.groups[group] for _, group in reversed(groups) if group in rules.groups]
+    return [*(dials or [["total"]]), *(list(read.data.registers) for read in known[:1])]
 
 
-def _reading_fields(contract: Contract, id: str, known: Sequence[MeterRead], opening: Opening) -> Iterator[FormField]:
+def _require_whole_dial(given: Set[str], dials: Sequence[Sequence[str]], say: DeskVoice) -> None:
+    if not any(given >= set(dial) for dial in dials):
+        begun = next((dial for dial in dials if given & set(dial)), dials[0])
+        words = say("Enter what the meter shows.", "Wpisz wskazanie licznika.")
+        raise FormErrors({f"registers.{zone}": words for zone in begun if zone not in given})
+
+
+def _require_same_spelling(meter: str, known: Sequence[MeterRead], say: DeskVoice) -> None:
+    """To billing, `l 1` and `L-1` are two meters."""
+    meters = sorted({read.data.meter for read in known})
+    if meter not in meters and (same := next((each for each in meters if fold(each) == fold(meter)), None)):
+        words = f"Write it as its other readings do: {same}.", f"Wpisz tak jak przy innych odczytach: {same}."
+        raise FormErrors({"meter": say(*words)})
+
+
+def _reading_fields(
+    contract: Contract, id: str, known: Sequence[MeterRead], dials: Sequence[Sequence[str]], opening: Opening
+) -> Iterator[FormField]:
     now, _, say = opening
-    point, zones = point_as_of(contract, id, now.today.date), _zones(contract, id, now.today.rules)
+    point, zones = point_as_of(contract, id, now.today.date), list(dict.fromkeys(chain(*dials)))
     unit = "kWh" if isinstance(point, PowerPoint) else "m³"
     yield FormField("date", say("Date of the reading", "Data odczytu"), "day", True)
     for zone in zones:
