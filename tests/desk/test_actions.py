@@ -248,6 +248,7 @@ async def test_a_file_shows_its_bad_rows_and_may_be_sent_again_by_anyone(desks, 
     for visitor in (desk, await desks.logged_in("clerk", "piotr")):
         outcome = await visitor.do("upload", {}, file=file)
         assert "odczyty.csv:3" in outcome.text
+        assert f"It is about {POINTS['UPLOAD']}." in outcome.text
         assert len(await carry_out(fleet)) == 1
     assert "Already stored, and not counted twice: 1" in outcome.text
     assert "a later word on the same day stands: 1" in outcome.text

@@ -167,6 +167,11 @@ SENTENCES = {
     "estimated readings": "odczyty szacowane",
     "rows after netting, which repeat the same energy": "wiersze po bilansowaniu, które powtarzają tę samą energię",
     "rows of reactive energy": "wiersze energii biernej",
+    # Prices.
+    "rows of contracts other than BASE_M and BASE_Y": "wiersze kontraktów innych niż BASE_M i BASE_Y",
+    "rows dated on weekends and holidays, when there is no session": "wiersze z dni bez sesji",
+    "intervals with no price": "interwały bez ceny",
+    "months with no price": "miesiące bez ceny",
     # Contracts and money.
     "it is too high for zł/kWh": "to za dużo jak na zł/kWh",
     "Divide grosze by 100, and zł/MWh by 1000": "Grosze podziel przez 100, a zł/MWh przez 1000",

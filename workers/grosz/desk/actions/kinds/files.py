@@ -30,7 +30,7 @@ from grosz.store.incoming.facts import FactRow
 
 MOST_EVENTS = 20_000
 FILE = "file"
-_LONGEST_NAME_BYTES, _LONGEST_SHOWN = 200, 100_000
+_LONGEST_NAME_BYTES, _LONGEST_SHOWN, _SUBJECTS_NAMED = 200, 100_000, 5
 
 
 def safe_name(given: str) -> str:
@@ -57,7 +57,7 @@ async def upload(opening: Opening) -> ActionForm:
             raise FormErrors(
                 {FILE: " ".join([say("Nothing in it can be sent.", "Nie ma w nim nic do wysłania."), *why])}
             )
-        return found._replace(notes=[*found.notes, *remarks])
+        return found._replace(notes=[_concerning(found.events), *found.notes, *remarks])
 
     hint = say("Only for a meter file that names no point.", "Tylko dla pliku z licznika, w którym brak numeru punktu.")
     kinds = say(
@@ -73,6 +73,14 @@ async def upload(opening: Opening) -> ActionForm:
         "Odczyty, eksporty od operatorów, umowy, notowania lub wyciągi bankowe: każdy plik, który czyta Grosz.",
     )
     return ActionForm(lead, fields, plan)
+
+
+def _concerning(events: Sequence[PlannedEvent]) -> Bilingual:
+    """A file may cause no document yet, and then only this shows whether it is the right one."""
+    subjects = list(dict.fromkeys(each.event.subject for each in events))
+    named, more = ", ".join(subjects[:_SUBJECTS_NAMED]), len(subjects[_SUBJECTS_NAMED:])
+    english, polish = (f" and {more} more", f" oraz inne: {more}") if more else ("", "")
+    return note(f"It is about {named}{english}.", f"Plik dotyczy: {named}{polish}.")
 
 
 def _read_file(answers: Answers) -> tuple[list[Message], list[Bilingual]]:
