@@ -34,6 +34,11 @@ def test_a_setting_that_can_lose_or_refuse_records_is_named(topic, name, value, 
     assert fault.loses_silently == loses_silently
 
 
+def test_invoices_may_leave_their_topic_after_six_years():
+    settings = for_new_topic(topics.INVOICES, copies=3) | {"retention.ms": "189345600000"}
+    assert list(faults_in(topics.INVOICES, settings, copies=3)) == []
+
+
 def test_migrate_tells_what_is_wrong_with_a_topic_that_exists(fleet_env, broker):
     asyncio.run(broker.make_anew(topics.READINGS, {"cleanup.policy": "compact"}))
     said = fleet_env.grosz("migrate", status=1).stdout

@@ -12,7 +12,7 @@ from grosz.errors import GroszError
 SECTIONS = {
     "Get started": ("init", "tariffs", "shadow"),
     "Bill": ("run", "preview", "convert", "render"),
-    "Run the fleet": ("up", "desk", "migrate", "worker", "send", "status"),
+    "Run the fleet": ("up", "desk", "migrate", "worker", "send", "status", "erase"),
     "Look into it": ("prices", "contract", "explain", "compare", "report", "verify"),
     "Put things right": (
         "holds",

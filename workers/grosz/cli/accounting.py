@@ -9,6 +9,7 @@ from grosz.dates import Period
 from grosz.reports.accounting.debts import DebtsByAge
 from grosz.reports.accounting.journal import Journal
 from grosz.reports.tables import Report
+from grosz.store.erasure import remains
 from grosz.store.standing import books
 from grosz.store.views import payments, queries
 
@@ -39,8 +40,11 @@ class Accounting:
             for each in (await books.load(db, ids)).values():
                 self._add(each)
         if self._journal:
-            async for document in queries.documents(db, self._days, by_issue_date=True):
-                self._journal.add_document(document)
+            for documents in (queries.documents, remains.documents):
+                async for document in documents(db, self._days, by_issue_date=True):
+                    self._journal.add_document(document)
+            async for erasure, (voucher, day, kind, account, amount) in remains.postings(db, self._days):
+                self._journal.add_erased(f"{erasure}/{voucher}", day, kind, account, amount)
             async for name, day, placement in payments.not_all_booked(db):
                 self._journal.add_bank_entry(name, day, placement)
         return self._report()

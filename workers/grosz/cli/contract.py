@@ -11,6 +11,7 @@ from grosz.errors import GroszError
 from grosz.events.notices import RequestRefused
 from grosz.reports.contract import PARTS, statement
 from grosz.reports.tables import Report
+from grosz.store.erasure import remains
 from grosz.store.incoming import supplies
 from grosz.store.standing import books
 from grosz.store.views import queries
@@ -43,6 +44,8 @@ async def _of_database(id: str, snapshot: reach.Snapshot) -> Report:
     db, today = snapshot
     own = (await books.load(db, [id]))[id]
     if not own.file.events:
+        if day := await remains.contract_erased_on(db, id):
+            raise GroszError(f"Contract {id!r} was erased on {day}.")
         raise _unknown(id, sorted(contract for contract, _ in await supplies.of_points(db, [id])))
     periods, holds = await queries.periods_of(db, id), await queries.holds_of(db, id)
     refusals = await queries.notices_of(db, id, RequestRefused.type)

@@ -18,6 +18,7 @@ from grosz.reports.explain import explanation
 from grosz.reports.explain.words import Language, Voice
 from grosz.reports.hours import hours_behind
 from grosz.reports.tables import Report
+from grosz.store.erasure import remains
 from grosz.store.incoming import facts
 from grosz.store.standing import points
 from grosz.store.views import queries
@@ -74,6 +75,10 @@ def explain(number: str, language: Language, hours: bool, source: sources.Source
 async def _of_database(number: str, snapshot: reach.Snapshot) -> Found:
     document = await queries.document(snapshot.db, number) or await queries.document(snapshot.db, _slashed(number))
     if document is None:
+        if day := await remains.document_erased_on(snapshot.db, _slashed(number)):
+            raise GroszError(
+                f"Document {_slashed(number)} was erased on {day}. Only its sums are kept, for `grosz report`."
+            )
         raise _unknown(number)
     return document, await queries.later_corrections(snapshot.db, document.number)
 

@@ -12,6 +12,7 @@ from grosz.reports.deposits import DepositsOwed, last_carried
 from grosz.reports.origin import Origin, offers_with_origin
 from grosz.reports.sales import MonthOf, Sales
 from grosz.reports.tables import Report
+from grosz.store.erasure import remains
 from grosz.store.incoming import supplies
 from grosz.store.issued import ledger
 from grosz.store.standing import carried, contracts
@@ -85,8 +86,9 @@ class _Sums:
     async def of_database(self, snapshot: reach.Snapshot) -> Report:
         db, today = snapshot
         if self._wants_sales:
-            async for document in queries.documents(db, self._days, by_issue_date=self._month_of == "issue"):
-                self._sales.add(document)
+            for documents in (queries.documents, remains.documents):
+                async for document in documents(db, self._days, by_issue_date=self._month_of == "issue"):
+                    self._sales.add(document)
         origin = self._origin(today)
         async for ids in queries.contracts_on(db, offers_with_origin(today.rules) if self._wants_origin else []):
             files = await contracts.load_files(db, ids, whole=False)

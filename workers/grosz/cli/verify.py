@@ -14,10 +14,12 @@ from grosz.cli.losses import meaning_of
 from grosz.events import topics
 from grosz.events.invoices import Correction, Invoice
 from grosz.fleet.kafka import read_back
+from grosz.fleet.kafka.topic_settings import INVOICES_KEPT_AT_LEAST
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Brokers
 from grosz.reports.arithmetic import faults_in, faults_in_sequence
 from grosz.reports.audit import Findings, Numbers, Standing, audit_point
+from grosz.store.erasure import remains
 from grosz.store.incoming import losses
 from grosz.store.queues import changes
 from grosz.store.standing import points
@@ -83,6 +85,10 @@ class _Audit:
             for _, revisions in groupby(rows, key=lambda row: row.period_key):
                 self._check_period(list(revisions))
             await self._check_amounts(ids, cleared)
+        async for number in remains.every_number(self._db):
+            self.findings.checked["numbering"] += 1
+            if fault := numbers.add(number):
+                self.findings.differs("numbering", number, fault)
         for number, what in numbers.gaps():
             self.findings.differs("numbering", number, what)
         await audit_ksef(self._db, self.findings)
@@ -126,7 +132,8 @@ class _Audit:
         self._say(f"Reading the topic: {self.findings.checked['topic']:,} documents")
         self.findings.checked["topic"] += len(events)
         bodies = await audit.bodies(self._db, [number for number, _ in events])
-        for number, body in events:
+        erased = await remains.erased_numbers(self._db, [number for number, _ in events if number not in bodies])
+        for number, body in (event for event in events if event[0] not in erased):
             sent.add(number)
             if number not in bodies:
                 self.without_row[number] = hash(body)
@@ -145,10 +152,11 @@ class _Audit:
 
     def _check_numbers(self, rows: Sequence[audit.DocumentRow], numbers: Numbers, sent: Numbers | None) -> None:
         self.findings.checked["numbering"] += len(rows)
+        kept_from = self.today.date - INVOICES_KEPT_AT_LEAST
         for row in rows:
             if fault := numbers.add(row.number):
                 self.findings.differs("numbering", row.number, fault)
-            elif sent is not None and row.number not in sent:
+            elif sent is not None and row.number not in sent and row.values["issue_date"] > kept_from:
                 self.findings.differs("topic", row.number, "It is neither on the topic nor in the outbox.")
 
     def _check_period(self, rows: Sequence[audit.DocumentRow]) -> None:

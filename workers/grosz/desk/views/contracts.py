@@ -22,6 +22,7 @@ from grosz.desk.views.timeline import Happening, timeline
 from grosz.desk.words.voice import Bilingual
 from grosz.reports.terms import terms_by_month
 from grosz.store.desk import lists
+from grosz.store.erasure import remains
 from grosz.store.standing.books import load as load_books
 
 LISTS = ("documents", "points", "prices", "timeline")
@@ -67,6 +68,11 @@ class ContractView(ContractHeading):
 async def books_of(now: Present, id: str) -> Books:
     books = (await load_books(now.db, [id]))[id]
     if not books.file.events:
+        if day := await remains.contract_erased_on(now.db, id):
+            raise NoSuchThing(
+                f"Contract {id} was erased on {day}, as it no longer had to be kept.",
+                f"Umowę {id} usunięto {day:%d.%m.%Y}, po upływie okresu przechowywania.",
+            )
         raise NoSuchThing(f"There is no contract {id}.", f"Nie ma umowy {id}.")
     return books
 

@@ -18,6 +18,7 @@ from grosz.reports.explain.lines import name as name_of_line
 from grosz.reports.explain.words import Language
 from grosz.store.desk import lists
 from grosz.store.desk.lists import DocumentHead
+from grosz.store.erasure import remains
 from grosz.store.ksef import registrations
 from grosz.store.views import queries
 
@@ -88,6 +89,11 @@ def line_views(lines: Iterable[Line], document: Invoice) -> list[LineView]:
 async def issued(now: Present, number: str) -> Invoice:
     if document := await queries.document(now.db, number):
         return document
+    if day := await remains.document_erased_on(now.db, number):
+        raise NoSuchThing(
+            f"Document {number} was erased on {day}, as it no longer had to be kept.",
+            f"Dokument {number} usunięto {day:%d.%m.%Y}, po upływie okresu przechowywania.",
+        )
     raise NoSuchThing(f"There is no document {number}.", f"Nie ma dokumentu {number}.")
 
 

@@ -1,6 +1,7 @@
 """The settings that the topics need, and what is wrong with those of topics that someone else made."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 from aiokafka.admin import AIOKafkaAdminClient
@@ -16,6 +17,8 @@ _OWN = {
     topics.INVOICES: {"retention.ms": "-1", "retention.bytes": "-1"},
 }
 _DAY_MS = 86_400_000
+# No backup is that old, and erased customers' documents must leave the topic some day.
+INVOICES_KEPT_AT_LEAST = timedelta(days=6 * 365)
 
 
 class TopicFault(NamedTuple):
@@ -69,6 +72,8 @@ def _wrongly_kept(topic: str, settings: Mapping[str, str]) -> Iterator[tuple[str
     elif "compact" in policy:
         yield "cleanup.policy", "delete", "Kafka keeps only the last event of each point or contract"
     elif topic == topics.INVOICES:
-        yield from ((name, -1, "a restored database may use numbers again") for name in limits)
+        is_long = milliseconds >= INVOICES_KEPT_AT_LEAST.days * _DAY_MS
+        short = (name for name in limits if not (is_long and name == "retention.ms"))
+        yield from ((name, -1, "a restored database may use numbers again") for name in short)
     elif 0 <= milliseconds < _DAY_MS:
         yield "retention.ms", f"{_DAY_MS} or more", "an outage of under a day loses records"

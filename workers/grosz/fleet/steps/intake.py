@@ -9,7 +9,7 @@ from datetime import date
 import asyncpg
 
 from grosz import dates
-from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_fact, rejection
+from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_fact
 from grosz.dates import ALWAYS, NEVER, day_of_quarter
 from grosz.events.bank import BankEvent
 from grosz.events.envelope import VOIDED, Event
@@ -17,10 +17,12 @@ from grosz.events.parse import Rejected, parse
 from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
+from grosz.fleet.steps import erased
 from grosz.fleet.steps.plain_runs import plain_row
 from grosz.store.bank import statements
 from grosz.store.database import Connection
 from grosz.store.desk import search
+from grosz.store.erasure import remains
 from grosz.store.incoming import facts, misdated, progress, rejections, supplies
 from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, FactRow
 from grosz.store.incoming.progress import OffsetSpan
@@ -88,8 +90,11 @@ async def _store_singly(fleet: Fleet, checked: Checked) -> None:
 
 
 async def _store(fleet: Fleet, read: Checked) -> None:
-    kinds = {row.about for row in read.rows}
     async with fleet.transaction() as db:
+        came = read
+        if (read.refused or any(read.events)) and await remains.any_so_far(db):
+            read = await _without_the_erased(db, read)
+        kinds = {row.about for row in read.rows}
         if CONTRACT in kinds:
             await supplies.lock(db)
         voided = {row.subject for row in read.rows if row.type == VOIDED}
@@ -111,9 +116,22 @@ async def _store(fleet: Fleet, read: Checked) -> None:
                 await market.spread_changes(db, now)
         refused = [*read.refused, *map(_in_conflict, (read.messages[n] for n in conflicting))]
         refused.sort(key=lambda pair: pair[0][:3])
-        await rejections.record(db, [rejection(message, reason, fleet.today) for message, reason in refused])
+        await rejections.record(db, await erased.rejections_of(db, refused, fleet.today))
         await progress.advance(db, read.spans)
-    _count(read, new, refused)
+    _count(came, [read.messages[n] for n in new], refused)
+
+
+async def _without_the_erased(db: Connection, read: Checked) -> Checked:
+    repeats, barred = await erased.turned_away(db, read.events)
+    kept = [n for n in range(len(read.rows)) if n not in repeats and n not in barred]
+    messages, events, rows = (
+        [read.messages[n] for n in kept],
+        [read.events[n] for n in kept],
+        [read.rows[n] for n in kept],
+    )
+    return Checked(
+        read.spans, messages, events, rows, [*read.refused, *((read.messages[n], erased.REASON) for n in barred)]
+    )
 
 
 def _in_conflict(message: Delivery) -> tuple[Delivery, str]:
@@ -143,8 +161,8 @@ async def _mark(db: Connection, new: Sequence[tuple[FactRow, Event | None]]) -> 
     await marks.mark_contracts(db, contracts)
 
 
-def _count(read: Checked, new: Sequence[int], refused: Sequence[tuple[Delivery, str]]) -> None:
-    stored = Counter(read.messages[n].topic for n in new)
+def _count(read: Checked, new: Sequence[Delivery], refused: Sequence[tuple[Delivery, str]]) -> None:
+    stored = Counter(message.topic for message in new)
     rejected = Counter(message.topic for message, _ in refused)
     seen = Counter(message.topic for message in read.messages) + Counter(message.topic for message, _ in read.refused)
     for result, by_topic in (("stored", stored), ("rejected", rejected), ("repeated", seen - stored - rejected)):

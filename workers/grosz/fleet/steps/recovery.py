@@ -11,6 +11,7 @@ from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.read_back import own_event
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs
+from grosz.store.erasure import remains
 from grosz.store.incoming import progress
 from grosz.store.issued import ledger
 from grosz.store.queues import marks
@@ -20,9 +21,12 @@ from grosz.store.standing import contracts, state
 async def recover(fleet: Fleet, batch: Batch) -> None:
     documents, notices = _issued_in(batch)
     async with fleet.transaction() as db:
+        named = [*(document.contract for document, _ in documents.values()), *(contract for contract, _ in notices)]
+        erased = await remains.contracts_among(db, named)
+        notices = [(contract, owed) for contract, owed in notices if contract not in erased]
         await state.agreed(db, fleet.rules, lock=True)
         known = await ledger.known_numbers(db, documents.keys())
-        lost = [found for number, found in documents.items() if number not in known]
+        lost = [found for number, found in documents.items() if number not in known and found[0].contract not in erased]
         await marks.mark_points(db, {document.point: ALWAYS for document, _ in lost})
         taken_back = await contracts.record_notices(db, notices)
         await marks.mark_contracts(db, [contract for contract, owed in notices if owed.event.id in taken_back])

@@ -1,5 +1,6 @@
 """Sales, VAT, payments, deposits and interest, by double entry."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from grosz.billing.accounts.account import Account
 from grosz.billing.accounts.issued import Notices, deposit_refunds_in, interest_notes_in
 from grosz.billing.bank.entries import Placement
+from grosz.billing.erasure.anonymous import ERASED
 from grosz.dates import Period
 from grosz.events.contracts import Takeover
 from grosz.events.invoices import Correction, Invoice
@@ -63,6 +65,19 @@ class Journal:
         parts = {"unmatched": placed.waiting, "not_customers": placed.not_a_customers, "reversals": placed.reversed}
         for account, amount in parts.items():
             self._post(_Voucher(day, "bank_entry", name, None), _BANK, account, amount)
+
+    def add_write_off(self, contract: str, day: date, balance: Decimal | None) -> None:
+        self._post(_Voucher(day, "write_off", None, contract), "written_off", _RECEIVABLES, balance)
+
+    def nameless(self) -> Iterator[tuple[int, date, str, str, Decimal]]:
+        """Each posting with its voucher's serial, day and kind, which is what an erasure keeps."""
+        for serial, voucher in enumerate(sorted(self._postings, key=lambda voucher: voucher.date), start=1):
+            for account, amount in self._postings[voucher].items():
+                yield serial, voucher.date, voucher.kind, account, amount
+
+    def add_erased(self, name: str, day: date, kind: str, account: str, amount: Decimal) -> None:
+        """One side of a voucher that `nameless` gave."""
+        self._postings.setdefault(_Voucher(day, kind, name, ERASED), {})[account] = amount
 
     def _post(self, voucher: _Voucher, debited: str, credited: str, amount: Decimal | None) -> None:
         if amount and self._days.holds(voucher.date):

@@ -12,6 +12,7 @@ from grosz.events.invoices import Invoice
 from grosz.fleet.context import Fleet
 from grosz.fleet.kafka.read_back import own_event
 from grosz.fleet.kafka.reader import Reader
+from grosz.store.erasure import remains
 from grosz.store.incoming.progress import OffsetSpan
 from grosz.store.ksef import queue, switch
 
@@ -39,8 +40,9 @@ async def _enrol(fleet: Fleet, reader: Reader, span: OffsetSpan, *, was: int) ->
         documents += await _documents_in(batch.messages)
         reached = batch.spans[0].end
     async with fleet.transaction() as db:
+        erased = await remains.contracts_among(db, (document.contract for document in documents))
         if now := await switch.read(db):
-            await queue.enrol(db, documents, now)
+            await queue.enrol(db, [document for document in documents if document.contract not in erased], now)
             await switch.advance(db, span.partition, was=was, now=reached)
 
 

@@ -15,6 +15,7 @@ from grosz.events.ksef import InvoiceRegistered, KsefStamp
 from grosz.events.output import Payload, Published
 from grosz.fleet.monitoring import logs
 from grosz.store.database import Connection
+from grosz.store.erasure import remains
 from grosz.store.incoming import progress
 from grosz.store.ksef import queue, registrations, switch
 from grosz.store.ksef.registrations import Registration
@@ -36,7 +37,9 @@ class Handover(NamedTuple):
 
 
 async def handovers(db: Connection, received: Sequence[Received]) -> list[Handover]:
-    """In a transaction. Events that KSeF has no part in come back as they are."""
+    """In a transaction. Events that KSeF has no part in come back as they are, unless their contract was erased."""
+    erased = await remains.contracts_among(db, filter(None, (_contract_of(event) for _, event in received)))
+    received = [(message, event) for message, event in received if _contract_of(event) not in erased]
     documents = [event.data for _, event in received if isinstance(event.data, Invoice)]
     stamped = [event.data.number for _, event in received if isinstance(event.data, KsefStamp)]
     if documents and (now := await switch.read(db)):
@@ -55,6 +58,10 @@ async def handovers(db: Connection, received: Sequence[Received]) -> list[Handov
         else:
             await _await_recovery(db, message)
     return found
+
+
+def _contract_of(event: Published[Payload]) -> str | None:
+    return getattr(event.data, "contract", None)
 
 
 async def stamp_of(db: Connection, event: Published[Payload]) -> KsefStamp | None:
