@@ -64,10 +64,12 @@ async def matches(
     db: Connection, start: str, others: Sequence[str], *, after: tuple[str, str], limit: int
 ) -> list[SearchWord]:
     """Words that begin with `start`, where the name also has a word for each of `others`. All are letters or digits."""
+    # `word >= $1` lets the planner see a narrow range. Without it, it starts parallel workers to read one page.
     rows = await db.fetch(
         """
         SELECT word, contract, names FROM search_words
-        WHERE (word, contract) > ($1, $2) AND word < $3 AND names LIKE ALL($4) ORDER BY word, contract LIMIT $5
+        WHERE word >= $1 AND word < $3 AND (word, contract) > ($1, $2) AND names LIKE ALL($4)
+        ORDER BY word, contract LIMIT $5
         """,
         *max(after, (start, "")),
         *(start + _PAST_ANY_LETTER, [f"% {other}%" for other in others], limit),
