@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import click
+import msgspec
 
 from grosz import documents
 from grosz.cli.screen import Say, count, show, table, tell
-from grosz.dates import Month, Period
+from grosz.dates import ALWAYS, Month, Period
 from grosz.documents.stamps import KsefStamps
 from grosz.events import topics
 from grosz.events.catalogue import read_published
@@ -86,15 +87,35 @@ def _last_billing_day(results: Results) -> date:
     return date.fromisoformat(json.loads(results.events[topics.INVOICES][-1])["time"][:10])
 
 
+class _Summary(msgspec.Struct, rename={"first": "from", "last": "to"}):
+    """The little that is shown of an event on the invoices' topic. Only a document has a gross."""
+
+    number: str = ""
+    point: str = ""
+    offer: str = ""
+    first: date = ALWAYS
+    last: date = ALWAYS
+    estimated: bool = False
+    net: Decimal = ZERO
+    vat: Decimal = ZERO
+    gross: Decimal | None = None
+    deposit_used: Decimal = ZERO
+
+
+class _Summarised(msgspec.Struct):
+    data: _Summary
+
+
+_summarised = msgspec.json.Decoder(_Summarised).decode
+
+
 def _document_row(body: bytes) -> tuple[Any, ...] | None:
-    data = json.loads(body)["data"]
-    if "gross" not in data:
+    data = _summarised(body).data
+    if data.gross is None:
         return None
-    period = Period(date.fromisoformat(data["from"]), date.fromisoformat(data["to"]))
-    month = Month.of(period.first)
-    days = f"{month if period == month.period else period}{' est.' if data['estimated'] else ''}"
-    amounts = (Decimal(data[name]) for name in ("net", "vat", "gross"))
-    return data["number"], data["point"], data["offer"], days, *amounts, Decimal(data.get("deposit_used", ZERO))
+    period, month = Period(data.first, data.last), Month.of(data.first)
+    days = f"{month if period == month.period else period}{' est.' if data.estimated else ''}"
+    return data.number, data.point, data.offer, days, data.net, data.vat, data.gross, data.deposit_used
 
 
 def _show_documents(rows: list[tuple[Any, ...]]) -> None:

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import AsyncIterator, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaProducer
@@ -132,7 +133,7 @@ class _Sending:
         for position, record in enumerate(records):
             if (topic := record.topic) not in widths:
                 widths[topic] = len(await self._producer.partitions_for(topic))
-            partition = topic, (murmur2(record.key) & 0x7FFFFFFF) % widths[topic]  # As Kafka's own clients choose it.
+            partition = topic, _hash_of(record.key) % widths[topic]
             while not ((parcel := filling.get(partition)) and parcel.takes(position, record)):
                 if parcel:
                     yield partition, parcel
@@ -163,6 +164,12 @@ class _Sending:
             # A broker that has seen a batch before may not say where it is. It then counts as not sent.
             if self._answer and stored.offset >= 0:
                 _note(self._answer, parcel, stored)
+
+
+@lru_cache(2**17)
+def _hash_of(key: bytes) -> int:
+    """As Kafka's own clients choose a partition. It is slow in Python, and a file names each point many times."""
+    return int(murmur2(key) & 0x7FFFFFFF)
 
 
 def _note(answer: BrokersAnswer, parcel: _Parcel, stored: Any) -> None:
