@@ -2,12 +2,13 @@
 
 import gc
 import sys
-from functools import partial
 from pathlib import Path
 
 import click
 
 from grosz.imports import read_inputs
+
+_HELD_BYTES = 1 << 16
 
 
 @click.command()
@@ -19,17 +20,38 @@ def convert(inputs: tuple[Path, ...], point: str | None) -> None:
     INPUT is a file or a folder: CSV or xlsx tables, operators' and TGE's exports, CSIRE messages or JSON Lines.
     Remarks and bad rows go to standard error. The exit status is 1 if any row was bad.
     """
-    tell = partial(click.echo, err=True)
-    out = sys.stdout.buffer
-    all_good = True
     gc.set_threshold(200_000, 10, 10)  # A table's days make many objects and no cycles.
-    for message in read_inputs(inputs, point=point, remark=tell):
-        if message.problem is None:
-            out.write(message.value + b"\n")
-        else:
-            all_good = False
-            tell(message.problem)
-    out.flush()
-    gc.freeze()  # Or the interpreter would walk them all as it ends.
+    out, all_good = _Lines(), True
+    try:
+        for value, _, _, problem in read_inputs(inputs, point=point, remark=out.tell):
+            if problem is None:
+                out.add(value)
+            else:
+                all_good = False
+                out.tell(problem)
+    finally:
+        out.flush()
     if not all_good:
         sys.exit(1)
+
+
+class _Lines:
+    """Writes many at once, even where PYTHONUNBUFFERED is set."""
+
+    def __init__(self) -> None:
+        self._held = bytearray()
+
+    def add(self, line: bytes) -> None:
+        self._held += line + b"\n"
+        if len(self._held) > _HELD_BYTES:
+            self.flush()
+
+    def tell(self, text: str) -> None:
+        self.flush()
+        click.echo(text, err=True)
+
+    def flush(self) -> None:
+        held, self._held = self._held, bytearray()
+        while held:  # An unbuffered stream may take only a part.
+            del held[: sys.stdout.buffer.write(held)]
+        sys.stdout.buffer.flush()

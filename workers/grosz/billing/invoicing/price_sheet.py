@@ -61,7 +61,8 @@ class PriceSheets:
     def _likeness(self, point: SuppliedPoint, usage: Usage, cuts: tuple[date, ...]) -> Hashable:
         """None unless the point is supplied on the same terms through all the months that the period touches."""
         period = usage.period
-        months = Period(Month.of(period.first).first, Month.of(period.last).last)
+        first = Month.of(period.first)
+        months = first.period if period.last <= first.last else Period(first.first, Month.of(period.last).last)
         terms = point.contract.timeline.throughout(months)
         if not (terms and len(point.supply) == 1 and point.first_day <= months.first and months.last <= point.last_day):
             return None

@@ -17,7 +17,8 @@ def vat_summary(lines: Iterable[Line]) -> tuple[VatTotal, ...]:
     for line in lines:
         rate = line.vat_rate
         nets[rate] = nets.get(rate, ZERO) + line.net
-    return tuple([_total(rate, net, to_grosz(net * rate / _HUNDRED)) for rate, net in sorted(nets.items())[::-1]])
+    by_rate = sorted(nets.items(), reverse=True) if len(nets) > 1 else nets.items()
+    return tuple([_total(rate, net, to_grosz(net * rate / _HUNDRED)) for rate, net in by_rate])
 
 
 def vat_difference(after: Iterable[VatTotal], before: Iterable[VatTotal]) -> tuple[VatTotal, ...]:

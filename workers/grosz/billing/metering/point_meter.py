@@ -24,12 +24,12 @@ class PointMeter:
 
     def next_usage(self, unbilled: Period, earlier: Sequence[BilledPeriod], asked_for: Sequence[date] = ()) -> Usage:
         """Of the period that starts these unbilled days. A change of metering ends it, and so does a day asked for."""
-        first, last = unbilled
+        first = unbilled.first
         for day in (*self._kinds_end, *asked_for):
-            if first <= day < last:
-                last = day
+            if first <= day < unbilled.last:
+                unbilled = Period(first, day)
         days, meter = self._meter_on(first)
-        period, is_overdue = meter.next_period(Period(first, last), earlier)
+        period, is_overdue = meter.next_period(unbilled, earlier)
         usage = meter.usage(period, None, earlier) if period.last <= days.last else self.usage(period, None, earlier)
         return replace(usage, estimated=True) if is_overdue else usage
 
