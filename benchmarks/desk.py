@@ -11,7 +11,7 @@ import aiohttp
 import click
 
 from benchmarks.portfolio import APRIL, FIXED, event, noon, ppe, signing
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.dates import DAY
 from grosz.desk.access.settings import DeskSettings
 from grosz.desk.access.visitors import StaffRole, Visitor
@@ -68,7 +68,7 @@ async def _billed(servers, size):
     async with open_fleet(services, load_rulebook(), give_up_seconds=60) as fleet, Reader(services.brokers) as reader:
         for start in range(0, size, _AT_ONCE):
             values = (value for serial in range(start, min(start + _AT_ONCE, size)) for value in _events(serial))
-            await take_in(fleet, Batch([Delivery(topics.CONTRACTS, 0, 0, value, ()) for value in values], []))
+            await take_in(fleet, Batch([Arrival(topics.CONTRACTS, 0, 0, value, ()) for value in values], []))
         await OrderedSteps(fleet, fleet.duty("benchmark"), reader, lambda _: None).bill(APRIL.last + DAY)
         while await search.catch_up(FleetDatabase(fleet.pool)):
             pass

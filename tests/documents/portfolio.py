@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from grosz.billing.dry_run import DryRun
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.documents.samples import samples
 from grosz.events import topics
 from grosz.events.catalogue import read_published
@@ -27,7 +27,7 @@ CORRECTION = "FK/2026/000001"
 def output(*, name=None, days=(DAY, date(2026, 5, 20))):
     """With `name`, every customer signs under it."""
     run = DryRun(load_rulebook())
-    run.take((Delivery(topics.CONTRACTS, 0, 0, line, ()) for line in _input(name)), days[0])
+    run.take((Arrival(topics.CONTRACTS, 0, 0, line, ()) for line in _input(name)), days[0])
     for day in days:
         run.bill(day)
     assert not run.holds

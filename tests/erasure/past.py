@@ -5,7 +5,7 @@ import binascii
 import re
 from contextlib import suppress
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.events import topics
 from grosz.fleet.kafka.reader import Batch
 from grosz.store.bodies import unpack
@@ -98,7 +98,7 @@ def paid(serial, amount="123.00", day="2026-02-10"):
 
 def batch_of(messages, topic=topics.CONTRACTS):
     """Always at the same offsets, as a replay is."""
-    return Batch([Delivery(topic, 0, 10**6 + n, b.encoded(each), ()) for n, each in enumerate(messages)], [])
+    return Batch([Arrival(topic, 0, 10**6 + n, b.encoded(each), ()) for n, each in enumerate(messages)], [])
 
 
 async def dump(fleet):

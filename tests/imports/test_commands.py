@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 from click.testing import CliRunner
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.cli import main, options
 from grosz.cli.preview import loaded
 from grosz.fleet.kafka.routing import addressed
@@ -118,7 +118,7 @@ def test_after_billing_the_same_file_changes_nothing_and_a_mended_one_corrects(s
     def documents_after(path):
         before = len(run.documents)
         records = addressed(read_inputs([path], remark=pytest.fail))
-        run.take((Delivery(topic, 0, 0, value, headers) for topic, _, value, headers in records), day)
+        run.take((Arrival(topic, 0, 0, value, headers) for topic, _, value, headers in records), day)
         run.bill(day)
         return run.documents[before:]
 

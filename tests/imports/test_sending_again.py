@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from grosz.billing.contracts.restated import as_restated
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.cli import options
 from grosz.cli.preview import loaded
 from grosz.fleet.kafka.routing import addressed
@@ -78,7 +78,7 @@ def test_a_contract_sent_again_without_its_takeovers_tables_keeps_what_they_gave
         run = loaded([], None, options.rulebook(None), DAY)
         for paths in commands:
             records = addressed(read_inputs(paths, remark=print))
-            run.take((Delivery(topic, 0, 0, value, headers) for topic, _, value, headers in records), DAY)
+            run.take((Arrival(topic, 0, 0, value, headers) for topic, _, value, headers in records), DAY)
         return as_restated(run.contracts["U-6"].events)[-1].data
 
     folder, mended = TEMPLATES / "takeover/en", save(template("takeover/en/contracts.csv").replace("0.60", "0.61"))

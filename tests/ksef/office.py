@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from datetime import timedelta
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.events import topics
 from grosz.events.catalogue import read_published
 from grosz.events.invoices import Invoice
@@ -44,7 +44,7 @@ def published(*args, **options):
 
 
 def delivery(body, offset=0):
-    return Delivery(topics.INVOICES, 0, offset, b.encoded(body), ())
+    return Arrival(topics.INVOICES, 0, offset, b.encoded(body), ())
 
 
 class Office:

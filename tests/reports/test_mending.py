@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from grosz.billing.messages import Delivery, rejection
+from grosz.billing.messages import Arrival, rejection
 from grosz.errors import GroszError
 from grosz.events.parse import parse
 from grosz.reports import mending
@@ -10,7 +10,7 @@ from tests.support import builders as b
 
 
 def exported(value, headers=()):
-    message, _ = rejection(Delivery("billing.readings", 0, 5, value, headers), "bad\nreason", b.day("2026-01-01"))
+    message, _ = rejection(Arrival("billing.readings", 0, 5, value, headers), "bad\nreason", b.day("2026-01-01"))
     text = mending.PREFACE + mending.entry(7, message)
     (mended,) = mending.read_mended(text.splitlines(), name="file")
     assert mended.rejection == 7

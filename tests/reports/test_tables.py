@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from grosz.reports.tables import Report, Table, as_csv, as_json
+from grosz.reports.tables import Printout, Table, as_csv, as_json
 
 
 def table_of(*cells):
@@ -33,6 +33,6 @@ def test_figures_and_ordinary_text_are_written_as_they_are():
 
 def test_json_keeps_text_whole_and_sends_no_control_to_the_terminal():
     name = "=Żółć\n\x1b[2J\x9b\u202e"
-    text = as_json(Report([table_of(name, Decimal("0.10"), None)], ["A note."]))
+    text = as_json(Printout([table_of(name, Decimal("0.10"), None)], ["A note."]))
     assert json.loads(text) == {"things": [{"cell": name}, {"cell": "0.10"}, {"cell": None}], "notes": ["A note."]}
     assert text.replace("\n", "").isprintable()

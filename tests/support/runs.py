@@ -4,7 +4,7 @@ import json
 from functools import cache
 
 from grosz.billing.dry_run import DryRun
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.dates import ALWAYS
 from grosz.events import topics
 from grosz.tariffs.loader import load_rulebook
@@ -25,7 +25,7 @@ class Billing(DryRun):
     def send(self, *messages):
         """Events, or lists of them."""
         flat = (each for message in messages for each in (message if isinstance(message, list) else [message]))
-        self.take((Delivery(topics.READINGS, 0, n, encoded(each), ()) for n, each in enumerate(flat)), ALWAYS)
+        self.take((Arrival(topics.READINGS, 0, n, encoded(each), ()) for n, each in enumerate(flat)), ALWAYS)
         return self
 
     def on(self, *days):

@@ -3,7 +3,7 @@
 import json
 from itertools import count
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.events import topics
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.run.ordered_steps import OrderedSteps
@@ -22,7 +22,7 @@ class Stepping:
     async def take(self, *messages, headers=()):
         """Events, or lists of them, as one batch."""
         flat = (each for message in messages for each in (message if isinstance(message, list) else [message]))
-        batch = [Delivery(topics.READINGS, 0, next(self._offsets), encoded(each), headers) for each in flat]
+        batch = [Arrival(topics.READINGS, 0, next(self._offsets), encoded(each), headers) for each in flat]
         await take_in(self.context, Batch(batch, []))
 
     async def on(self, *days):

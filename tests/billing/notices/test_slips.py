@@ -1,6 +1,6 @@
 import pytest
 
-from grosz.billing.messages import SENT, Delivery
+from grosz.billing.messages import SENT, Arrival
 from grosz.dates import ALWAYS
 from grosz.events import topics
 from grosz.events.envelope import FILE_SOURCE
@@ -70,7 +70,7 @@ def test_history_an_early_renewal_and_an_old_charge_are_no_slips():
 def test_a_backdated_row_is_judged_by_the_day_it_was_sent_unless_it_is_only_sent_again(came_at_first, count):
     def send(event, on):
         headers = [(SENT, b"%d" % (b.instant(on).timestamp() * 10**6))]
-        run.take([Delivery(topics.CONTRACTS, 0, 0, b.encoded(event | {"source": FILE_SOURCE}), headers)], ALWAYS)
+        run.take([Arrival(topics.CONTRACTS, 0, 0, b.encoded(event | {"source": FILE_SOURCE}), headers)], ALWAYS)
 
     run, row = given(READINGS), b.amended("2025-02-01", "2025-02-01", **DEARER)
     for event in [taken_over(), *[row] * came_at_first]:

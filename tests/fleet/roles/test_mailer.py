@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.documents import MailSettings, MailUnavailable, Postman
 from grosz.documents.mail.inboxes import FileInbox
 from grosz.events import topics
@@ -37,7 +37,7 @@ class Office:
         await self.fleet.on(day)
         self.fleet.context.as_of = b.day(day)
         bodies = await self.fleet.sql("SELECT body FROM notices ORDER BY day, contract")
-        await self.mailer.mail_all(Batch([Delivery(topics.NOTIFICATIONS, 0, 0, body, ()) for (body,) in bodies], []))
+        await self.mailer.mail_all(Batch([Arrival(topics.NOTIFICATIONS, 0, 0, body, ()) for (body,) in bodies], []))
 
     async def try_again(self):
         await self.mailer.hurry()

@@ -16,7 +16,7 @@ from grosz.billing.exchange.spot_runs import packed
 from grosz.billing.holds import Hold
 from grosz.billing.invoicing.approvals import RESTATEMENTS, restatement_limit
 from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, series_of
-from grosz.billing.messages import Delivery, conflict, is_repeat, read_fact, rejection
+from grosz.billing.messages import Arrival, conflict, is_repeat, read_fact, rejection
 from grosz.billing.metering.series import Run
 from grosz.billing.notices.notifier import Owed
 from grosz.billing.price_table import Publication, prices_owed
@@ -62,7 +62,7 @@ class DryRun:
     def holds(self) -> dict[str, Hold]:
         return {point: outcome.hold for point, outcome in sorted(self.outcomes.items()) if outcome.hold}
 
-    def take(self, messages: Iterable[Delivery], day: date) -> None:
+    def take(self, messages: Iterable[Arrival], day: date) -> None:
         for message in messages:
             try:
                 self.add(read_fact(message.value, message.headers, self.rules))

@@ -24,7 +24,7 @@ MAX_READABLE_BYTES = 2000
 _HOW_IT_CAME = dict.fromkeys(("sent", "entered_by", "entered_because"))
 
 
-class Delivery(NamedTuple):
+class Arrival(NamedTuple):
     """A Kafka record, or its like in a dry run."""
 
     topic: str
@@ -72,7 +72,7 @@ def conflict(event: Event) -> Rejected:
     )
 
 
-def rejection(message: Delivery, reason: str, day: date) -> tuple[MessageRejected, Outgoing]:
+def rejection(message: Arrival, reason: str, day: date) -> tuple[MessageRejected, Outgoing]:
     kept = message.value[: MAX_MESSAGE_BYTES + 1]
     readable = _text(kept) if len(kept) <= MAX_READABLE_BYTES else None
     data = MessageRejected(

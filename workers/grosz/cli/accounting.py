@@ -8,7 +8,7 @@ from grosz.cli import reach
 from grosz.dates import Period
 from grosz.reports.accounting.debts import DebtsByAge
 from grosz.reports.accounting.journal import Journal
-from grosz.reports.tables import Report
+from grosz.reports.tables import Printout
 from grosz.store.erasure import remains
 from grosz.store.standing import books
 from grosz.store.views import payments, queries
@@ -24,7 +24,7 @@ class Accounting:
         self._days, self._part, self._today = days, part, today
         self._debts, self._journal = DebtsByAge(today.date), Journal(days) if part == "journal" else None
 
-    def of_files(self, run: DryRun) -> Report:
+    def of_files(self, run: DryRun) -> Printout:
         for contract in run.contracts:
             self._add(run.books(contract))
         if self._journal:
@@ -34,7 +34,7 @@ class Accounting:
                 self._journal.add_bank_entry(entry.name, entry.event.data.date, entry.placement)
         return self._report()
 
-    async def of_database(self, snapshot: reach.Snapshot) -> Report:
+    async def of_database(self, snapshot: reach.Snapshot) -> Printout:
         db = snapshot.db
         async for ids in payments.contract_batches(db):
             for each in (await books.load(db, ids)).values():
@@ -56,7 +56,7 @@ class Accounting:
         else:
             self._debts.add(own.file.id, account)
 
-    def _report(self) -> Report:
+    def _report(self) -> Printout:
         debts = self._debts.summary() if self._part == "ages" else self._debts.by_contract()
         notes = [f"As of {self._today.date}.", *([] if self._today.rules.settings.payments_are_fed else [_NOT_FED])]
-        return Report([self._journal.table() if self._journal else debts], notes)
+        return Printout([self._journal.table() if self._journal else debts], notes)

@@ -8,7 +8,7 @@ from grosz.billing.reconcile import PointFile
 from grosz.cli import reach, sources, tabular
 from grosz.dates import Month, Period
 from grosz.reports.compare import comparison
-from grosz.reports.tables import Report
+from grosz.reports.tables import Printout
 from grosz.store.standing import points
 
 
@@ -35,6 +35,6 @@ def compare(
     tabular.emit(report, form, only)
 
 
-async def _of_database(point: str, days: Period | None, snapshot: reach.Snapshot) -> Report:
+async def _of_database(point: str, days: Period | None, snapshot: reach.Snapshot) -> Printout:
     (file,) = await points.load_whole(snapshot.db, [point])
     return comparison(file, snapshot.today, days)

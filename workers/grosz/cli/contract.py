@@ -10,7 +10,7 @@ from grosz.cli import reach, sources, tabular
 from grosz.errors import GroszError
 from grosz.events.notices import RequestRefused
 from grosz.reports.contract import PARTS, statement
-from grosz.reports.tables import Report
+from grosz.reports.tables import Printout
 from grosz.store.erasure import remains
 from grosz.store.incoming import supplies
 from grosz.store.standing import books
@@ -30,7 +30,7 @@ def contract(id: str, source: sources.Source, form: str, only: str | None) -> No
     tabular.emit(source.ask(partial(_of_files, id), partial(_of_database, id)), form, only)
 
 
-def _of_files(id: str, run: DryRun, today: BillingDay) -> Report:
+def _of_files(id: str, run: DryRun, today: BillingDay) -> Printout:
     if id not in run.contracts:
         raise _unknown(id, [file.id for file in run.points[id].contracts] if id in run.points else [])
     periods = {document.number: document.period for document in run.documents if document.contract == id}
@@ -40,7 +40,7 @@ def _of_files(id: str, run: DryRun, today: BillingDay) -> Report:
     return statement(run.books(id), today, periods=periods, holds=holds, refusals=refusals)
 
 
-async def _of_database(id: str, snapshot: reach.Snapshot) -> Report:
+async def _of_database(id: str, snapshot: reach.Snapshot) -> Printout:
     db, today = snapshot
     own = (await books.load(db, [id]))[id]
     if not own.file.events:

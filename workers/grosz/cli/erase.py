@@ -18,7 +18,7 @@ from grosz.cli import options, reach, screen, sources, tabular
 from grosz.dates import ALWAYS, NEVER, Period
 from grosz.errors import GroszError
 from grosz.reports.accounting.journal import Journal
-from grosz.reports.tables import Report, Row, Table
+from grosz.reports.tables import Printout, Row, Table
 from grosz.store.bank import placements
 from grosz.store.database import Connection, connect
 from grosz.store.erasure import cases, remains, removal
@@ -82,10 +82,10 @@ def erase(
             asyncio.run(_erase_all(url, survey, by, reason))
 
 
-async def _record(snapshot: reach.Snapshot) -> Report:
+async def _record(snapshot: reach.Snapshot) -> Printout:
     done = await remains.record(snapshot.db)
     rows = [(each.id, each.at.astimezone(dates.WARSAW).isoformat(" ", "seconds"), *each[2:]) for each in done]
-    return Report([Table("record", "Erasures", remains.Erasure._fields, rows)])
+    return Printout([Table("record", "Erasures", remains.Erasure._fields, rows)])
 
 
 @dataclass(slots=True)
@@ -99,7 +99,7 @@ class _Survey:
     going: Counter[str] = field(default_factory=Counter)
     today: BillingDay | None = None
 
-    async def take(self, snapshot: reach.Snapshot) -> Report:
+    async def take(self, snapshot: reach.Snapshot) -> Printout:
         db, self.today = snapshot
         if (await state.read(db)).is_live and self.today.date > dates.today():
             raise GroszError(f"The billing day, {self.today.date}, is ahead of the calendar, so nothing can be judged.")
@@ -122,7 +122,7 @@ class _Survey:
         free_now = sum(row[3] == "erasable" for row in rows)
         notes = [f"As of {self.today.date}. {free_now:,} of {len(rows):,} may be erased."]
         notes += [_NOT_FED] * bool(free_now and not self.today.rules.settings.payments_are_fed)
-        return Report(tables, notes + [_ELSEWHERE] * bool(self.batches))
+        return Printout(tables, notes + [_ELSEWHERE] * bool(self.batches))
 
     async def _batches(self, db: Connection, today: BillingDay) -> AsyncIterator[list[str]]:
         if not self.customers:

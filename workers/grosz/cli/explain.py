@@ -17,7 +17,7 @@ from grosz.imports.jsonl import read_lines
 from grosz.reports.explain import explanation
 from grosz.reports.explain.words import Language, Voice
 from grosz.reports.hours import hours_behind
-from grosz.reports.tables import Report
+from grosz.reports.tables import Printout
 from grosz.store.erasure import remains
 from grosz.store.incoming import facts
 from grosz.store.standing import points
@@ -83,13 +83,13 @@ async def _of_database(number: str, snapshot: reach.Snapshot) -> Found:
     return document, await queries.later_corrections(snapshot.db, document.number)
 
 
-def _hours_of_files(number: str, say: Voice, run: DryRun, _: BillingDay) -> tuple[Found, Report]:
+def _hours_of_files(number: str, say: Voice, run: DryRun, _: BillingDay) -> tuple[Found, Printout]:
     document, _later = found = _among(number, run.documents)
     then = BillingDay(run.rules, run.market_facts, document.issue_date)
     return found, hours_behind(document, run.points[document.point], then, say)
 
 
-async def _hours_of_database(number: str, say: Voice, snapshot: reach.Snapshot) -> tuple[Found, Report]:
+async def _hours_of_database(number: str, say: Voice, snapshot: reach.Snapshot) -> tuple[Found, Printout]:
     document, _later = found = await _of_database(number, snapshot)
     then = BillingDay(snapshot.today.rules, await facts.of_market(snapshot.db), document.issue_date)
     (file,) = await points.load_whole(snapshot.db, [document.point])

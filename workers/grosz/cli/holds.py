@@ -10,7 +10,7 @@ from grosz.billing.holds import REMEDIES
 from grosz.cli import options, reach, sources, tabular
 from grosz.cli.ksef.looking import held_table
 from grosz.cli.screen import count
-from grosz.reports.tables import Report, Table
+from grosz.reports.tables import Printout, Table
 from grosz.store.queues import changes
 from grosz.store.standing import contracts, points
 from grosz.store.views import queries
@@ -29,7 +29,7 @@ def holds(data: Path | None, code: str | None, point: str | None, form: str, onl
     tabular.emit(reach.report(data, partial(_holds, code, point)), form, only, cut_long_tables=True)
 
 
-async def _holds(code: str | None, point: str | None, snapshot: reach.Snapshot) -> Report:
+async def _holds(code: str | None, point: str | None, snapshot: reach.Snapshot) -> Printout:
     db, today = snapshot
     held = await points.held(db, code=code, point=point)
     waiting = [change for change in await changes.waiting(db) if change.change not in today.approved]
@@ -43,7 +43,7 @@ async def _holds(code: str | None, point: str | None, snapshot: reach.Snapshot) 
         Table("contracts", "Contracts", ("contract", "why"), [] if code or point else await _contracts(snapshot)),
         await held_table(db, point, is_wanted=code is None),
     ]
-    return Report(tables, [f"As of {today.date}: {count(len(held), 'point')} held."])
+    return Printout(tables, [f"As of {today.date}: {count(len(held), 'point')} held."])
 
 
 def change_table(waiting: list[changes.Waiting]) -> Table:

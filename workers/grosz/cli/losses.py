@@ -13,7 +13,7 @@ from grosz.cli.screen import paragraph
 from grosz.dates import WARSAW
 from grosz.errors import GroszError
 from grosz.events import topics
-from grosz.reports.tables import Report, Table
+from grosz.reports.tables import Printout, Table
 from grosz.store.database import connect
 from grosz.store.incoming import losses as stored
 from grosz.store.incoming.losses import Loss
@@ -71,7 +71,7 @@ async def _accept(url: str, numbers: set[int], by: str, reason: str) -> str:
         return f"Accepted: {', '.join(map(str, new))}. {_verdict(await stored.still_open(db))}"
 
 
-def _report(found: Sequence[Loss], with_accepted: bool) -> Report:
+def _report(found: Sequence[Loss], with_accepted: bool) -> Printout:
     waiting = [loss for loss in found if not loss.accepted_at]
     rows = [(loss.id, _local(loss.found_at), loss.kind, loss.place, meaning_of(loss)) for loss in waiting]
     accepted = [
@@ -84,7 +84,7 @@ def _report(found: Sequence[Loss], with_accepted: bool) -> Report:
         Table("accepted", "Accepted", ("number", "kind", "where", "when", "by", "reason"), accepted),
     ]
     hint = ["Then run: grosz losses --accept NUMBERS --by NAME --reason TEXT"] if waiting else []
-    return Report(tables, [_verdict(waiting), *hint])
+    return Printout(tables, [_verdict(waiting), *hint])
 
 
 def _verdict(waiting: Sequence[Loss]) -> str:

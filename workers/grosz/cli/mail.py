@@ -16,7 +16,7 @@ from grosz.documents.mail.bounces import Bounce, bounces_in
 from grosz.errors import GroszError
 from grosz.events.catalogue import read_published
 from grosz.fleet.steps import mail_fates
-from grosz.reports.tables import Report, Table
+from grosz.reports.tables import Printout, Table
 from grosz.store.database import Connection, connect
 from grosz.store.issued import mailings
 from grosz.store.issued.mailings import Mailing
@@ -64,13 +64,13 @@ def mail(
         tabular.emit(reach.read(data, _listed), form, None, cut_long_tables=True)
 
 
-async def _listed(snapshot: reach.Snapshot) -> Report:
+async def _listed(snapshot: reach.Snapshot) -> Printout:
     waiting = await mailings.with_status(snapshot.db, "waiting", limit=_LISTED)
     failed = await mailings.with_status(snapshot.db, "failed", limit=_LISTED)
     rows = [_row(mailing) for mailing in (*waiting, *failed)]
     table = Table("mail", "Mail", ("id", "status", "type", "contract", "why"), rows)
     cut = [f"At most {_LISTED:,} of each are listed."] if _LISTED in (len(waiting), len(failed)) else []
-    return Report([table], [f"{len(waiting):,} waiting, {len(failed):,} failed.", *cut])
+    return Printout([table], [f"{len(waiting):,} waiting, {len(failed):,} failed.", *cut])
 
 
 def _row(mailing: Mailing) -> tuple[str | None, ...]:

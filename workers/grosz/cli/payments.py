@@ -11,7 +11,7 @@ from grosz.billing.dry_run import DryRun
 from grosz.cli import reach, sources, tabular
 from grosz.errors import GroszError
 from grosz.reports.payments import PARTS, payments_report
-from grosz.reports.tables import Report
+from grosz.reports.tables import Printout
 from grosz.store.views import payments as views
 
 
@@ -29,12 +29,12 @@ def payments(source: sources.Source, entry: str | None, limit: int, form: str, o
     tabular.emit(report, form, only, cut_long_tables=True)
 
 
-def _of_files(name: str | None, limit: int, run: DryRun, today: BillingDay) -> Report:
+def _of_files(name: str | None, limit: int, run: DryRun, today: BillingDay) -> Printout:
     entries = run.bank.by_name([name] if name else run.bank.waiting[:limit], run.books)
     return payments_report(found(entries, [name] if name else []), run.bank.totals, today.date)
 
 
-async def _of_database(name: str | None, limit: int, snapshot: reach.Snapshot) -> Report:
+async def _of_database(name: str | None, limit: int, snapshot: reach.Snapshot) -> Printout:
     db, today = snapshot
     entries = await (views.by_name(db, today, [name]) if name else views.waiting(db, today, limit=limit))
     return payments_report(found(entries, [name] if name else []), await views.totals(db), today.date)

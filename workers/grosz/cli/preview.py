@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from grosz.billing.dry_run import DryRun
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.cli import options, results, screen
 from grosz.events import topics
 from grosz.fleet.kafka.routing import Record, addressed
@@ -58,9 +58,9 @@ def loaded(inputs: Sequence[Path], point: str | None, rules: Rulebook, day: date
     return run
 
 
-def _deliveries(records: Iterable[Record]) -> Iterator[Delivery]:
+def _deliveries(records: Iterable[Record]) -> Iterator[Arrival]:
     for offset, (topic, _, value, headers) in enumerate(records):
-        yield Delivery(topic, 0, offset, value, headers)
+        yield Arrival(topic, 0, offset, value, headers)
 
 
 def _results(run: DryRun) -> Results:

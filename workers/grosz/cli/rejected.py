@@ -17,7 +17,7 @@ from grosz.events.parse import Rejected
 from grosz.fleet.kafka.routing import addressed
 from grosz.imports import Message
 from grosz.reports import mending
-from grosz.reports.tables import Report, Table
+from grosz.reports.tables import Printout, Table
 from grosz.store.database import Connection, connect
 from grosz.store.incoming import rejections
 from grosz.store.views import queries
@@ -68,14 +68,14 @@ async def _open(db: Connection) -> AsyncIterator[rejections.Rejection]:
         after = batch[-1].position
 
 
-async def _listed(snapshot: reach.Snapshot) -> Report:
+async def _listed(snapshot: reach.Snapshot) -> Printout:
     rows = [
         (str(position), f"{at.astimezone(WARSAW):%Y-%m-%d %H:%M}", mending.where(message), message.reason)
         async for position, at, message in _open(snapshot.db)
     ]
     hint = " To mend them, add --export FILE." if rows else ""
     table = Table("rejections", "Rejected", ("n", "when", "where", "why"), rows)
-    return Report([table], [f"{count(len(rows), 'open rejection')}.{hint}"])
+    return Printout([table], [f"{count(len(rows), 'open rejection')}.{hint}"])
 
 
 async def _export(path: Path, snapshot: reach.Snapshot) -> str:

@@ -11,7 +11,7 @@ from grosz.dates import NEVER, Month, Period
 from grosz.reports.deposits import DepositsOwed, last_carried
 from grosz.reports.origin import Origin, offers_with_origin
 from grosz.reports.sales import MonthOf, Sales
-from grosz.reports.tables import Report
+from grosz.reports.tables import Printout
 from grosz.store.erasure import remains
 from grosz.store.incoming import supplies
 from grosz.store.issued import ledger
@@ -48,20 +48,20 @@ def report(
         is_wanted = sums is None or (only is None and today.rules.settings.payments_are_fed)
         return accounting.Accounting(days, only or "ages", today) if is_wanted else None
 
-    def of_files(run: DryRun, today: BillingDay) -> Report:
+    def of_files(run: DryRun, today: BillingDay) -> Printout:
         kept = books(today)
         return _together(sums.of_files(run, today) if sums else None, kept.of_files(run) if kept else None)
 
-    async def of_database(snapshot: reach.Snapshot) -> Report:
+    async def of_database(snapshot: reach.Snapshot) -> Printout:
         kept, summed = books(snapshot.today), await sums.of_database(snapshot) if sums else None
         return _together(summed, await kept.of_database(snapshot) if kept else None)
 
     tabular.emit(source.ask(of_files, of_database), form, only)
 
 
-def _together(*parts: Report | None) -> Report:
+def _together(*parts: Printout | None) -> Printout:
     reports = [report for report in parts if report]
-    return Report([table for report in reports for table in report.tables], reports[0].notes)
+    return Printout([table for report in reports for table in report.tables], reports[0].notes)
 
 
 class _Sums:
@@ -72,7 +72,7 @@ class _Sums:
         self._wants_sales, self._wants_origin = part not in ("origin", "deposits"), part in (None, "origin")
         self._wants_deposits = part in (None, "deposits")
 
-    def of_files(self, run: DryRun, today: BillingDay) -> Report:
+    def of_files(self, run: DryRun, today: BillingDay) -> Printout:
         for document in run.documents:
             if self._days.holds(self._sales.month(document).first):
                 self._sales.add(document)
@@ -83,7 +83,7 @@ class _Sums:
             owed.add(left)
         return self._report(origin, owed, today)
 
-    async def of_database(self, snapshot: reach.Snapshot) -> Report:
+    async def of_database(self, snapshot: reach.Snapshot) -> Printout:
         db, today = snapshot
         if self._wants_sales:
             for documents in (queries.documents, remains.documents):
@@ -105,8 +105,8 @@ class _Sums:
         first, last = self._days
         return Origin(Period(first, max(first, date(today.date.year + 1, 12, 31)) if last == NEVER else last))
 
-    def _report(self, origin: Origin, owed: DepositsOwed, today: BillingDay) -> Report:
+    def _report(self, origin: Origin, owed: DepositsOwed, today: BillingDay) -> Printout:
         sales = self._sales.sales()
         nothing = ["No document counts in these months."] if self._wants_sales and not sales.rows else []
         notes = [f"As of {today.date}.", *nothing, *(origin.notes() if self._wants_origin else ())]
-        return Report([sales, self._sales.excise(), origin.table(), owed.table()], notes)
+        return Printout([sales, self._sales.excise(), origin.table(), owed.table()], notes)

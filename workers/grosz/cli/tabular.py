@@ -9,7 +9,7 @@ import click
 from grosz.cli import screen
 from grosz.dates import ALWAYS, NEVER, Month, Period
 from grosz.events.values import FIRST_DAY, LAST_DAY
-from grosz.reports.tables import Report, Table, as_csv, as_json
+from grosz.reports.tables import Printout, Table, as_csv, as_json
 
 F = TypeVar("F", bound=Callable[..., Any])
 ROWS_SHOWN = 60
@@ -61,10 +61,10 @@ def span(first: Month | None, last: Month | None) -> Period:
     return Period(first.first if first else ALWAYS, last.last if last else NEVER)
 
 
-def emit(report: Report, form: str, only: str | None, *, cut_long_tables: bool = False) -> None:
+def emit(report: Printout, form: str, only: str | None, *, cut_long_tables: bool = False) -> None:
     tables = [report.table(only)] if only else report.tables
     if form == "json":
-        _write(as_json(Report(tables, report.notes)) + "\n")
+        _write(as_json(Printout(tables, report.notes)) + "\n")
     elif form == "csv":
         _write(as_csv(tables[0]))
         for note in report.notes:

@@ -12,7 +12,7 @@ from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.dates import DAY
 from grosz.events.invoices import Correction, Invoice
 from grosz.events.notices import DepositRefund
-from grosz.reports.tables import Report, Table
+from grosz.reports.tables import Printout, Table
 
 MAX_LISTED = 10_000
 _NUMBER = re.compile(r"(.+)/([0-9]{1,10})")
@@ -38,7 +38,7 @@ class Findings:
         if self.unfinished[state] <= MAX_LISTED:
             self._unfinished.append((point, state, why))
 
-    def report(self, checks: Mapping[str, str], notes: list[str]) -> Report:
+    def report(self, checks: Mapping[str, str], notes: list[str]) -> Printout:
         summary = [(check, what, self.checked[check], self.differences[check]) for check, what in checks.items()]
         tables = [
             Table("differences", "Differences", ("check", "subject", "what"), self._differences),
@@ -50,7 +50,7 @@ class Findings:
             notes = [*notes, f"Points not finished: {states}. They are compared in full once they are billed."]
         found = self.differences.total()
         verdict = f"{found:,} difference{'s' * (found > 1)} found." if found else "No difference found."
-        return Report(tables, [*notes, verdict])
+        return Printout(tables, [*notes, verdict])
 
 
 class Numbers:

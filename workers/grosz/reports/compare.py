@@ -21,7 +21,7 @@ from grosz.events.prosumers import Valuation
 from grosz.money import ZERO
 from grosz.reports.explain.words import counted
 from grosz.reports.measured import Measured, NotComparable
-from grosz.reports.tables import Report, Row, Table
+from grosz.reports.tables import Printout, Row, Table
 
 
 class Choice(NamedTuple):
@@ -37,7 +37,7 @@ class Choice(NamedTuple):
         return f"{self.offer}, Standard" if self.is_standard else self.offer
 
 
-def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -> Report:
+def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -> Printout:
     """Over the billing periods that end in these days, or in the last twelve months that were measured."""
     use = Measured(file, today, days)
     terms, point = use.contract.on(use.span.last), use.point.on(use.span.last)
@@ -61,7 +61,7 @@ def comparison(file: PointFile, today: BillingDay, days: Period | None = None) -
         Table("costs", f"Point {file.id}, {use.span}, in zł", columns, list(ranked(costs, own))),
         Table("left_out", "What cannot be compared", ("offers", "groups", "why"), left_out),
     ]
-    return Report(tables, list(_notes(use, own, costs, unknown_network)))
+    return Printout(tables, list(_notes(use, own, costs, unknown_network)))
 
 
 def _choices(own: Choice, today: BillingDay) -> Iterator[Choice]:

@@ -14,7 +14,7 @@ from grosz.events.envelope import known_by
 from grosz.events.notices import RequestRefused
 from grosz.events.output import Published
 from grosz.money import ZERO
-from grosz.reports.tables import Report, Row, Table
+from grosz.reports.tables import Printout, Row, Table
 from grosz.reports.terms import terms_by_month
 from grosz.reports.timeline import timeline
 
@@ -28,7 +28,7 @@ def statement(
     periods: Mapping[str, Period],
     holds: Mapping[str, Hold],
     refusals: Iterable[bytes],
-) -> Report:
+) -> Printout:
     """`periods` are by document number, and `holds` by point. `refusals` are its `notice.request_refused` events."""
     refused = (Published[RequestRefused].model_validate_json(body).data for body in refusals)
     try:
@@ -48,7 +48,7 @@ def statement(
         Table("holds", "Held points", ("point", "code", "why"), [(point, *hold) for point, hold in holds.items()]),
         _balance(books, state, today.date),
     ]
-    return Report(tables, [fault] if fault else list(_notes(books, contract, state, len(known), today)))
+    return Printout(tables, [fault] if fault else list(_notes(books, contract, state, len(known), today)))
 
 
 _HEADING = ("customer", "name", "offer", "points", "from", "to", "state")

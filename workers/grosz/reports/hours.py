@@ -24,7 +24,7 @@ from grosz.events.invoices import Invoice
 from grosz.events.settlements import MonthDeposit
 from grosz.money import ZERO, rounded
 from grosz.reports.explain.words import Voice
-from grosz.reports.tables import Report, Row, Table
+from grosz.reports.tables import Printout, Row, Table
 
 _COLUMNS = ("hour", "given_kwh", "rce_00", "rce_15", "rce_30", "rce_45", "value")
 
@@ -45,18 +45,18 @@ class _Hour(NamedTuple):
         return f"{self.start:%Y-%m-%d %H:%M %Z}", kwh, *prices, rounded(self.value, 6)
 
 
-def hours_behind(document: Invoice, file: PointFile, then: BillingDay, say: Voice) -> Report:
+def hours_behind(document: Invoice, file: PointFile, then: BillingDay, say: Voice) -> Printout:
     """`then` is the day of issue. A fact that came later and is dated earlier shows as a difference."""
     deposits = document.deposit.months if document.deposit else ()
     months = [each for each in deposits if each.valuation == "hourly" and each.value is not None and each.given_kwh]
     contract = next((each.read(then)[0] for each in file.contracts if each.id == document.contract), None)
     if not (months and contract):
-        return Report([], [say("No deposit here is valued by the hour.", "Żaden depozyt nie ma wyceny godzinowej.")])
+        return Printout([], [say("No deposit here is valued by the hour.", "Żaden depozyt nie ma wyceny godzinowej.")])
     point = SuppliedPoint(contract, file.id)
     data = MeterData(known_by(file.events, then.date)[0], runs_known_by(file.runs, then.date)[0], [point])
     traced = {month: _hours_of(month.month, document, Schemes(point), data, then) for month in months}
     doubts = [note for month, hours in traced.items() for note in _doubt(month, hours, say)]
-    return Report([_table(month.month, hours, say) for month, hours in traced.items()], doubts)
+    return Printout([_table(month.month, hours, say) for month, hours in traced.items()], doubts)
 
 
 def _hours_of(month: Month, document: Invoice, schemes: Schemes, data: MeterData, then: BillingDay) -> list[_Hour]:

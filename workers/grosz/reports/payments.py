@@ -5,14 +5,14 @@ from datetime import date
 
 from grosz.billing.bank.entries import BankTotals
 from grosz.billing.bank.suggestions import PlacedEntry
-from grosz.reports.tables import Report, Row, Table
+from grosz.reports.tables import Printout, Row, Table
 
 PARTS = ("entries", "suggestions", "bookings", "totals")
 _ENTRY = ("entry", "date", "amount", "waiting", "payer", "title", "state")
 _SUGGESTION = ("entry", "contract", "customer", "invoice", "balance", "because")
 
 
-def payments_report(entries: Sequence[PlacedEntry], totals: BankTotals, today: date) -> Report:
+def payments_report(entries: Sequence[PlacedEntry], totals: BankTotals, today: date) -> Printout:
     suggested = [(entry.name, *each[:4], ", ".join(each.reasons)) for entry in entries for each in entry.suggestions]
     booked = [
         (entry.name, each.contract, each.amount, ", ".join(each.invoices))
@@ -25,7 +25,7 @@ def payments_report(entries: Sequence[PlacedEntry], totals: BankTotals, today: d
         Table("bookings", "On contracts, zł", ("entry", "contract", "amount", "invoices"), booked),
         Table("totals", "All statements, zł", BankTotals._fields, [totals] if totals.entries else []),
     ]
-    return Report(tables, list(_notes(entries, totals, today)))
+    return Printout(tables, list(_notes(entries, totals, today)))
 
 
 def _row(entry: PlacedEntry) -> Row:

@@ -10,10 +10,10 @@ from grosz.billing.exchange.spot_gaps import INDEXES, missing_in
 from grosz.dates import Month, Period
 from grosz.events.prices import Index
 from grosz.reports.explain.indexes import how_set
-from grosz.reports.tables import Report, Row, Table
+from grosz.reports.tables import Printout, Row, Table
 
 
-def price_report(today: BillingDay, months: Period, offer: str | None = None) -> Report:
+def price_report(today: BillingDay, months: Period, offer: str | None = None) -> Printout:
     rows = [row for row in _rows(today) if offer in (None, row.offer) and _span(row.when).overlap(months)]
     priced = [
         (str(row.when), row.offer, p.derivation.name, p.index, p.net, p.gross) for row in rows if (p := row.price)
@@ -31,7 +31,9 @@ def price_report(today: BillingDay, months: Period, offer: str | None = None) ->
         Table("missing", "Still missing", ("period", "offers", "due_by", "why"), list(_missing(rows, today))),
     ]
     notes = [f"As of {today.date}. A price is that of its period's first day, with the package and before any cap."]
-    return Report(tables, notes if rows or spot else [f"As of {today.date}, no price is set or due for these months."])
+    return Printout(
+        tables, notes if rows or spot else [f"As of {today.date}, no price is set or due for these months."]
+    )
 
 
 def _spot(today: BillingDay, months: Period, offer: str | None) -> Iterator[Row]:

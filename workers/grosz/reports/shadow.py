@@ -9,7 +9,7 @@ from grosz.billing.holds import Hold
 from grosz.billing.invoicing.totals import totals, vat_summary
 from grosz.billing.ledger import BilledPeriod
 from grosz.dates import Period
-from grosz.reports.tables import Report, Row, Table
+from grosz.reports.tables import Printout, Row, Table
 
 FIGURES = ("kwh", "net", "vat", "gross")
 _COLUMNS = ("point", "from", "to", "old_numbers", "numbers", "what", "old", "grosz", "difference", "note")
@@ -65,7 +65,7 @@ class Shadow:
                 yield name, was if old else None, now if own else None, now - was, note
                 note = ""
 
-    def report(self) -> Report:
+    def report(self) -> Printout:
         order = ("equal", "different", "only in the old system", "only in Grosz")
         rows = sorted(self._rows, key=lambda row: (str(row[0]), str(row[1])))
         tables = [
@@ -74,7 +74,7 @@ class Shadow:
                 "summary", f"Periods of {self.span}", ("outcome", "periods"), [(v, self._verdicts[v]) for v in order]
             ),
         ]
-        return Report(
+        return Printout(
             tables, ["`grosz explain NUMBER` shows how Grosz came to a figure." if rows else "No difference found."]
         )
 

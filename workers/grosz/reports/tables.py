@@ -33,7 +33,7 @@ class Table:
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class Printout:
     tables: Sequence[Table]
     notes: Sequence[str] = ()
 
@@ -41,7 +41,7 @@ class Report:
         return next(table for table in self.tables if table.name == name)
 
 
-def as_json(report: Report) -> str:
+def as_json(report: Printout) -> str:
     """Decimals are strings, as in the events."""
     whole = {table.name: table.records() for table in report.tables} | {"notes": list(report.notes)}
     text = json.dumps(whole, default=_text, ensure_ascii=False, indent=2)

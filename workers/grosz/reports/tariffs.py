@@ -5,7 +5,7 @@ from datetime import date
 
 from grosz.dates import NEVER
 from grosz.reports.explain.words import counted
-from grosz.reports.tables import Report, Table
+from grosz.reports.tables import Printout, Table
 from grosz.tariffs.dated import Dated, in_force
 from grosz.tariffs.endings import WARNING_TIME, Need, dated_tables, endings
 from grosz.tariffs.offers import PriceList
@@ -14,7 +14,7 @@ from grosz.tariffs.templates import figures_of
 from grosz.tariffs.zones import ZonePlan
 
 
-def tariff_report(rules: Rulebook, day: date, needs: Sequence[Need] | None) -> Report:
+def tariff_report(rules: Rulebook, day: date, needs: Sequence[Need] | None) -> Printout:
     """Without `needs`, the points that will be held are not known."""
     ending = endings(rules, day)
     held = (None if needs is None else each.points_held(needs, day) for each in ending)
@@ -36,7 +36,7 @@ def tariff_report(rules: Rulebook, day: date, needs: Sequence[Need] | None) -> R
     )
     all_is_well = f"Nothing runs out in the next {WARNING_TIME.days} days."
     changes = "An offer's prices are its list's, before any offer.changed."
-    return Report(tables, [f"Rulebook {rules.fingerprint}. {changes}", warning if ending else all_is_well])
+    return Printout(tables, [f"Rulebook {rules.fingerprint}. {changes}", warning if ending else all_is_well])
 
 
 def _figures(step: Dated, steps: Sequence[Dated]) -> str:

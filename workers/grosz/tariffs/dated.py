@@ -14,11 +14,11 @@ Figure = Annotated[Decimal, Field(ge=0, lt=10**6, decimal_places=8)]
 Date = Annotated[date, Field(ge=ALWAYS, le=NEVER)]
 
 
-class Table(BaseModel):
+class ConfigTable(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True, defer_build=True)
 
 
-class Dated(Table):
+class Dated(ConfigTable):
     """Holds until its `until`, or until the next one starts."""
 
     start: Date = Field(alias="from")

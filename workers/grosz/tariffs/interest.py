@@ -2,17 +2,17 @@
 
 from decimal import Decimal
 
-from grosz.tariffs.dated import Rate, Schedule, Table
+from grosz.tariffs.dated import ConfigTable, Rate, Schedule
 
 
-class Compensation(Table):
+class Compensation(ConfigTable):
     """What a late business owes for the cost of recovery, on a debt of this many zł or more."""
 
     least_debt: Decimal
     eur: int
 
 
-class InterestRates(Table):
+class InterestRates(ConfigTable):
     civil: Schedule[Rate] = ()
     commercial: Schedule[Rate] = ()
     compensation: tuple[Compensation, ...] = ()

@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import AfterValidator, TypeAdapter, ValidationError, model_validator
 
 from grosz.events.invoices import Grade
-from grosz.tariffs.dated import Dated, Figure, Schedule, Table
+from grosz.tariffs.dated import ConfigTable, Dated, Figure, Schedule
 
 _DATE = TypeAdapter(date)
 
@@ -59,7 +59,7 @@ def _has_rising_bands(rates: YearlyRates) -> YearlyRates:
 Bands = Annotated[YearlyRates, AfterValidator(_has_rising_bands)]
 
 
-class National(Table):
+class National(ConfigTable):
     quality: Schedule[YearlyRate]
     oze: Schedule[YearlyRate]
     cogeneration: Schedule[YearlyRate]
@@ -68,12 +68,12 @@ class National(Table):
     subscription: Schedule[YearlyRate]
 
 
-class GroupRates(Table):
+class GroupRates(ConfigTable):
     variable: Schedule[YearlyRates] = ()
     fixed: Schedule[YearlyRates] = ()
 
 
-class Operator(Table):
+class Operator(ConfigTable):
     groups: dict[str, GroupRates] = {}
     subscription: Schedule[YearlyRates] = ()
     subscription_remote: Schedule[YearlyRates] = ()
@@ -93,7 +93,7 @@ class GasRates(Yearly):
         return self
 
 
-class Distribution(Table):
+class Distribution(ConfigTable):
     national: National
     operators: dict[str, Operator]
     gas: dict[str, dict[str, Schedule[GasRates]]] = {}

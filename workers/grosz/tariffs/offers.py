@@ -7,14 +7,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from grosz.events.contracts import GasPoint
-from grosz.tariffs.dated import Date, Dated, Figure, Schedule, Table
+from grosz.tariffs.dated import ConfigTable, Date, Dated, Figure, Schedule
 from grosz.tariffs.models import MODELS, ModelName, ModelTraits
 from grosz.tariffs.prosumers import SpotTerms
 
 Count = Annotated[int, Field(ge=0, le=366)]
 
 
-class Deadlines(Table):
+class Deadlines(ConfigTable):
     """`_months` count from the month of the event."""
 
     switch_months: Count
@@ -34,7 +34,7 @@ class Deadlines(Table):
     reading_due_day: int = Field(ge=1, le=28)
 
 
-class Formula(Table):
+class Formula(ConfigTable):
     """How a month's Cx comes from the exchange's sessions."""
 
     lead_months: int = Field(ge=1, le=12)
@@ -43,7 +43,7 @@ class Formula(Table):
     factor: Figure
 
 
-class GasGroup(Table):
+class GasGroup(ConfigTable):
     name: str
     above_capacity: Figure = Decimal(0)
     max_capacity: Figure | None = None
@@ -57,7 +57,7 @@ class PriceList(Dated):
     set: dict[str, Figure]
 
 
-class Offer(Table):
+class Offer(ConfigTable):
     model: ModelName
     name: str
     start: Date = Field(alias="from")

@@ -7,13 +7,13 @@ from pydantic import Field, model_validator
 
 from grosz.events.prosumers import Valuation
 from grosz.events.spot import SpotIndex, SpotPrice
-from grosz.tariffs.dated import Dated, Figure, Rate, Schedule, Table
+from grosz.tariffs.dated import ConfigTable, Dated, Figure, Rate, Schedule
 
 Share = Annotated[Decimal, Field(ge=0, le=1, decimal_places=4)]
 PriceLimit = Annotated[Decimal, Field(gt=-100, lt=100, decimal_places=4)]
 
 
-class ProsumerLaw(Table):
+class ProsumerLaw(ConfigTable):
     deposit_factor: Schedule[Rate]
     refund_share: Annotated[dict[Valuation, Share], Field(min_length=2)]
     small_up_to_kw: Figure

@@ -11,7 +11,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from grosz.dates import is_working_day
-from grosz.tariffs.dated import Dated, Rate, Schedule, Table
+from grosz.tariffs.dated import ConfigTable, Dated, Rate, Schedule
 from grosz.tariffs.interest import InterestRates
 from grosz.tariffs.networks import Distribution
 from grosz.tariffs.offers import Offer
@@ -20,14 +20,14 @@ from grosz.tariffs.seller import SellerProfile
 from grosz.tariffs.zones import ZonePlan
 
 
-class Taxes(Table):
+class Taxes(ConfigTable):
     vat: dict[Literal["electricity", "gas"], Schedule[Rate]]
     excise: dict[Literal["household", "business", "heating", "exempt", "engine"], Schedule[Rate]]
     cap: Schedule[Rate]
     freeze: Schedule[Dated]
 
 
-class Exchange(Table):
+class Exchange(ConfigTable):
     closed: tuple[date, ...] = ()
     open: tuple[date, ...] = ()
 
@@ -44,7 +44,7 @@ def _checked_series(name: str) -> str:
 SeriesYear = Annotated[str, AfterValidator(_checked_series)]
 
 
-class Settings(Table):
+class Settings(ConfigTable):
     invoice_series: str = Field(pattern=r"^[A-Z][A-Z0-9-]{0,15}$")
     correction_series: str = Field(pattern=r"^[A-Z][A-Z0-9-]{0,15}$")
     payments_are_fed: bool
@@ -78,7 +78,7 @@ def _distinct_zones(zones: tuple[str, ...]) -> tuple[str, ...]:
     return zones
 
 
-class Rulebook(Table):
+class Rulebook(ConfigTable):
     seller: SellerProfile
     settings: Settings
     offers: dict[str, Offer]

@@ -13,7 +13,7 @@ from stdnum.pl import regon
 from grosz.events.disclosures import Disclosures, FuelMix
 from grosz.events.output import Seller
 from grosz.events.values import Email, Nip, Text
-from grosz.tariffs.dated import Table
+from grosz.tariffs.dated import ConfigTable
 
 Fuel = Literal[
     "hard_coal",
@@ -68,7 +68,7 @@ _Year = Annotated[int, Field(ge=2000, le=2099)]
 _Mix = Annotated[dict[Fuel, Annotated[Decimal, Field(ge=0, le=100, decimal_places=3)]], AfterValidator(_whole_mix)]
 
 
-class OutageLimits(Table):
+class OutageLimits(ConfigTable):
     planned: _Hours
     unplanned: _Hours
     planned_a_year: _Hours
@@ -81,7 +81,7 @@ class OutageLimits(Table):
         return self
 
 
-class SellerFacts(Table):
+class SellerFacts(ConfigTable):
     is_sample: bool = False
     hotline: _Line | None = None
     switching: _Line | None = None
@@ -105,7 +105,7 @@ class SellerFacts(Table):
         return FuelMix(year=latest, percent={fuel: share for fuel, share in self.fuel_mix[latest].items() if share})
 
 
-class SellerProfile(Table):
+class SellerProfile(ConfigTable):
     name: Text
     address: Text
     nip: Nip

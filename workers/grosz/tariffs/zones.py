@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from grosz.dates import is_holiday, is_working_day
-from grosz.tariffs.dated import Dated, Table
+from grosz.tariffs.dated import ConfigTable, Dated
 
 Hour = Annotated[int, Field(ge=0, le=24)]
 SUMMER_MONTHS = range(4, 10)
 
 
-class ZoneRule(Table):
+class ZoneRule(ConfigTable):
     zone: str
     hours: tuple[tuple[Hour, Hour], ...] = ((0, 24),)
     days: Literal["all", "working", "free", "sundays_and_holidays"] = "all"

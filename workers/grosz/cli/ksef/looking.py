@@ -10,7 +10,7 @@ from grosz.cli import options, reach, screen, sources, tabular
 from grosz.dates import WARSAW
 from grosz.documents.files import file_stem, write_file
 from grosz.errors import GroszError
-from grosz.reports.tables import Report, Table
+from grosz.reports.tables import Printout, Table
 from grosz.store.database import Connection
 from grosz.store.issued import ledger
 from grosz.store.ksef import queue, sessions, switch
@@ -74,7 +74,7 @@ async def find(db: Connection, names: Sequence[str]) -> list[Registration]:
     return found
 
 
-async def _overview(snapshot: reach.Snapshot) -> Report:
+async def _overview(snapshot: reach.Snapshot) -> Printout:
     db = snapshot.db
     now, backlog = await switch.read(db), await views.backlog(db)
     counts = [*backlog.counts.items(), ("registered", await views.registered_count(db))]
@@ -83,7 +83,7 @@ async def _overview(snapshot: reach.Snapshot) -> Report:
         notes.append(f"The oldest document without a number is due in KSeF by the end of {backlog.last_day}.")
     if backlog.counts["refused"]:
         notes.append("`grosz holds` says why documents were refused.")
-    return Report([Table("ksef", "Documents", ("state", "documents"), counts)], notes)
+    return Printout([Table("ksef", "Documents", ("state", "documents"), counts)], notes)
 
 
 def _switch_notes(now: switch.KsefSwitch) -> list[str]:
@@ -96,9 +96,9 @@ def _switch_notes(now: switch.KsefSwitch) -> list[str]:
     return notes
 
 
-async def _documents(names: Sequence[str], snapshot: reach.Snapshot) -> Report:
+async def _documents(names: Sequence[str], snapshot: reach.Snapshot) -> Printout:
     rows = [(row.number, row.state, row.ksef_number, _detail(row)) for row in await find(snapshot.db, names)]
-    return Report([Table("ksef", "Documents", ("number", "state", "ksef_number", "detail"), rows)])
+    return Printout([Table("ksef", "Documents", ("number", "state", "ksef_number", "detail"), rows)])
 
 
 def _detail(row: Registration) -> str:

@@ -17,7 +17,7 @@ from typing import Any, cast
 
 from faust.types import EventT, StreamT
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.events.topics import INPUTS
 from grosz.fleet.context import Fleet, Stopping
 from grosz.fleet.kafka import log_check
@@ -143,10 +143,10 @@ class Agent:
             place = {"topic": gone.topic, "partition": gone.partition, "offset": gone.start}
             logs.warning("dropped by Kafka unread", None, **place, role=self._role, recovered=recovered)
 
-    async def _published_in(self, span: OffsetSpan, since: datetime | None) -> list[Delivery]:
+    async def _published_in(self, span: OffsetSpan, since: datetime | None) -> list[Arrival]:
         async with self._fleet.pool.acquire() as db:
             rows = await published.between(db, *span[:4], since=since, limit=self._batch_size)
-        return [Delivery(span.topic, span.partition, offset, body, ()) for offset, body in rows]
+        return [Arrival(span.topic, span.partition, offset, body, ()) for offset, body in rows]
 
     async def _when_first_run(self) -> datetime:
         if self._first_run is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.events.catalogue import read_published
 from grosz.events.output import Payload, Published
 from grosz.fleet.kafka.reader import Reader
@@ -14,7 +14,7 @@ SEQUENCE = "grosz-sequence"
 """The header that gives an output event's place in the order of issue."""
 
 
-def own_event(message: Delivery) -> Published[Payload] | None:
+def own_event(message: Arrival) -> Published[Payload] | None:
     try:
         return read_published(message.value)
     except (ValueError, RecursionError):
@@ -24,7 +24,7 @@ def own_event(message: Delivery) -> Published[Payload] | None:
         return None
 
 
-async def read_all(brokers: Brokers, *topics: str) -> AsyncIterator[Delivery]:
+async def read_all(brokers: Brokers, *topics: str) -> AsyncIterator[Arrival]:
     """Up to where the topics end now, partition by partition."""
     async with Reader(brokers) as reader:
         starts = await reader.starts(topics)

@@ -10,7 +10,7 @@ from aiokafka.consumer.fetcher import READ_COMMITTED
 from aiokafka.errors import KafkaError, LeaderNotAvailableError, OffsetOutOfRangeError, for_code
 from aiokafka.protocol.fetch import FetchRequest
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.errors import GroszError
 from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.decoding import Fetched, Unpacker
@@ -33,7 +33,7 @@ class OffsetsGone(GroszError):
 
 
 class Batch(NamedTuple):
-    messages: Sequence[Delivery]
+    messages: Sequence[Arrival]
     spans: Sequence[OffsetSpan]
     """The offsets that it covers. Some hold no message: transaction markers, aborted or compacted records."""
 
@@ -41,8 +41,8 @@ class Batch(NamedTuple):
 Handler = Callable[[Batch], Awaitable[None]]
 
 
-def deliveries(records: Iterable[Any]) -> list[Delivery]:
-    return [Delivery(each.topic, each.partition, each.offset, each.value or b"", each.headers) for each in records]
+def deliveries(records: Iterable[Any]) -> list[Arrival]:
+    return [Arrival(each.topic, each.partition, each.offset, each.value or b"", each.headers) for each in records]
 
 
 def digest_of(timestamp: int | None, value: bytes | None) -> int:

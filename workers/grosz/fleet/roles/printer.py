@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from grosz import documents
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.events.catalogue import read_published
@@ -44,7 +44,7 @@ def is_ours_to_mend(error: Exception) -> bool:
     return isinstance(error, OSError | GroszError) and not isinstance(error, documents.DocumentError)
 
 
-def _readable(messages: Sequence[Delivery]) -> Iterator[Received]:
+def _readable(messages: Sequence[Arrival]) -> Iterator[Received]:
     for message in messages:
         try:
             yield message, read_published(message.value)
@@ -64,7 +64,7 @@ def _print(due: Handover, xml: Mapping[str, bytes], folder: Path, templates: "do
         _pass_over(due.cause, error)
 
 
-def _pass_over(message: Delivery, error: Exception) -> None:
+def _pass_over(message: Arrival, error: Exception) -> None:
     metrics.PRINTED.labels("failed").inc()
     place = {"topic": message.topic, "partition": message.partition, "offset": message.offset}
     logs.warning("not printed", None, kind=type(error).__name__, **place)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from datetime import date
 
-from grosz.billing.messages import Delivery, rejection
+from grosz.billing.messages import Arrival, rejection
 from grosz.events import topics
 from grosz.events.bank import BankEntry
 from grosz.events.envelope import Event
@@ -32,7 +32,7 @@ def _names_of(event: Event) -> list[str]:
 
 
 async def rejections_of(
-    db: Connection, refused: Sequence[tuple[Delivery, str]], day: date
+    db: Connection, refused: Sequence[tuple[Arrival, str]], day: date
 ) -> list[tuple[MessageRejected, Outgoing]]:
     """One about an erased contract says where the message is, and nothing of it."""
     subjects = [remains.of_contract(_subject_of(message)) for message, _ in refused]
@@ -46,7 +46,7 @@ async def rejections_of(
     return made
 
 
-def _subject_of(message: Delivery) -> str:
+def _subject_of(message: Arrival) -> str:
     try:
         header = dict(message.headers).get("ce_subject")
         subject = header.decode() if header else json.loads(message.value)["subject"]

@@ -9,7 +9,7 @@ from datetime import date
 import asyncpg
 
 from grosz import dates
-from grosz.billing.messages import Delivery, changes_bills_from, conflict, read_fact
+from grosz.billing.messages import Arrival, changes_bills_from, conflict, read_fact
 from grosz.dates import ALWAYS, NEVER, day_of_quarter
 from grosz.events.bank import BankEvent
 from grosz.events.envelope import VOIDED, Event
@@ -40,11 +40,11 @@ class Checked:
     """A batch, validated. `messages`, `events` and `rows` run in step."""
 
     spans: Sequence[OffsetSpan]
-    messages: list[Delivery] = field(default_factory=list)
+    messages: list[Arrival] = field(default_factory=list)
     events: list[Event | None] = field(default_factory=list)
     """A plain run of intervals needs only its row."""
     rows: list[FactRow] = field(default_factory=list)
-    refused: list[tuple[Delivery, str]] = field(default_factory=list)
+    refused: list[tuple[Arrival, str]] = field(default_factory=list)
 
 
 async def take_in(fleet: Fleet, batch: Batch) -> None:
@@ -134,7 +134,7 @@ async def _without_the_erased(db: Connection, read: Checked) -> Checked:
     )
 
 
-def _in_conflict(message: Delivery) -> tuple[Delivery, str]:
+def _in_conflict(message: Arrival) -> tuple[Arrival, str]:
     return message, conflict(parse(message.value, message.headers)).reason
 
 
@@ -161,7 +161,7 @@ async def _mark(db: Connection, new: Sequence[tuple[FactRow, Event | None]]) -> 
     await marks.mark_contracts(db, contracts)
 
 
-def _count(read: Checked, new: Sequence[Delivery], refused: Sequence[tuple[Delivery, str]]) -> None:
+def _count(read: Checked, new: Sequence[Arrival], refused: Sequence[tuple[Arrival, str]]) -> None:
     stored = Counter(message.topic for message in new)
     rejected = Counter(message.topic for message, _ in refused)
     seen = Counter(message.topic for message in read.messages) + Counter(message.topic for message, _ in read.refused)

@@ -6,7 +6,7 @@ Its offsets are kept in PostgreSQL and not in a consumer group, so a restored da
 import asyncio
 from collections.abc import Sequence
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.events import topics
 from grosz.events.invoices import Invoice
 from grosz.fleet.context import Fleet
@@ -46,7 +46,7 @@ async def _enrol(fleet: Fleet, reader: Reader, span: OffsetSpan, *, was: int) ->
             await switch.advance(db, span.partition, was=was, now=reached)
 
 
-async def _documents_in(messages: Sequence[Delivery]) -> list[Invoice]:
+async def _documents_in(messages: Sequence[Arrival]) -> list[Invoice]:
     documents = []
     for count, message in enumerate(messages):
         if count % _MESSAGES_BETWEEN_BREATHS == 0:

@@ -7,7 +7,7 @@ before that at `invoice.registration_delayed`. So nothing behind it on the topic
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from grosz.billing.messages import Delivery
+from grosz.billing.messages import Arrival
 from grosz.errors import GroszError
 from grosz.events.catalogue import read_published
 from grosz.events.invoices import Invoice
@@ -20,7 +20,7 @@ from grosz.store.incoming import progress
 from grosz.store.ksef import queue, registrations, switch
 from grosz.store.ksef.registrations import Registration
 
-Received = tuple[Delivery, Published[Payload]]
+Received = tuple[Arrival, Published[Payload]]
 
 
 class NotRecoveredYet(GroszError):
@@ -30,7 +30,7 @@ class NotRecoveredYet(GroszError):
 class Handover(NamedTuple):
     event: Published[Payload]
     body: bytes
-    cause: Delivery
+    cause: Arrival
     ksef: KsefStamp | None = None
     is_first: bool = True
     """Otherwise the customer has had a copy: offline, or before it was asked for."""
@@ -76,14 +76,14 @@ def _is_held_back(row: Registration | None) -> bool:
     return row is not None and not row.is_asked_for
 
 
-def _stamped(body: bytes, cause: Delivery, told: KsefStamp, row: Registration | None) -> Handover:
+def _stamped(body: bytes, cause: Arrival, told: KsefStamp, row: Registration | None) -> Handover:
     """The row may know more than the event, so a replay never takes a number off a copy."""
     had_copy = row and (row.is_asked_for or (isinstance(told, InvoiceRegistered) and row.certificate_link))
     stamp = row.stamp if row and row.state == "registered" else told
     return Handover(read_published(body), body, cause, stamp, is_first=not had_copy)
 
 
-async def _await_recovery(db: Connection, message: Delivery) -> None:
+async def _await_recovery(db: Connection, message: Arrival) -> None:
     if (await progress.read(db)).get((message.topic, message.partition), 0) <= message.offset:
         raise NotRecoveredYet("A document that KSeF's news names is not in the database yet. A biller takes it back.")
     logs.warning("KSeF's news names no document", partition=message.partition, offset=message.offset)

@@ -22,7 +22,7 @@ class _When(NamedTuple):
     quarter: int
 
 
-class _Run(NamedTuple):
+class _Stamps(NamedTuple):
     """Rows in a row, of one day and one length. Most points' have the very same cells."""
 
     cells: list[list[str]]
@@ -40,7 +40,7 @@ class DaysAtOnce:
         self._when = ColumnReader(table, list(stamps.COLUMNS), self._when_of)
         fields = [rows.energy, rows.export] if rows.export else [rows.energy]
         self._energies = [ColumnReader(table, [field], _usual_energy(field)) for field in fields]
-        self._runs: dict[tuple[str, ...], _Run] = {}
+        self._runs: dict[tuple[str, ...], _Stamps] = {}
         """By its first row's cells."""
 
     def take(self, columns: list[list[str]], first_line: int) -> Iterator[tuple[int, int]]:
@@ -57,7 +57,7 @@ class DaysAtOnce:
                     yield start, stop
                 start = stop
 
-    def _run(self, when: list[list[str]], start: int, end: int) -> _Run:
+    def _run(self, when: list[list[str]], start: int, end: int) -> _Stamps:
         """The one that starts at this row, and stops by that one."""
         first = tuple([column[start] for column in when])
         known = self._runs.get(first)
@@ -72,15 +72,15 @@ class DaysAtOnce:
             self._runs[first] = run
         return run
 
-    def _read_run(self, when: list[list[str]]) -> _Run:
+    def _read_run(self, when: list[list[str]]) -> _Stamps:
         first, *rest = self._when.read_own(when)
         day = first and first.day_and_minutes
         rows = [first, *takewhile(lambda row: (row and row.day_and_minutes) == day, rest)]
         quarters = bytes([row.quarter for row in rows if row])
         is_usual = len(set(quarters)) == len(rows)
-        return _Run([column[: len(rows)] for column in when], day if is_usual else None, quarters)
+        return _Stamps([column[: len(rows)] for column in when], day if is_usual else None, quarters)
 
-    def _add(self, series: tuple[str, Direction], run: _Run, values: list[list[int | None]], line: int) -> bool:
+    def _add(self, series: tuple[str, Direction], run: _Stamps, values: list[list[int | None]], line: int) -> bool:
         if run.day_and_minutes is None:
             return False
         (point, direction), (day, minutes) = series, run.day_and_minutes
