@@ -1,4 +1,4 @@
-"""python -m tests.faults --faults 200 --seed 1"""
+"""python -m tests.faults --faults 2000 --seed 1 --seed 2 --seed 3 --replicated-seed 4"""
 
 import asyncio
 import logging
@@ -11,58 +11,62 @@ from pathlib import Path
 
 import click
 
-from tests.faults import checker
+from tests.faults import checker, figures
+from tests.faults.mischief import ON_REPLICAS, ON_SINGLE_SERVERS
 from tests.faults.trial import Plan, Trial
+
+_FAULTS_A_DAY, _FAULTS_A_SITE, _ONE_AT_ANY_TIME_IN = 40, 10, 7
 
 
 @click.command()
-@click.option("--faults", type=click.IntRange(0), default=15, show_default=True)
-@click.option("--seed", default=1, show_default=True)
+@click.option("--faults", type=click.IntRange(0), default=100, show_default=True, help="At least so many in all.")
+@click.option("--seed", "seeds", type=int, multiple=True, help="A run on one broker and one database. By default, 1.")
+@click.option("--replicated-seed", "replicated", type=int, multiple=True, help="A run on three brokers and a standby.")
 @click.option("--sites", type=click.IntRange(1), help="The portfolio's size. By default, it grows with the faults.")
-def main(faults, seed, sites):
-    """Bill a random portfolio while faults strike, and check the promises. Exits with 1 if one is broken."""
+def main(faults, seeds, replicated, sites):
+    """Bill random portfolios while faults strike, and check the promises. Exits with 1 if one is broken."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.disable()  # The harness's own Kafka clients complain of every fault.
-    folder, began = Path(tempfile.mkdtemp(prefix="grosz-faults-")), time.monotonic()
-    plan = Plan(faults, seed, sites=sites or max(5, faults // 4), days=min(max(3, faults // 6), 200))
-    click.echo(f"Data and logs are in {folder}, and stay there if a promise is broken.")
+    runs = [*((seed, False) for seed in seeds), *((seed, True) for seed in replicated)] or [(1, False)]
+    struck, counts, rows, is_sound = Counter(), Counter(), [], True
+    share = -(-faults // len(runs))
+    for seed, is_replicated in runs:
+        began = time.monotonic()
+        trial, broken = _run(_plan(share, seed, sites, is_replicated), began)
+        struck.update(trial.struck)
+        counts.update(figures.counts_of(trial))
+        verdict = f"BROKEN: {'; '.join(broken)}" if broken else f"all {len(checker.CHECKS)} hold"
+        servers = "replicated" if is_replicated else "single"
+        rows.append((seed, servers, trial.struck.total(), round(time.monotonic() - began), verdict))
+        is_sound &= not broken
+    rows.append(("In all", "", struck.total(), sum(row[3] for row in rows), ""))
+    click.echo(figures.table(("Seed", "Servers", "Faults", "Seconds", "Checks"), rows))
+    click.echo(figures.tables_of(struck, counts))
+    raise SystemExit(0 if is_sound else 1)
+
+
+def _plan(faults, seed, sites, is_replicated):
+    return Plan(
+        faults,
+        seed,
+        sites=sites or max(5, faults // _FAULTS_A_SITE),
+        days=min(max(3, faults // _FAULTS_A_DAY), 200),
+        at_any_time=faults // _ONE_AT_ANY_TIME_IN,
+        kinds=ON_REPLICAS if is_replicated else ON_SINGLE_SERVERS,
+        is_replicated=is_replicated,
+    )
+
+
+def _run(plan, began):
+    folder = Path(tempfile.mkdtemp(prefix="grosz-faults-"))
+    click.echo(f"Seed {plan.seed}: data and logs are in {folder}, and stay there if a promise is broken.")
     trial = Trial(plan, folder, lambda text: click.echo(f"{time.monotonic() - began:6.0f} s  {text}"))
     broken = asyncio.run(trial.run())
-    for name, figure in (*_figures(trial), ("seconds", round(time.monotonic() - began))):
-        click.echo(f"{figure:8}  {name}")
     for promise, cases in broken.items():
         click.echo(f"BROKEN: {promise} ({len(cases)})\n" + "\n".join(f"  {case[:300]}" for case in cases[:10]))
-    if broken:
-        raise SystemExit(1)
-    click.echo(f"All {len(checker.CHECKS)} checks hold.")
-    shutil.rmtree(folder)
-
-
-def _figures(trial):
-    evidence = trial.evidence
-    yield from ((" ".join(fault), count) for fault, count in sorted(trial.struck.items()))
-    yield "faults in all", trial.struck.total()
-    yield "transactions left open as the day turned", trial.left_open
-    yield "losses on record", len(evidence.rows["losses"])
-    yield "billing days", trial.plan.days
-    yield "input messages committed", sum(record[0] in checker.INPUTS for record in evidence.records)
-    yield "input messages aborted", trial.upstream.aborted
-    yield from ((table, len(evidence.rows[table])) for table in ("facts", "rejections", "notices", "mailings"))
-    yield from sorted(Counter(event["type"] for event in evidence.documents.values()).items())
-    yield from ((f"mails {status}", n) for status, n in Counter(row[1] for row in evidence.rows["mailings"]).items())
-    yield "mails that the server got twice", len(evidence.mailed) - len(set(evidence.mailed))
-    yield "documents in KSeF", len(evidence.ksef)
-    yield from ((f"KSeF: {mishap}", count) for mishap, count in sorted(trial.ksef.mishaps.happened.items()))
-    yield (
-        "KSeF: duplicates",
-        trial.ksef.register.db.execute("SELECT count(*) FROM entries WHERE code = 440").fetchone()[0],
-    )
-    yield (
-        "copies handed over offline",
-        sum(b"registration_delayed" in body for body in evidence.published(*checker.OUTPUTS)),
-    )
-    published = [record for record in evidence.records if record[0] in checker.OUTPUTS]
-    yield "identical repeats on the output topics", len(published) - len(evidence.published(*checker.OUTPUTS))
+    if not broken:
+        shutil.rmtree(folder)
+    return trial, broken
 
 
 main()

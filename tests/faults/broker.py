@@ -11,12 +11,13 @@ from aiokafka import TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic, RecordsToDelete
 from aiokafka.errors import KafkaError
 
+from grosz.errors import GroszError
 from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.reader import Reader
 from grosz.fleet.settings import Brokers
 from tests.faults import checker
 
-BROKER_FAULTS = ("lose_tails", "delete_unread", "send_undecodable", "send_oversized")
+BROKER_FAULTS = ("lose_tails", "delete_unread", "send_undecodable", "send_oversized", "lose_leader")
 _LOOKS = 500
 _BATCH = struct.Struct(">qi9xh")
 _TRANSACTIONAL, _CONTROL = 0x10, 0x20
@@ -33,7 +34,7 @@ def _admin(brokers):
 async def create_rejected_with_defaults(brokers):
     """As an operator would who knew nothing of `max.message.bytes`."""
     async with _admin(brokers) as admin:
-        await admin.create_topics([NewTopic("billing.rejected", 1, 1)])
+        await admin.create_topics([NewTopic("billing.rejected", 1, len(brokers))])
 
 
 def _places_to_cut(segment):
@@ -45,6 +46,10 @@ def _places_to_cut(segment):
             yield offset, at
         is_open = bool(flags & _TRANSACTIONAL and not flags & _CONTROL) or (is_open and not flags & _CONTROL)
         at += 12 + length
+
+
+def _are_all_in_sync(partitions):
+    return all(len(each["isr"]) == 3 for each in partitions.values())
 
 
 class BrokerFaults:
@@ -60,13 +65,13 @@ class BrokerFaults:
             if published := await self._stage.sql(_PUBLISHED, checker.OUTPUTS):
                 topic, partition, last = self._dice.choice(published)
                 tails[topic, partition] = last + 1
-            await asyncio.to_thread(self._stage.kafka.kill)
+            await asyncio.to_thread(self._stage.kafkas[0].kill)
             for partition, end in tails.items():
                 self._cut(partition, end)
-            await asyncio.to_thread(self._stage.kafka.start)
+            await asyncio.to_thread(self._stage.kafkas[0].start)
 
     def _cut(self, partition, end):
-        folder = self._stage.kafka.folder / "data" / "{}-{}".format(*partition)
+        folder = self._stage.kafkas[0].folder / "data" / "{}-{}".format(*partition)
         segment, start = max(folder.glob("*.log")), self.trimmed_to.get(partition, 0)
         if places := [at for offset, at in _places_to_cut(segment) if start <= offset < end]:
             os.truncate(segment, self._dice.choice(places[-10:]))
@@ -74,6 +79,27 @@ class BrokerFaults:
             for derived in (*folder.glob("*.snapshot"), *folder.glob(f"{segment.stem}.*index")):
                 derived.unlink()
             self.cut_at[partition] = datetime.now(UTC)
+
+    async def lose_leader(self):
+        """The broker that leads a partition is killed, and stays down until another has taken over."""
+        partition = self._dice.choice(sorted(await self._partitions_once(_are_all_in_sync)))
+        leader = (await self._partitions_once(_are_all_in_sync))[partition]["leader"]
+        (broker,) = (each for each in self._stage.kafkas if each.node == leader)
+        await asyncio.to_thread(broker.kill)
+        await self._partitions_once(lambda found: all(each["leader"] not in (leader, -1) for each in found.values()))
+        await asyncio.sleep(self._dice.uniform(0, 2))
+        await asyncio.to_thread(broker.start)
+
+    async def _partitions_once(self, condition):
+        for _ in range(_LOOKS):
+            with suppress(*_OUTAGES, GroszError):
+                async with _admin(self._stage.brokers) as admin:
+                    topics = await admin.describe_topics([*checker.INPUTS, *checker.OUTPUTS])
+                found = {(topic["topic"], each["partition"]): each for topic in topics for each in topic["partitions"]}
+                if found and condition(found):
+                    return found
+            await asyncio.sleep(0.25)
+        raise TimeoutError("the brokers do not settle")
 
     async def delete_unread(self):
         """A record in an open transaction is one that nobody can have read."""
@@ -101,7 +127,7 @@ class BrokerFaults:
         """A partition and its end, once the fleet has stored it all. Its records are noted for the checker."""
         for _ in range(_LOOKS):
             with suppress(*_OUTAGES):
-                async with Reader(Brokers(self._stage.brokers)) as reader:
+                async with Reader(Brokers(",".join(self._stage.brokers))) as reader:
                     ends = await reader.ends(checker.INPUTS)  # A commit returns before its records can be read.
                 rows = await self._stage.sql("SELECT topic, partition, next_offset FROM progress")
                 stored = [row[:2] for row in rows if row[0] in checker.INPUTS and row[2] == ends[row[:2]]]

@@ -20,8 +20,8 @@ class Trap:
     target: str
     lets_through: bool
     """Whether the server gets the commit."""
-    hold_seconds: float = 0
-    """How long the connection then hangs before it is cut."""
+    goes_silent: bool = False
+    """Whether the connection is then left hanging, and not cut."""
     sprung: asyncio.Future = field(default_factory=asyncio.Future)
     """Its result is the proxy's owner."""
     only_for: Collection | None = None
@@ -31,10 +31,12 @@ class Trap:
 
 
 class Proxy:
-    def __init__(self, traps, owner=None):
-        self.server_port = None
+    def __init__(self, traps, owner=None, server_port=None):
+        self.server_port = server_port
+        self.is_black_hole = False
+        """Whether new connections are taken and never answered."""
         self._traps, self._owner = traps, owner
-        self._links = set()
+        self._links = {}
 
     async def start(self):
         self._listener = await asyncio.start_server(self._link, HOST, 0)
@@ -45,42 +47,61 @@ class Proxy:
         for link in self._links:
             link.cancel()
 
+    def silence_all(self):
+        """Nothing more passes on the open connections, and neither end hears of the other's closing."""
+        for silence in self._links.values():
+            silence.set()
+
     def close(self):
         self._listener.close()
         self.cut_all()
 
     async def _link(self, requests, client):
         link = asyncio.current_task()
-        self._links.add(link)
+        silence = self._links[link] = asyncio.Event()
         with suppress(OSError, EOFError, asyncio.CancelledError):
-            answers, server = await asyncio.open_connection(HOST, self.server_port)
-            answering = asyncio.create_task(_copy(answers, client))
-            try:
-                await self._forward(requests, server, answering)
-            finally:
-                answering.cancel()
-                server.close()
-        self._links.discard(link)
+            if self.is_black_hole:
+                await requests.read()
+            else:
+                await self._join(requests, client, silence)
+        del self._links[link]
         client.transport.abort()
 
-    async def _forward(self, requests, server, answering):
+    async def _join(self, requests, client, silence):
+        answers, server = await asyncio.open_connection(HOST, self.server_port)
+        answering = asyncio.create_task(_copy(answers, client, silence))
+        try:
+            with suppress(OSError, EOFError):
+                await self._forward(requests, server, answering, silence)
+            if silence.is_set():
+                await asyncio.Future()
+        finally:
+            answering.cancel()
+            server.close()
+
+    async def _forward(self, requests, server, answering, silence):
         async for message, committed in self._messages(requests):
+            if silence.is_set():
+                continue
             trap = next((trap for trap in self._traps if trap.springs_at(committed, self._owner)), None)
             if trap is None or trap.lets_through:
                 server.write(message)
             if trap:
                 answering.cancel()
                 trap.sprung.set_result(self._owner)
-                await asyncio.sleep(0.1 + trap.hold_seconds)
-                return
+                if not trap.goes_silent:
+                    await asyncio.sleep(0.1)
+                    return
+                silence.set()
 
 
-async def _copy(source, sink):
+async def _copy(source, sink, silence):
     with suppress(OSError):
-        while chunk := await source.read(2**16):
+        while (chunk := await source.read(2**16)) and not silence.is_set():
             sink.write(chunk)
             await sink.drain()
-    sink.close()
+    if not silence.is_set():
+        sink.close()
 
 
 class PostgresProxy(Proxy):

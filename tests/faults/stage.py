@@ -5,26 +5,25 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import AsyncExitStack, asynccontextmanager
-from pathlib import Path
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
-import asyncpg
-
-from grosz.local import Kafka, Postgres
+from grosz.local import Postgres
 from grosz.local.ports import HOST
 from tests.faults.broker import create_rejected_with_defaults
+from tests.faults.cluster import brokers_behind
 from tests.faults.ksef import FaultyKsef
 from tests.faults.mail import REPORTS_TABLE, FaultyMailServer
 from tests.faults.proxy import KafkaProxy, PostgresProxy
+from tests.faults.worker import forked
+from tests.support.standby import UNFLUSHED, Replicated, ask, url_of
 
-PATIENCE_SECONDS = 5
-ROOT = Path(__file__).parents[2]
+PATIENCE_SECONDS = 4
 
 
 class Worker:
     def __init__(self, roles, log):
         self.roles, self.log = roles, log
-        self.process = self.proxy = None
+        self.process, self.proxies = None, []
         self.is_dismissed = False
 
     @property
@@ -32,21 +31,26 @@ class Worker:
         return '"starting"' in self.log.read_text()
 
     def signal(self, number):
-        self.process.send_signal(number)
+        with suppress(ProcessLookupError):
+            if self.process.is_alive():
+                os.kill(self.process.pid, number)
 
     async def ended(self):
-        status = await asyncio.to_thread(self.process.wait)
-        self.process.stdin.close()
-        self.proxy.close()
-        return status
+        while self.process.is_alive():
+            await asyncio.sleep(0.02)
+        for proxy in self.proxies:
+            proxy.close()
+        return self.process.exitcode
 
 
 class Stage:
     partitions = 4
 
-    def __init__(self, folder, dice, *, is_planted):
+    def __init__(self, folder, dice, *, is_planted, is_replicated):
         self.ksef = FaultyKsef(dice)
         self.folder, self._is_planted = folder, is_planted
+        self.pair = Replicated(folder, is_synchronous=True) if is_replicated else None
+        self._databases = self.pair.servers if self.pair else [Postgres(folder / "postgres", settings=UNFLUSHED)]
         self.traps, self.complaints, self._everyone = [], [], []
 
     @property
@@ -54,8 +58,13 @@ class Stage:
         return [worker for worker in self._everyone if not worker.is_dismissed]
 
     @property
+    def postgres(self):
+        return self.pair.primary if self.pair else self._databases[0]
+
+    @property
     def brokers(self):
-        return f"{HOST}:{self.kafka_proxy.port}"
+        """For the harness's own clients, which pass no proxy."""
+        return [kafka.brokers for kafka in self.kafkas]
 
     @asynccontextmanager
     async def set(self):
@@ -64,17 +73,17 @@ class Stage:
             self._mail_port = await stack.enter_async_context(self.mail.listening())
             stack.callback(self.mail.mend)
             self._ksef_variables = await stack.enter_async_context(self.ksef.listening(self.folder))
-            self.kafka_proxy = await KafkaProxy(self.traps).start()
-            stack.callback(self.kafka_proxy.close)
-            self.kafka = Kafka(
-                self.folder / "kafka", properties={"advertised.listeners": f"PLAINTEXT://{self.brokers}"}
-            )
-            self.postgres = Postgres(self.folder / "postgres")
-            for server in (self.kafka, self.postgres):
+            self.kafka_proxies = [await KafkaProxy(self.traps).start() for _ in range(3 if self.pair else 1)]
+            for proxy in self.kafka_proxies:
+                stack.callback(proxy.close)
+            self.kafkas = brokers_behind(self.kafka_proxies, self.folder)
+            for server in (*self.kafkas, *self._databases):
                 stack.callback(server.kill)
             stack.push_async_callback(self._kill_all)
-            await asyncio.gather(asyncio.to_thread(self.kafka.start), asyncio.to_thread(self.postgres.start))
-            self.kafka_proxy.server_port = int(self.kafka.brokers.rpartition(":")[2])
+            await asyncio.gather(
+                *(asyncio.to_thread(kafka.start) for kafka in self.kafkas),
+                self.pair.start() if self.pair else asyncio.to_thread(self.postgres.start),
+            )
             await create_rejected_with_defaults(self.brokers)
             await self.grosz("migrate", "--partitions", self.partitions)
             await self.sql(REPORTS_TABLE)
@@ -82,7 +91,8 @@ class Stage:
 
     def _environment(self, database_url):
         return {name: value for name, value in os.environ.items() if not name.startswith("GROSZ_")} | {
-            "GROSZ_KAFKA_BROKERS": self.brokers,
+            "CALENDAR_FILE": str(self.folder / "calendar"),
+            "GROSZ_KAFKA_BROKERS": ",".join(f"{HOST}:{proxy.port}" for proxy in self.kafka_proxies),
             "GROSZ_DATABASE_URL": database_url,
             "GROSZ_PATIENCE_SECONDS": str(PATIENCE_SECONDS),
             "GROSZ_PRINT_DIR": str(self.folder / "printed"),
@@ -103,20 +113,11 @@ class Stage:
         (self.folder / "calendar.new").replace(self.folder / "calendar")
 
     async def add_worker(self, roles):
-        worker = Worker(roles, self.folder / f"worker-{len(self._everyone):03}.log")
-        worker.proxy = await PostgresProxy(self.traps, worker).start()
-        worker.proxy.server_port = self.postgres.port
-        url = self.postgres.url.replace(f":{self.postgres.port}/", f":{worker.proxy.port}/") + "?sslmode=disable"
-        arguments = [str(self.folder / "calendar"), "planted" if self._is_planted else "sound", *roles]
-        with worker.log.open("a") as log:
-            worker.process = subprocess.Popen(
-                [sys.executable, "-m", "tests.faults.worker", *arguments],
-                env=self._environment(url),
-                cwd=ROOT,
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-            )
+        worker = Worker(roles, log=None)
+        worker.proxies = [await PostgresProxy(self.traps, worker, each.port).start() for each in self._databases]
+        url = url_of(self.postgres, [proxy.port for proxy in worker.proxies]) + "?sslmode=disable"
+        worker.log = self.folder / f"worker-{len(self._everyone):03}.log"
+        worker.process = forked(roles, environment=self._environment(url), log=worker.log, is_planted=self._is_planted)
         self._everyone.append(worker)
 
     async def kill(self, worker):
@@ -128,7 +129,7 @@ class Stage:
         """With SIGTERM, which must end in status 0."""
         worker.is_dismissed = True
         worker.signal(signal.SIGCONT)
-        while not worker.has_started and worker.process.poll() is None:
+        while not worker.has_started and worker.process.is_alive():
             await asyncio.sleep(0.1)
         worker.signal(signal.SIGTERM)
         try:
@@ -141,7 +142,7 @@ class Stage:
     async def replace_the_dead(self):
         """No fault excuses a worker that ends by itself."""
         for worker in self.workers:
-            if worker.process.poll() is not None:
+            if not (worker.is_dismissed or worker.process.is_alive()):
                 worker.is_dismissed = True
                 self.complaints.append(f"{worker.log.name}: ended by itself with status {await worker.ended()}")
                 await self.add_worker(worker.roles)
@@ -150,8 +151,4 @@ class Stage:
         await asyncio.gather(*map(self.kill, self._everyone))
 
     async def sql(self, query, *arguments):
-        db = await asyncpg.connect(self.postgres.url)
-        try:
-            return await db.fetch(query, *arguments)
-        finally:
-            db.terminate()
+        return await ask(self.postgres, query, *arguments)

@@ -8,8 +8,10 @@ from dataclasses import replace
 import pytest
 
 from tests.faults import checker
-from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME
-from tests.faults.trial import Plan, Trial
+from tests.faults.mischief import AT_A_COMMIT, FAILOVERS, ON_SINGLE_SERVERS
+from tests.faults.trial import BILLING, INTAKE, Plan, Trial
+
+_MAY_MISS = {"kill_reader_of_new_facts", "lose_acknowledgement"}
 
 
 def run(plan, folder):
@@ -23,24 +25,33 @@ def run(plan, folder):
 
 @pytest.fixture(scope="module")
 def short_run(tmp_path_factory):
-    plan = Plan(faults=len(AT_ANY_TIME + AT_A_COMMIT), seed=1, sites=5, days=3, pause_seconds=0.5)
+    plan = Plan(faults=40, seed=1, sites=5, days=3, at_any_time=len(ON_SINGLE_SERVERS))
     return run(plan, tmp_path_factory.mktemp("faults"))
 
 
 def test_faults_lose_nothing_and_double_nothing(short_run):
     trial, broken = short_run
     assert broken == {}
-    assert trial.struck.total() == trial.plan.faults
+    assert trial.struck.total() >= trial.plan.faults
+    assert {kind for kind, *_ in trial.struck} >= {*AT_A_COMMIT, *ON_SINGLE_SERVERS} - _MAY_MISS
     assert trial.upstream.aborted
     assert trial.left_open
     assert {kind for kind, *_ in trial.evidence.rows["losses"]} == {"rewound", "unread"}
     assert all(trial.evidence.rows[table] for table in ("documents", "notices", "rejections", "mailings", "ksef"))
 
 
+def test_a_lost_leader_and_a_promoted_standby_lose_nothing(tmp_path):
+    plan = Plan(2, seed=2, sites=3, days=2, at_any_time=2, kinds=FAILOVERS, crews=(INTAKE, BILLING), is_replicated=True)
+    trial, broken = run(plan, tmp_path)
+    assert broken == {}
+    assert set(trial.struck) == {(kind,) for kind in FAILOVERS}
+    assert trial.evidence.rows["documents"]
+
+
 def test_the_checker_catches_offsets_that_are_committed_before_the_write(tmp_path):
     crews = (("readings",), ("quotes", "contracts", "biller", "clock", "relay"))
     kinds = ("kill_reader_of_new_facts",)
-    plan = Plan(1, seed=1, sites=5, days=2, crews=crews, kinds=kinds, trap_seconds=60, pause_seconds=0, is_planted=True)
+    plan = Plan(1, seed=1, sites=5, days=2, at_any_time=1, crews=crews, kinds=kinds, trap_seconds=60, is_planted=True)
     _, broken = run(plan, tmp_path)
     assert "every valid message is stored" in broken
 

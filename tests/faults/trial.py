@@ -1,11 +1,12 @@
 """One run: a random portfolio's half year, billed day by day while faults strike.
 
 In each round the fleet bills one day, while the next day's facts arrive and the faults strike. The calendar turns
-when that day is billed and those facts are in Kafka, stored or not. So a clean run gives the very same documents.
+when that day is billed and the last of those facts are in Kafka, uncommitted. So a clean run gives the same documents.
 """
 
 import asyncio
 import json
+import math
 import time
 from collections import Counter
 from contextlib import suppress
@@ -21,7 +22,7 @@ from tests.faults import checker, ksef_checks
 from tests.faults.broker import BROKER_FAULTS, BrokerFaults
 from tests.faults.ksef import with_more_businesses
 from tests.faults.mail import with_a_refused_customer
-from tests.faults.mischief import AT_A_COMMIT, AT_ANY_TIME, Mischief, Missed
+from tests.faults.mischief import AT_A_COMMIT, ON_SINGLE_SERVERS, Mischief, Missed
 from tests.faults.money import with_bank_entries
 from tests.faults.stage import Stage
 from tests.faults.upstream import Upstream
@@ -30,7 +31,21 @@ from tests.support.histories import SPAN, random_history
 INTAKE, BILLING = ("quotes", "contracts", "readings", "printer"), ("biller", "clock", "relay", "mailer", "ksef")
 _SETTLE_SECONDS = 180
 _OPEN_SECONDS = 3
-_LAST_FEW = 6
+_PAUSE_SECONDS = 1
+_ERASE_TRACES = ("rewind_progress", "delete_unread", "lose_tails")
+"""After these, nothing may be left by which to tell that a log was cut."""
+_BUSY = ("facts", "rejections", "outbox", "published")
+"""Tables that are written for as long as input flows."""
+_SELDOM = {
+    "documents": 4,
+    "notices": 2,
+    "points": 2,
+    "bank_entries": 1,
+    "mailings": 2,
+    "ksef_documents": 1,
+    "ksef_sessions": 1,
+}
+"""The others, each with the most faults that strike its commits in a round."""
 _IS_BILLED = """
     SELECT (SELECT day FROM fleet) = $1 AND NOT EXISTS (
         SELECT FROM due_points UNION ALL SELECT FROM due_contracts UNION ALL SELECT FROM sweeps
@@ -44,16 +59,16 @@ _WRITERS = "SELECT backend_xid::text FROM pg_stat_activity WHERE backend_xid IS 
 @dataclass(frozen=True)
 class Plan:
     faults: int
+    """At least so many strike."""
     seed: int
     sites: int
     days: int
+    at_any_time: int
+    """How many of them are of `kinds`. The rest strike at commits."""
+    kinds: tuple = ON_SINGLE_SERVERS
     crews: tuple = (INTAKE, BILLING, INTAKE, BILLING)
-    kinds: tuple = AT_ANY_TIME + AT_A_COMMIT
-    tables: tuple = ("facts", "outbox", "rejections", "bank_entries")
-    """Whose commits are struck. Each round also opens with traps for the billers and the mailer."""
-    trap_seconds: float = 5
-    pause_seconds: float = 2
-    """The longest between two faults."""
+    trap_seconds: float = 3
+    is_replicated: bool = False
     is_planted: bool = False
 
 
@@ -65,7 +80,7 @@ class Trial:
     def __init__(self, plan, folder, say=lambda text: None):
         self.plan, self.struck, self.left_open = plan, Counter(), 0
         self._say, self._dice = say, Random(plan.seed)
-        self._stage = Stage(folder, Random(plan.seed + 4), is_planted=plan.is_planted)
+        self._stage = Stage(folder, Random(plan.seed + 4), is_planted=plan.is_planted, is_replicated=plan.is_replicated)
         self.ksef = self._stage.ksef
         self._mischief = Mischief(self._stage, Random(plan.seed + 1), trap_seconds=plan.trap_seconds)
         self._history = random_history(
@@ -76,11 +91,9 @@ class Trial:
         self._kinds, self._traps = self._shuffled(plan.kinds), self._shuffled(AT_A_COMMIT)
 
     def _shuffled(self, kinds):
-        """Every kind comes once before any comes again. The broker's are never so late that a short run misses them."""
+        """Every kind comes once before any comes again."""
         while True:
-            order = self._dice.sample(kinds, len(kinds))
-            if len(kinds) < 2 * _LAST_FEW or not set(order[-_LAST_FEW:]) & set(BROKER_FAULTS):
-                yield from order
+            yield from self._dice.sample(kinds, len(kinds))
 
     async def run(self):
         """Returns the broken promises, and leaves `evidence`."""
@@ -93,13 +106,13 @@ class Trial:
             clean = await self._clean_run(days)
             accepting = asyncio.create_task(self._broker.keep_accepting())
             try:
-                await self._play(days, clean)
+                await self._play(days)
                 stage.mail.mend()
                 stage.ksef.mend()
                 await stage.grosz("mail", "--now")
-                await self._wait_for("the deliveries", self._is_delivered, clean)
-            except Stuck as stuck:
-                stage.complaints.append(str(stuck))
+                await self._wait_for("the deliveries", self._is_delivered, clean, every_seconds=2)
+            except* Stuck as stuck:
+                stage.complaints += map(str, stuck.exceptions)
                 await self._is_delivered(clean)
             finally:
                 accepting.cancel()
@@ -109,7 +122,7 @@ class Trial:
             {"the workers keep working": stage.complaints} if stage.complaints else {}
         )
 
-    async def _play(self, days, clean):
+    async def _play(self, days):
         batches = self._batches(days)
         self._stage.turn_calendar(days[0])
         await self._mischief.refuse_all_mail()  # The first mail meets a fault, however short the run.
@@ -120,15 +133,8 @@ class Trial:
         late = []
         for number, (day, batch) in enumerate(zip(days, [*batches[1:], []], strict=True)):
             await self.upstream.send_last(late, while_open=partial(self._turn, day, is_slow=number % 4 == 1))
-            ends, left = await self._ends(), self.plan.faults - self.struck.total()
-            share, late, batch = -(-left // (len(days) - number)), batch[: len(batch) // 4], batch[len(batch) // 4 :]
-            await self._round(batch, faults=share, openers=self._openers(clean, day)[: share // 3])
-            await self._wait_for("the notice of a lost tail", self._broker.are_cuts_noticed)
-            ends = {partition: min(end, ends[partition]) for partition, end in (await self._ends()).items()}
-            # A mark made before the last fact was sent may be billed without it, so none may cross midnight.
-            await self._wait_for("open transactions", self._have_ended, set(await self._stage.sql(_WRITERS)))
-            await self._wait_for(f"the facts of {day}", self._is_read, ends)
-            await self._wait_for(f"the billing of {day}", self._is_billed, day)
+            late, batch = batch[: len(batch) // 4], batch[len(batch) // 4 :]
+            await self._round(day, batch, rounds_left=len(days) - number)
             self._say(f"{day} is billed")
         await self._wait_for("the last facts", self._is_read, await self._ends())
         await self._wait_for("the last bills", self._is_billed, days[-1])
@@ -149,42 +155,65 @@ class Trial:
             batches[max(0, due - (self._dice.random() < 0.2))].append(message)
         return [self._dice.sample(batch, len(batch)) for batch in batches]
 
-    def _openers(self, clean, day):
-        """The tables that billing this day will write, which it does only once."""
-        issued = {event["type"].partition(".")[0] for event in clean if event["time"].startswith(str(day))}
-        tables = [table for kind, table in (("invoice", "documents"), ("notice", "notices")) if kind in issued]
-        return (
-            [*tables[:1], self._dice.choice([*tables[1:], "mailings", "ksef_documents", "ksef_sessions"])]
-            if tables
-            else []
-        )
-
-    async def _round(self, messages, *, faults, openers):
-        is_over, goal = asyncio.Event(), self.struck.total() + faults
+    async def _round(self, day, messages, *, rounds_left):
+        """One line of faults strikes at any time. Beside it, a trap is kept set at the commits of each table."""
+        at_any_time = sum(count for fault, count in self.struck.items() if len(fault) == 1)
+        share = -(-(self.plan.at_any_time - at_any_time) // rounds_left)
+        goal = self.struck.total() - (self.struck.total() - self.plan.faults) // rounds_left
+        is_over, calm, billed = asyncio.Event(), asyncio.Future(), asyncio.Future()
+        has_traps = self.plan.faults > self.plan.at_any_time
         async with asyncio.TaskGroup() as group:
-            group.create_task(self.upstream.flow(messages, seconds=1 + 2 * faults, until=is_over))
-            for table in openers:
-                await self._strike(next(self._traps), table)
-            while self.struck.total() < goal:
-                await asyncio.sleep(self._dice.uniform(0, self.plan.pause_seconds))
-                await self._strike(next(self._kinds), self._dice.choice(self.plan.tables))
+            seconds = max(2, (goal - self.struck.total()) / 3)
+            flowing = group.create_task(self.upstream.flow(messages, seconds=seconds, until=is_over))
+            for table, most in _SELDOM.items() if has_traps else ():
+                group.create_task(self._keep_trapping(table, billed, most=most))
+            for table in _BUSY if has_traps else ():
+                group.create_task(self._keep_trapping(table, calm, pause_seconds=_PAUSE_SECONDS))
+            while share > 0:
+                await asyncio.sleep(self._dice.uniform(0, 0.5))
+                share -= await self._strike(next(self._kinds))
+            await self._wait_for("commits to strike", self._has_struck, goal)
+            calm.set_result(None)
             is_over.set()
+            await flowing
+            await self._settle(day)
+            billed.set_result(None)
 
-    async def _strike(self, kind, table):
+    async def _keep_trapping(self, table, until, *, most=math.inf, pause_seconds=0):
+        while most and not until.done():
+            most -= await self._strike(next(self._traps), table, until)
+            await asyncio.wait([until], timeout=self._dice.uniform(0, pause_seconds))
+
+    async def _strike(self, kind, *target):
+        """Whether it struck."""
         await self._stage.replace_the_dead()
-        target = (table,) if kind in AT_A_COMMIT else ()
-        with suppress(Missed):
+        if kind in _ERASE_TRACES:
+            await self._wait_for("the notice of a lost tail", self._broker.are_cuts_noticed)
+        try:
             await getattr(self._broker if kind in BROKER_FAULTS else self._mischief, kind)(*target)
-            self.struck[kind, *target] += 1
-            self._say(f"fault {self.struck.total()}: {' '.join((kind, *target))}")
+        except Missed:
+            return False
+        self.struck[kind, *target[:1]] += 1
+        self._say(f"fault {self.struck.total()}: {' '.join((kind, *target[:1]))}")
+        return True
 
-    async def _wait_for(self, what, condition, *arguments):
+    async def _has_struck(self, count):
+        return self.struck.total() >= count
+
+    async def _settle(self, day):
+        await self._wait_for("the notice of a lost tail", self._broker.are_cuts_noticed)
+        # A mark made before the last fact was sent may be billed without it, so none may cross midnight.
+        await self._wait_for("open transactions", self._have_ended, set(await self._stage.sql(_WRITERS)))
+        await self._wait_for(f"the facts of {day}", self._is_read, await self._ends())
+        await self._wait_for(f"the billing of {day}", self._is_billed, day)
+
+    async def _wait_for(self, what, condition, *arguments, every_seconds=0.25):
         deadline = time.monotonic() + _SETTLE_SECONDS
         while not await condition(*arguments):
             if time.monotonic() > deadline:
                 raise Stuck(f"stuck at {what}")
             await self._stage.replace_the_dead()
-            await asyncio.sleep(0.25)
+            await asyncio.sleep(every_seconds)
 
     async def _ends(self):
         for _ in range(_SETTLE_SECONDS):

@@ -1,17 +1,21 @@
-"""`grosz worker`, with the calendar read from a file so that half a year can pass in minutes.
+"""`grosz worker`, with the calendar read from a file so that half a year can pass in minutes."""
 
-python -m tests.faults.worker CALENDAR sound|planted [ROLE]...
-"""
-
+import multiprocessing
 import os
-import sys
 import threading
-from datetime import date
-from pathlib import Path
+from importlib import import_module
 
-from grosz import dates
-from grosz.cli import main
-from tests.faults.mail import keep_reports_apart
+_PRELOADED = "tests.faults.preloaded"
+
+
+def forked(roles, *, environment, log, is_planted):
+    """A process of its own, which shares with the others only what importing the code made."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([_PRELOADED])
+    log.touch()
+    process = context.Process(target=_work, args=(roles, environment, log, is_planted))
+    process.start()
+    return process
 
 
 def plant_early_commit():
@@ -45,18 +49,25 @@ def take_no_notice_as_late():
 
 
 def end_with_the_harness():
-    os.read(sys.stdin.fileno(), 1)
+    multiprocessing.parent_process().join()
     os._exit(1)
 
 
-if __name__ == "__main__":
-    calendar, kind, *roles = sys.argv[1:]
-    dates.today = lambda: date.fromisoformat(Path(calendar).read_text())
+def _work(roles, environment, log, is_planted):
+    with log.open("a") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    os.environ.clear()
+    os.environ.update(environment)
+    import_module(_PRELOADED)
+    from grosz.cli import main
+    from tests.faults.mail import keep_reports_apart
+
     if "mailer" in roles:
         keep_reports_apart()
     if "biller" in roles:
         take_no_notice_as_late()
-    if kind == "planted":
+    if is_planted:
         plant_early_commit()
     threading.Thread(target=end_with_the_harness, daemon=True).start()
     main(["worker", "--port", "0", *roles])
