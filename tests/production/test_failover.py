@@ -12,6 +12,7 @@ from grosz.fleet import provision
 from grosz.fleet.kafka import read_back
 from grosz.fleet.kafka.publisher import Publisher
 from grosz.fleet.kafka.reader import Reader
+from grosz.fleet.roles import mailer
 from grosz.fleet.roles.biller import Biller
 from grosz.fleet.roles.relay import Relay
 from grosz.fleet.settings import Brokers, Services
@@ -161,6 +162,13 @@ async def test_the_locks_of_a_worker_that_stops_in_the_middle_of_a_statement_are
             assert await pool.execute("SELECT pg_advisory_xact_lock(77)") == "SELECT 1"
             stopped.cancel()
             await asyncio.gather(stopped, return_exceptions=True)
+
+
+async def test_a_slow_mail_server_does_not_cost_a_mailer_its_transaction(servers, monkeypatch):
+    monkeypatch.setenv("GROSZ_PATIENCE_SECONDS", "3")
+    async with open_pool(servers.database_url, frozen_after_seconds=3) as pool, pool.acquire() as db, db.transaction():
+        assert await mailer._with_signs_of_life(db, asyncio.sleep(4, "sent")) == "sent"
+        assert await db.fetchval("SELECT 1") == 1
 
 
 async def test_a_silent_host_does_not_hide_the_next_one(servers, proxied, monkeypatch):

@@ -1,9 +1,10 @@
 """The mailer role: e-mails notices and invoices, tries again what had to wait, and reads what comes back."""
 
 import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import Coroutine
+from contextlib import suppress
 from email.message import EmailMessage
+from typing import Any, TypeVar
 
 from grosz.documents import Delivery, MailSettings, MailUnavailable, Postman
 from grosz.documents.mail.bounces import Bounce, bounces_in
@@ -20,13 +21,14 @@ from grosz.fleet.kafka.read_back import own_event
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.roles.printer import is_ours_to_mend
-from grosz.fleet.settings import whole_number
+from grosz.fleet.settings import patience_seconds, whole_number
 from grosz.fleet.steps import mail_fates
 from grosz.fleet.steps.ksef.handover import handovers, stamp_of
 from grosz.store.database import Connection
 from grosz.store.issued import mailings
 from grosz.store.queues import waiting_mail
 
+T = TypeVar("T")
 ROLE = "mailer"
 # After so many refusals in a row, the server is offered one mail a second. Many more could get the account closed.
 _REFUSALS_AT_FULL_SPEED = 10
@@ -77,7 +79,7 @@ class Mailer:
     async def _mail(self, event: Published[Payload], body: bytes, ksef: KsefStamp | None) -> None:
         if (message := await self._compose(event, ksef)) is None:
             return
-        async with self._slow_transaction() as db:
+        async with self._fleet.transaction() as db:
             number = event.data.number if isinstance(event.data, Invoice) else None
             if not await mailings.begin(db, event.id, document=number):
                 return
@@ -88,12 +90,13 @@ class Mailer:
         _count(outcome)
 
     async def try_next(self) -> bool:
-        async with self._slow_transaction() as db:
+        async with self._fleet.transaction() as db:
             if (body := await waiting_mail.claim(db)) is None:
                 self._trouble = None
                 return False
             event = read_published(body)
-            if (message := await self._compose(event, await stamp_of(db, event))) is None:
+            ksef = await stamp_of(db, event)
+            if (message := await _with_signs_of_life(db, self._compose(event, ksef))) is None:
                 await mail_fates.conclude(db, event, "dropped", "its date has passed", self._fleet.today)
                 return True
             outcome = await self._offer(db, event, body, message)
@@ -116,7 +119,7 @@ class Mailer:
     ) -> Delivery | MailUnavailable:
         try:
             if isinstance(message, EmailMessage):
-                message = await self._postman.deliver(message, kind=event.type, can_wait=True)
+                message = await _with_signs_of_life(db, self._postman.deliver(message, kind=event.type, can_wait=True))
         except MailUnavailable as trouble:
             self._note(trouble, event.id)
             await mail_fates.set_aside(db, event, body, str(trouble))
@@ -132,11 +135,17 @@ class Mailer:
         self._trouble = trouble if is_general else None
         logs.warning("mail waits", trouble, id=id)
 
-    @asynccontextmanager
-    async def _slow_transaction(self) -> AsyncIterator[Connection]:
-        async with self._fleet.transaction() as db:
-            await db.execute("SET LOCAL idle_in_transaction_session_timeout = '10min'")  # Mail servers can be slow.
-            yield db
+
+async def _with_signs_of_life(db: Connection, work: Coroutine[Any, Any, T]) -> T:
+    """Mail servers can be slow, and PostgreSQL ends a transaction that it hears nothing of."""
+    working = asyncio.create_task(work)
+    try:
+        with suppress(Exception):  # A mail on its way is finished. The next statement then fails in the same way.
+            while not (await asyncio.wait([working], timeout=patience_seconds() / 3))[0]:
+                await db.execute("SELECT")
+        return await working
+    finally:
+        working.cancel()
 
 
 def _count(outcome: Delivery | MailUnavailable) -> None:
