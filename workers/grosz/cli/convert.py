@@ -31,6 +31,7 @@ def convert(inputs: tuple[Path, ...], point: str | None) -> None:
                 out.tell(problem)
     finally:
         out.flush()
+    gc.freeze()  # Or the interpreter would walk every object as it ends.
     if not all_good:
         sys.exit(1)
 

@@ -64,11 +64,11 @@ class Envelopes:
         for outcome in outcomes:
             result = self._event(outcome) if isinstance(outcome, Draft) else outcome
             origin = f"{name}:{outcome.place.line}"
-            if isinstance(result, Problem):
+            if isinstance(result, bytes):
+                yield Message(result, origin, self._file)
+            elif result:
                 text = result.place.text.encode(errors="replace")
                 yield Message(text, origin=origin, file=self._file, problem=f"{origin}: {result.cause.rstrip('.')}.")
-            elif result is not None:
-                yield Message(result, origin=origin, file=self._file)
 
     def _event(self, draft: Draft) -> bytes | Problem | None:
         event_id, event = _sealed(draft)
@@ -98,7 +98,7 @@ def _sealed(draft: Draft) -> tuple[str, bytes]:
     # A run holds only times and whole numbers, which msgspec spells alike, and several times as fast.
     spelt = msgspec.json.format(_sorted_json(content), indent=0) if is_plain else _in_one_spelling(content).encode()
     event_id = hashlib.sha256(spelt).hexdigest()[:32]
-    event = {"specversion": "1.0", "source": FILE_SOURCE, "id": event_id} | content
+    event = {"specversion": "1.0", "source": FILE_SOURCE, "id": event_id, **content}
     return event_id, msgspec.json.encode(event) if is_plain else to_json(event)
 
 

@@ -67,8 +67,7 @@ class _Inputs:
             yield from read_lines(stream, name=shown_name(path), file=position)
             return
         source = files.InputFile(shown_name(path), position, default_point, self._survey, self._remark)
-        for message in files.read_file(stream, kind=kind, source=source):
-            yield (message,)
+        yield from zip(files.read_file(stream, kind=kind, source=source))  # In batches of one.
 
     def _contract_points(self) -> frozenset[str]:
         from grosz.imports import files, points

@@ -46,7 +46,7 @@ class DaysAtOnce:
     def take(self, columns: list[list[str]], first_line: int) -> Iterator[tuple[int, int]]:
         """Adds the runs of rows that are usual. Gives where each other run starts and stops, when its turn comes."""
         when = [columns[index] for index in self._when.indexes]
-        energies = [reader.read(columns) for reader in self._energies]
+        energies = [cast("list[int]", reader.read(columns)) for reader in self._energies]  # `_add` finds any None.
         start = 0
         for end, series in self._series.runs(columns):
             while start < end:
@@ -80,15 +80,14 @@ class DaysAtOnce:
         is_usual = len(set(quarters)) == len(rows)
         return _Stamps([column[: len(rows)] for column in when], day if is_usual else None, quarters)
 
-    def _add(self, series: tuple[str, Direction], run: _Stamps, values: list[list[int | None]], line: int) -> bool:
+    def _add(self, series: tuple[str, Direction], run: _Stamps, values: list[list[int]], line: int) -> bool:
         if run.day_and_minutes is None:
             return False
         (point, direction), (day, minutes) = series, run.day_and_minutes
         try:
-            energies = {direction: array("q", cast("list[int]", values[0]))}
+            energies = {direction: array("q", values[0])}
             if len(values) > 1:
-                export = array("q", cast("list[int]", values[1]))
-                energies.setdefault("export", export)
+                energies.setdefault("export", array("q", values[1]))
         except TypeError:  # A None.
             return False
         return self._rows.profile.add_new(point, day, run.quarters, energies, minutes=minutes, line=line)

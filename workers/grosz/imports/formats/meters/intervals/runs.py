@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, time
+from functools import lru_cache
 from itertools import repeat
 from typing import NamedTuple
 
@@ -41,16 +42,13 @@ class MeterDay(NamedTuple):
 
     def drafts(self, place: Place, *, at: time = LATE) -> Iterator[Draft]:
         """One event, unless the length changes within the day."""
-        version = f", version {at.microsecond + 1}" if at.microsecond else ""
         pairs = self._pairs() if self.export else zip(self.use, repeat(None))
         for position, (use, export) in enumerate(pairs):
-            start = start_of(self.day, minutes_in=use.minutes * use.first)
+            start, about = _start_and_about(self.day, at, use.minutes * use.first, position, bool(self.use))
             data = {"start": start, "minutes": use.minutes, "wh": _watt_hours(use.milliwatt_hours)}
             if export:
                 data["export_wh"] = _watt_hours(export.milliwatt_hours)
-            part = f", part {position + 1}" if position else ""
-            about = f"{'use' if self.use else 'export'} on {self.day.isoformat()}{part}{version}"
-            yield Draft(place, "meter.intervals", self.point, self.day, data, about=about, at=at)
+            yield Draft(place, "meter.intervals", self.point, self.day, data, about, at)
 
     def _pairs(self) -> Iterator[tuple[Stretch, Stretch | None]]:
         """Export that no use goes with is sent beside gaps, which replace nothing."""
@@ -64,15 +62,21 @@ class MeterDay(NamedTuple):
         yield from ((export.emptied(), export) for export in unpaired)
 
 
+@lru_cache(4096)
+def _start_and_about(day: date, at: time, minutes_in: int, position: int, has_use: bool) -> tuple[str, str]:
+    part = f", part {position + 1}" if position else ""
+    version = f", version {at.microsecond + 1}" if at.microsecond else ""
+    return start_of(day, minutes_in=minutes_in), f"{'use' if has_use else 'export'} on {day}{part}{version}"
+
+
 def _watt_hours(milliwatt_hours: Sequence[int]) -> list[int | None]:
     """Rounds the running total, not each value, so that the day's sum is kept."""
-    exact = list(milliwatt_hours)  # An array would make its integers anew for each pass.
-    floors = [value // 1000 for value in exact]
-    if sum(floors) * 1000 == sum(exact):  # No value has a fraction, and none is a gap.
-        return [*floors]
+    exact: list[int | None] = [value // 1000 for value in milliwatt_hours if not value % 1000]
+    if len(exact) == len(milliwatt_hours):  # No value has a fraction, and none is a gap.
+        return exact
     whole: list[int | None] = []
     total = given = 0
-    for value in exact:
+    for value in milliwatt_hours:
         if value == GAP:
             whole.append(None)
         else:
