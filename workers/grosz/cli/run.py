@@ -55,8 +55,9 @@ def run(
     with screen.progress() as say:
         with ExitStack() as stack:
             # Faust is imported while the servers start.
-            stack.enter_context(ThreadPoolExecutor(1)).submit(import_module, "grosz.fleet.run.whole_run")
+            importing = stack.enter_context(ThreadPoolExecutor(1)).submit(import_module, "grosz.fleet.run.whole_run")
             services = Services.from_environment() if is_external else stack.enter_context(reach.embedded(data, say))
+            importing.result()  # Two threads that import aiokafka at once can deadlock.
             outcome = asyncio.run(_bill(services, rules, records, options.billing_days(days), say, is_external))
         if out:
             results.write(outcome, out)
