@@ -15,7 +15,7 @@ from tests.faults import checker, figures
 from tests.faults.mischief import ON_REPLICAS, ON_SINGLE_SERVERS
 from tests.faults.trial import Plan, Trial
 
-_FAULTS_A_DAY, _FAULTS_A_SITE, _ONE_AT_ANY_TIME_IN = 40, 10, 7
+_FAULTS_A_DAY, _FAULTS_A_SITE, _ONE_AT_ANY_TIME_IN = 70, 14, 8
 
 
 @click.command()

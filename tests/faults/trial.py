@@ -31,13 +31,13 @@ from tests.support.histories import SPAN, random_history
 INTAKE, BILLING = ("quotes", "contracts", "readings", "printer"), ("biller", "clock", "relay", "mailer", "ksef")
 _SETTLE_SECONDS = 180
 _OPEN_SECONDS = 3
-_PAUSE_SECONDS = 1
+_PAUSE_SECONDS = 0.4
 _ERASE_TRACES = ("rewind_progress", "delete_unread", "lose_tails")
 """After these, nothing may be left by which to tell that a log was cut."""
 _BUSY = ("facts", "rejections", "outbox", "published")
 """Tables that are written for as long as input flows."""
 _SELDOM = {
-    "documents": 4,
+    "documents": 6,
     "notices": 2,
     "points": 2,
     "bank_entries": 1,
