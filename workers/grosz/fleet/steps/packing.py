@@ -5,6 +5,7 @@ from datetime import date
 from grosz.fleet.context import Fleet
 from grosz.fleet.monitoring import metrics
 from grosz.store.incoming import runs
+from grosz.store.queues import marks
 from grosz.store.standing import state
 
 BATCH_FACTS = 10_000
@@ -18,10 +19,10 @@ class Packer:
         self._after = ""
 
     async def step(self) -> bool:
-        """Whether it has more to do. A batch commits whole, so a round that is cut short only starts again."""
+        """Whether it has more to do. Billing goes first. A round that is cut short only starts again."""
         async with self._fleet.transaction() as db:
             day = (await state.agreed(db, self._fleet.rules)).day
-            if day is None or day == self._done_on:
+            if day is None or day == self._done_on or await marks.any_point_due(db):
                 return False
             with metrics.BATCH_SECONDS.labels("packing").time():
                 packed = await runs.pack_some(

@@ -76,6 +76,10 @@ async def any_due(db: Connection) -> bool:
     return bool(await db.fetchval(f"SELECT {' OR '.join(f'EXISTS (SELECT FROM {queue})' for queue in queues)}"))
 
 
+async def any_point_due(db: Connection) -> bool:
+    return await db.fetchval("SELECT min(id) FROM due_points") is not None
+
+
 async def claim_points(db: Connection, *, after: str, seen_in: Snapshot, limit: int) -> list[DuePoint]:
     due = await db.fetch(
         f"""
