@@ -40,6 +40,9 @@ class Month:
     def parse(text: str) -> Month:
         return Month.of(date.fromisoformat(f"{text}-01"))
 
+    def __hash__(self) -> int:
+        return self.first.toordinal()
+
     def __add__(self, months: int) -> Month:
         return _month(self.first.year * 12 + self.first.month - 1 + months)
 

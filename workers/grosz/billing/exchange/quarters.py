@@ -33,6 +33,6 @@ def day_starts(days: Period, step: int) -> Integers:
 
 def weighed_by_day(energy: Integers, prices: Integers, days: Period, step: int) -> list[int]:
     """Each day's sum of energy times price, exactly: in Python's own integers where 64 bits might overflow."""
-    exact = energy.astype(object) if energy.max() >= 2**31 else energy
+    exact = energy.astype(object) if energy[energy.argmax()] >= 2**31 else energy
     sums: list[int] = np.add.reduceat(exact * prices, day_starts(days, step)).tolist()
     return sums

@@ -33,9 +33,10 @@ class Netted(NamedTuple):
 
     def exchanged(self, days: Period, zones: tuple[str, ...], layout: ZoneMasks) -> Exchanged:
         """Export is never estimated, so a gap gives nothing."""
-        given, offset = (np.maximum(series.during(days), 0) for series in (self.given, self.offset))
-        by_zone = (dict(zip(zones, layout.by_zone_and_day(each).tolist(), strict=True)) for each in (given, offset))
-        return Exchanged(days, given, *by_zone)
+        given, offset = np.maximum(self.given.during(days), 0), np.maximum(self.offset.during(days), 0)
+        given_by_zone = dict(zip(zones, layout.by_zone_and_day(given).tolist(), strict=True))
+        offset_by_zone = dict(zip(zones, layout.by_zone_and_day(offset).tolist(), strict=True))
+        return Exchanged(days, given, given_by_zone, offset_by_zone)
 
 
 def _hourly(series: Series, start: int, end: int) -> Integers:
@@ -44,4 +45,7 @@ def _hourly(series: Series, start: int, end: int) -> Integers:
     if series.step == 4:
         return values * scale
     a, b, c, d = (values[quarter::4] for quarter in range(4))
-    return np.where((a | b | c | d) < 0, GAP, (a + b + c + d) * scale)
+    hours: Integers = (a + b + c + d) * scale
+    if len(values) and values[values.argmin()] < 0:
+        hours[(a | b | c | d) < 0] = GAP
+    return hours

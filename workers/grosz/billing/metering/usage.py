@@ -44,6 +44,8 @@ class Exchanged(NamedTuple):
     """For each day: what was both imported and exported within an hour."""
 
     def given_in(self, days: Period) -> Integers:
+        if days == self.period:
+            return self.given
         return self.given[quarters_of(days, since=self.period.first, step=4)]
 
     def positions(self, days: Period) -> slice:

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 from grosz.billing.metering.usage import UNITS_IN_KWH
@@ -13,6 +14,7 @@ from grosz.money import ZERO, divide, to_grosz
 MONTHS_OF_USE = 12
 
 
+@cache
 def usable_to(month: Month) -> date:
     return (month + MONTHS_OF_USE).last
 
@@ -42,9 +44,9 @@ class DepositLot(NamedTuple):
     is_taken_over: bool = False
 
     @property
-    def key(self) -> tuple[Month, bool, str]:
+    def key(self) -> tuple[date, bool, str]:
         """The oldest sorts first."""
-        return self.month, not self.is_taken_over, self.valuation
+        return self.month.first, not self.is_taken_over, self.valuation
 
     @property
     def left(self) -> Decimal:

@@ -13,7 +13,12 @@ from grosz.dates import Month, Period
 from grosz.events.invoices import Line
 from grosz.events.prosumers import Valuation
 from grosz.events.settlements import Deposit, MonthDeposit, MonthPaid, ValuedDays
+from grosz.events.unchecked import unchecked
 from grosz.money import ZERO, divide, to_grosz
+
+_new_deposit, _new_month = unchecked(Deposit), unchecked(MonthDeposit)
+_new_paid, _new_days = unchecked(MonthPaid), unchecked(ValuedDays)
+_ZLOTY = Decimal(WEIGHED_IN_ZLOTY)
 
 
 class ClosedLot(NamedTuple):
@@ -36,26 +41,25 @@ class DepositBook:
     def add(self, exchanged: Exchanged, days: Period, valuation: Valuation) -> None:
         """What was given on these days, which lie in one month."""
         fresh = DepositLot(Month.of(days.first), valuation)
-        lot, given = self._lots.get(fresh.key, fresh), exchanged.given_in(days)
+        lot, given = self._lots.get(key := fresh.key, fresh), exchanged.given_in(days)
         if valuation == "monthly":
-            self._lots[fresh.key] = self._valuer.monthly(lot, int(given.sum()))
+            self._lots[key] = self._valuer.monthly(lot, int(given.sum()))
             return
-        self._lots[fresh.key], weighed = self._valuer.hourly(lot, given, days)
+        self._lots[key], weighed = self._valuer.hourly(lot, given, days)
         if weighed:
-            values = [Decimal(each) / WEIGHED_IN_ZLOTY for each in weighed]
-            self._days.append(ValuedDays(since=days.first, values=values, borrowed=self._valuer.borrowed(days) or None))
+            values = [each / _ZLOTY for each in weighed]
+            self._days.append(_new_days(since=days.first, values=values, borrowed=self._valuer.borrowed(days) or None))
 
     def pay(self, month: Month, lines: Iterable[Line]) -> None:
         """A month's energy with its VAT, from the oldest deposit first."""
         energy = due = _with_vat(lines)
-        for key in sorted(self._lots) if due > 0 else ():
-            lot = self._lots[key]
+        for key, lot in sorted(self._lots.items()) if due > 0 else ():
             if self._months_to_wait <= month.since(lot.month) <= MONTHS_OF_USE:
                 if lot.lack:
                     raise Held("price_missing", f"{lot.lack.reason}, and that deposit may pay for {month}.")
                 if paid := min(due, lot.left):
                     self._lots[key], due = lot._replace(used=lot.used + paid), due - paid
-        self._paid.append(MonthPaid(month=month, energy=energy, paid=energy - due))
+        self._paid.append(_new_paid(month=month, energy=energy, paid=energy - due))
 
     def close(self, last: date, *, ends_supply: bool) -> tuple[DepositLot, ...]:
         """Returns what carries on. An empty lot does so only while its month may yet add to it."""
@@ -63,23 +67,24 @@ class DepositBook:
             if ends_supply or usable_to(lot.month) <= last:
                 refunded = min(lot.left, self._valuer.refund_limit(lot))
                 self.closed[key] = ClosedLot(lot.month, refunded, lot.left - refunded, lot.lack)
-        lots = (self._lots[key] for key in sorted(self._lots) if key not in self.closed)
-        return tuple(lot for lot in lots if lot.left or lot.lack or lot.month.last > last)
+        lots = [lot for key, lot in sorted(self._lots.items()) if key not in self.closed]
+        return tuple([lot for lot in lots if lot.left or lot.lack or lot.month.last > last])
 
     def shown(self) -> Deposit:
-        months = [self._month_shown(self._lots[key]) for key in sorted(self._lots)]
+        months = [self._month_shown(key, lot) for key, lot in sorted(self._lots.items())]
         sums = dict.fromkeys(("before", "added", "used", "refunded", "lapsed", "after"), ZERO)
-        for month in months:
+        for amounts in map(vars, months):
             for name in sums:
-                sums[name] += getattr(month, name) or ZERO
-        return Deposit(**sums, months=tuple(months), paid=tuple(self._paid), days=tuple(self._days) or None)
+                if amounts[name]:
+                    sums[name] += amounts[name]
+        return _new_deposit(**sums, months=tuple(months), paid=tuple(self._paid), days=tuple(self._days) or None)
 
-    def _month_shown(self, lot: DepositLot) -> MonthDeposit:
-        key, month, valuation, kwh = lot.key, lot.month, lot.valuation, _kwh_shown(lot)
+    def _month_shown(self, key: tuple[date, bool, str], lot: DepositLot) -> MonthDeposit:
+        month, valuation, kwh = lot.month, lot.valuation, _kwh_shown(lot)
         if lot.lack and not lot.deposit:
-            return MonthDeposit(month=month, valuation=valuation, given_kwh=kwh, usable_to=usable_to(month))
+            return _new_month(month=month, valuation=valuation, given_kwh=kwh, usable_to=usable_to(month))
         before, closed = self._opening.get(key) or DepositLot(month, valuation), self.closed.get(key)
-        return MonthDeposit(
+        return _new_month(
             month=month,
             valuation=valuation,
             taken_over=lot.is_taken_over or None,

@@ -1,6 +1,6 @@
 """The energy each way, as a document shows it, and the excise on what netting leaves unbilled."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
@@ -12,27 +12,37 @@ from grosz.dates import Period, stretches
 from grosz.events.invoices import Line
 from grosz.events.prosumers import Prosumer
 from grosz.events.settlements import Flow, Netting
+from grosz.events.unchecked import unchecked
 from grosz.money import divide, to_grosz
+
+_new_netting, _new_flow = unchecked(Netting), unchecked(Flow)
 
 
 def netting_shown(usage: Usage, prosumer: Prosumer | None) -> Netting:
     given, offset = [0] * usage.period.days, [0] * usage.period.days
     for exchanged in usage.exchanged:
         start, end = usage.bounds(exchanged.period)
-        given[start:end] = map(sum, zip(*exchanged.given_by_zone.values(), strict=True))
-        offset[start:end] = map(sum, zip(*exchanged.offset_by_zone.values(), strict=True))
-    taken = sum(used[-1] for used in usage.used_before.values()) * UNITS_IN_KWH // usage.denominator
+        given[start:end], offset[start:end] = _in_all(exchanged.given_by_zone), _in_all(exchanged.offset_by_zone)
+    taken = sum([used[-1] for used in usage.used_before.values()]) * UNITS_IN_KWH // usage.denominator
     imported = [wh + units // UNITS_IN_WH for wh, units in zip(usage.daily_wh or (), offset, strict=False)]
-    return Netting(
+    return _new_netting(
         **(vars(prosumer) if prosumer else {}),
-        imported=Flow(kwh=divide(taken + sum(offset), UNITS_IN_KWH), daily_wh=imported),
+        imported=_new_flow(kwh=divide(taken + sum(offset), UNITS_IN_KWH), daily_wh=imported),
         exported=_flow(list(map(add, given, offset))),
         given=_flow(given),
     )
 
 
+def _in_all(by_zone: dict[str, list[int]]) -> Iterable[int]:
+    days: Iterable[int]
+    days, *others = by_zone.values()
+    for other in others:
+        days = map(add, days, other)
+    return days
+
+
 def _flow(daily: list[int]) -> Flow:
-    return Flow(kwh=divide(sum(daily), UNITS_IN_KWH), daily_wh=[units // UNITS_IN_WH for units in daily])
+    return _new_flow(kwh=divide(sum(daily), UNITS_IN_KWH), daily_wh=[units // UNITS_IN_WH for units in daily])
 
 
 def excise_lines(
