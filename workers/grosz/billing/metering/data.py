@@ -66,7 +66,7 @@ class MeterData:
 
     @cached_property
     def export(self) -> Series:
-        return Series.of(self._runs, EXPORT)
+        return self.series.export_of(self._runs)
 
     @cached_property
     def netted(self) -> Netted:

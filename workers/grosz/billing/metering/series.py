@@ -90,6 +90,14 @@ class Series(NamedTuple):
         ends = (start + len(wh) // 4 * step for start, step, wh in zip(starts, steps, packed, strict=True))
         return _overlaid(runs, channel, starts[0], max(ends))
 
+    def export_of(self, runs: Sequence[Run]) -> "Series":
+        """Of the runs that made this series. Where they lay in a row and each has an export, so do the exports."""
+        if self.units_in_wh == 1 and runs and all(map(itemgetter(EXPORT), runs)):
+            packed = b"".join(map(itemgetter(EXPORT), sorted(runs, key=itemgetter(4))))
+            if len(packed) == 4 * len(self.values):
+                return Series(self.quarter, self.step, 1, np.frombuffer(packed, "<i4").astype(np.int64))
+        return Series.of(runs, EXPORT)
+
     def during(self, period: Period) -> Integers:
         """One value for each interval of these days, with gaps where the series has none."""
         return self.between(first_quarter(period.first), first_quarter(period.last + DAY))

@@ -51,7 +51,7 @@ class ProsumerAccount:
         return settlement
 
     def _before(self, period: Period) -> Carried:
-        last = max((day for day in self._settled if day < period.first), default=ALWAYS)
+        last = max(filter(period.first.__gt__, self._settled), default=ALWAYS)
         if last > self._skipped_to:
             return self._settled[last].carried
         if self._skipped_to == ALWAYS:

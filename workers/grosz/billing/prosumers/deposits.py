@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import NamedTuple
 
 from grosz.billing.holds import Held
@@ -18,7 +19,8 @@ from grosz.money import ZERO, divide, to_grosz
 
 _new_deposit, _new_month = unchecked(Deposit), unchecked(MonthDeposit)
 _new_paid, _new_days = unchecked(MonthPaid), unchecked(ValuedDays)
-_ZLOTY = Decimal(WEIGHED_IN_ZLOTY)
+_SUMMED = ("before", "added", "used", "refunded", "lapsed", "after")
+_ZLOTY, _WH = Decimal(WEIGHED_IN_ZLOTY), Decimal("0.001")
 
 
 class ClosedLot(NamedTuple):
@@ -72,11 +74,9 @@ class DepositBook:
 
     def shown(self) -> Deposit:
         months = [self._month_shown(key, lot) for key, lot in sorted(self._lots.items())]
-        sums = dict.fromkeys(("before", "added", "used", "refunded", "lapsed", "after"), ZERO)
-        for amounts in map(vars, months):
-            for name in sums:
-                if amounts[name]:
-                    sums[name] += amounts[name]
+        sums = dict.fromkeys(_SUMMED, ZERO)
+        for name, amounts in zip(_SUMMED, zip(*map(attrgetter(*_SUMMED), months), strict=True), strict=False):
+            sums[name] = sum(filter(None, amounts), ZERO)
         return _new_deposit(**sums, months=tuple(months), paid=tuple(self._paid), days=tuple(self._days) or None)
 
     def _month_shown(self, key: tuple[date, bool, str], lot: DepositLot) -> MonthDeposit:
@@ -107,12 +107,13 @@ class DepositBook:
 def _kwh_shown(lot: DepositLot) -> Decimal | None:
     if lot.is_taken_over:
         return None
-    places = 0 if lot.valuation == "monthly" else 3
-    return Decimal(divide(lot.given * 10**places, UNITS_IN_KWH)).scaleb(-places)
+    if lot.valuation == "monthly":
+        return Decimal(divide(lot.given, UNITS_IN_KWH))
+    return divide(lot.given * 1000, UNITS_IN_KWH) * _WH
 
 
 def _with_vat(lines: Iterable[Line]) -> Decimal:
     nets: dict[Decimal, Decimal] = {}
     for line in lines:
         nets[line.vat_rate] = nets.get(line.vat_rate, ZERO) + line.net
-    return sum((net + to_grosz(net * rate / 100) for rate, net in nets.items()), ZERO)
+    return sum([net + to_grosz(net * rate / 100) for rate, net in nets.items()], ZERO)

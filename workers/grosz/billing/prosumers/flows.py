@@ -19,7 +19,8 @@ _new_netting, _new_flow = unchecked(Netting), unchecked(Flow)
 
 
 def netting_shown(usage: Usage, prosumer: Prosumer | None) -> Netting:
-    given, offset = [0] * usage.period.days, [0] * usage.period.days
+    given = [0] * usage.period.days
+    offset = given.copy()
     for exchanged in usage.exchanged:
         start, end = usage.bounds(exchanged.period)
         given[start:end], offset[start:end] = _in_all(exchanged.given_by_zone), _in_all(exchanged.offset_by_zone)

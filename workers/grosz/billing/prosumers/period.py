@@ -85,8 +85,9 @@ class ProsumerPeriod:
 
     def finish(self, lines: Sequence[Line]) -> dict[str, Any]:
         """The document's fields."""
-        last, fields = self._period.last, dict[str, Any]()
-        ends_supply = any(days.last == last for days in self._schemes.point.supply)
+        fields: dict[str, Any] = {}
+        last = self._period.last
+        ends_supply = last in [days.last for days in self._schemes.point.supply]
         if self._during:
             prosumer = self._during[-1][1] if self._during[-1][0].last == last else None
             fields["netting"] = netting_shown(self._energy.usage, prosumer)
@@ -107,7 +108,7 @@ class ProsumerPeriod:
             for exchanged, days, prosumer in self._given(month.period):
                 if prosumer.valuation:
                     deposits.add(exchanged, days, prosumer.valuation)
-            deposits.pay(month, (line for line in payable if month.first <= line.first <= month.last))
+            deposits.pay(month, [line for line in payable if month.first <= line.first <= month.last])
 
 
 def _network_group(point: Any) -> tuple[str, str]:

@@ -51,7 +51,7 @@ class Valuer:
     def hourly(self, lot: DepositLot, given: Integers, days: Period) -> tuple[DepositLot, list[int] | None]:
         """The lot with these days' hours in it, and what each day weighed."""
         prices = self._spot.export_prices(lot.month).hours[quarters_of(days, since=lot.month.first, step=4)]
-        total = lot.given + int(given.sum())
+        total = lot.given + int(np.add.reduce(given))
         if lack := lot.lack or (prices[prices.argmin()] < 0 and self._unpriced(given, prices, days)):
             return lot._replace(given=total, lack=lack), None
         daily = weighed_by_day(given, prices, days, 4)
