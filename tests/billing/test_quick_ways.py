@@ -96,6 +96,7 @@ def test_so_has_every_kind_of_notice_any_text_and_any_time():
     seller = Seller(name=text, address="", nip="", account="", email="")
     times = datetime(2026, 5, 4, 12, tzinfo=UTC), datetime(2026, 5, 4, 12, 0, 1, 120000, WARSAW)
     for data in (*samples(), seller, *(InvoiceRegistered.model_construct(registered_at=time) for time in times)):
+        type(data).model_rebuild()  # Pydantic 2.12 does not, for a model that was never validated.
         assert encode(data) == to_json(data, exclude_none=True)
 
 

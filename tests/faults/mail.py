@@ -7,7 +7,8 @@ from tests.faults.checker import REFUSED_ADDRESS
 from tests.support.mail import ACCOUNT_FAULTS, MailServer
 
 REPORTS_TABLE = "CREATE TABLE mail_reports (body bytea NOT NULL)"
-_ALWAYS = {("RCPT", REFUSED_ADDRESS): f"550 5.1.1 <{REFUSED_ADDRESS}>: Relay access denied"}
+# With a word about relaying, its mail would rightly wait for as long as a new mailer had sent no other.
+_ALWAYS = {("RCPT", REFUSED_ADDRESS): f"550 5.1.1 <{REFUSED_ADDRESS}>: No such mailbox"}
 # The first mail to be refused for its content, right after a good one, rightly fails. So does one to an "unknown
 # user", if the fault ends just before the mailer names another recipient.
 _FAULTS = [fault for fault in ACCOUNT_FAULTS if "5.6.0" not in str(fault) and "User unknown" not in str(fault)]
