@@ -1,8 +1,10 @@
 """`grosz worker`: one process of the fleet."""
 
 import asyncio
+import os
 from datetime import date
 from pathlib import Path
+from threading import Timer
 
 import click
 
@@ -10,6 +12,8 @@ from grosz.cli import options
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Services
 from grosz.fleet.worker import ROLES, work
+
+TIDYING_SECONDS = 5
 
 
 @click.command(epilog=f"Roles: {', '.join(ROLES)}.")
@@ -25,4 +29,14 @@ def worker(roles: tuple[str, ...], config: Path | None, host: str, port: int | N
     """
     services, rules = Services.from_environment(), options.rulebook(config)
     logs.to_stderr()
-    asyncio.run(work(services, rules, list(dict.fromkeys(roles or ROLES)), host=host, port=port, as_of=as_of))
+    # A Kafka client may wait for ever on a silent broker as the loop closes. Nothing is left to save by then.
+    deadline = Timer(TIDYING_SECONDS, os._exit, [0])
+
+    async def work_to_the_end() -> None:
+        await work(services, rules, list(dict.fromkeys(roles or ROLES)), host=host, port=port, as_of=as_of)
+        deadline.start()
+
+    try:
+        asyncio.run(work_to_the_end())
+    finally:
+        deadline.cancel()
