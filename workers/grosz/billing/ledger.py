@@ -162,7 +162,15 @@ def series_of(draft: Invoice, settings: Settings) -> str:
     return f"{series}/{draft.issue_date.year}"
 
 
+def number_of(series: str, serial: int) -> str:
+    return f"{series}/{serial:06}"
+
+
+def event_id_of(nip: str, number: str) -> str:
+    return stable_id(nip, number)
+
+
 def numbered(draft: Invoice, series: str, serial: int) -> tuple[Invoice, Outgoing]:
-    document = changed(draft, number=f"{series}/{serial:06}")
-    id = stable_id(document.seller.nip, document.number)
+    document = changed(draft, number=number_of(series, serial))
+    id = event_id_of(document.seller.nip, document.number)
     return document, outgoing(document, id=id, subject=document.point, day=document.issue_date)

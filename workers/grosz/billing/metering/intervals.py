@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import accumulate
-from operator import add
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from grosz.billing.ledger import BilledPeriod
 from grosz.billing.metering.calendars import Integers, ZoneCalendar
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.gaps import estimate_gaps
-from grosz.billing.metering.usage import Closing, IntervalUse, Usage, overdue_from
+from grosz.billing.metering.usage import Closing, IntervalUse, Usage, in_all_zones, overdue_from
 from grosz.dates import DAY, NEVER, Month, Period
 from grosz.events.invoices import Gap, Invoice
 from grosz.tariffs.rulebook import Settings
@@ -75,9 +74,7 @@ class IntervalMeter:
         used_before: dict[str, Sequence[int]] = {}
         for position, zone in enumerate(zones):
             used_before[zone] = [0, *accumulate(by_zone[position])]
-        in_all = by_zone[0]
-        for used in by_zone[1:]:
-            in_all = list(map(add, in_all, used))
+        in_all = in_all_zones(by_zone)
         return Usage(
             days,
             used_before,

@@ -1,8 +1,9 @@
 """A period's use, whichever kind of meter measured it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import add
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -30,6 +31,14 @@ class IntervalUse(NamedTuple):
         """In sixteenths of a Wh. An hour counts a fourth in each of its quarters."""
         values = self.values[quarters_of(days, since=self.period.first, step=self.step)]
         return np.repeat(values * (16 // self.units_in_wh // self.step), self.step)
+
+
+def in_all_zones(by_zone: Iterable[list[int]]) -> list[int]:
+    """Each day's sum."""
+    days, *others = by_zone
+    for other in others:
+        days = list(map(add, days, other))
+    return days
 
 
 class Exchanged(NamedTuple):

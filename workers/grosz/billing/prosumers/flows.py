@@ -1,13 +1,13 @@
 """The energy each way, as a document shows it, and the excise on what netting leaves unbilled."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
 from operator import add
 
 from grosz.billing.metering.energy import Energy
-from grosz.billing.metering.usage import UNITS_IN_KWH, UNITS_IN_WH, Usage
+from grosz.billing.metering.usage import UNITS_IN_KWH, UNITS_IN_WH, Usage, in_all_zones
 from grosz.dates import Period, stretches
 from grosz.events.invoices import Line
 from grosz.events.prosumers import Prosumer
@@ -23,7 +23,8 @@ def netting_shown(usage: Usage, prosumer: Prosumer | None) -> Netting:
     offset = given.copy()
     for exchanged in usage.exchanged:
         start, end = usage.bounds(exchanged.period)
-        given[start:end], offset[start:end] = _in_all(exchanged.given_by_zone), _in_all(exchanged.offset_by_zone)
+        given[start:end] = in_all_zones(exchanged.given_by_zone.values())
+        offset[start:end] = in_all_zones(exchanged.offset_by_zone.values())
     taken = sum([used[-1] for used in usage.used_before.values()]) * UNITS_IN_KWH // usage.denominator
     imported = [wh + units // UNITS_IN_WH for wh, units in zip(usage.daily_wh or (), offset, strict=False)]
     return _new_netting(
@@ -32,14 +33,6 @@ def netting_shown(usage: Usage, prosumer: Prosumer | None) -> Netting:
         exported=_flow(list(map(add, given, offset))),
         given=_flow(given),
     )
-
-
-def _in_all(by_zone: dict[str, list[int]]) -> Iterable[int]:
-    days: Iterable[int]
-    days, *others = by_zone.values()
-    for other in others:
-        days = map(add, days, other)
-    return days
 
 
 def _flow(daily: list[int]) -> Flow:

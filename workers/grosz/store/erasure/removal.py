@@ -8,10 +8,10 @@ from uuid import UUID
 
 from grosz.billing.erasure.anonymous import ERASED, anonymous
 from grosz.billing.erasure.meter_data import Clearing
+from grosz.billing.ledger import event_id_of
 from grosz.dates import ALWAYS
 from grosz.events.envelope import VOIDED, Event
 from grosz.events.invoices import Correction
-from grosz.events.output import stable_id
 from grosz.events.voids import EventVoided
 from grosz.money import ZERO
 from grosz.store.database import Connection, columns
@@ -150,7 +150,7 @@ async def _keep_sums(db: Connection, theirs: Belongings, erasure: int) -> set[st
     ids, numbers = set(), theirs.numbers
     for point in theirs.points:
         documents = [anonymous(row.document()) for row in await audit.rows_of(db, [point]) if row.number in numbers]
-        ids |= {stable_id(each.seller.nip, each.number) for each in documents}
+        ids |= {event_id_of(each.seller.nip, each.number) for each in documents}
         rows = [
             (each.number, erasure, each.issue_date, each.last, isinstance(each, Correction), body.encode())
             for each in documents

@@ -11,11 +11,21 @@ from typing import Any, NamedTuple
 from pydantic_core import to_json
 
 from grosz.billing.invoicing.approvals import Proposal
-from grosz.billing.ledger import BilledPeriod, Entry, is_restated, numbered, raises_metered_use, series_of, supplied_in
+from grosz.billing.ledger import (
+    BilledPeriod,
+    Entry,
+    event_id_of,
+    is_restated,
+    number_of,
+    numbered,
+    raises_metered_use,
+    series_of,
+    supplied_in,
+)
 from grosz.dates import DAY, Period
 from grosz.errors import GroszError
 from grosz.events.invoices import Correction, Invoice
-from grosz.events.output import Published, stable_id
+from grosz.events.output import Published
 from grosz.store import bodies
 from grosz.store.database import Connection
 from grosz.store.queues import outbox
@@ -76,8 +86,8 @@ class _Blank(NamedTuple):
         return _Blank(series, draft.seller.nip, event.id, values)
 
     def row(self, serial: int) -> tuple[Any, ...]:
-        number, values = f"{self.series}/{serial:06}", self.values
-        body = values[_BODY].replace(self.event_id.encode(), stable_id(self.nip, number).encode(), 1)
+        number, values = number_of(self.series, serial), self.values
+        body = values[_BODY].replace(self.event_id.encode(), event_id_of(self.nip, number).encode(), 1)
         body = body.replace(b'"number":' + to_json(values[0]), b'"number":' + to_json(number), 1)
         return number, *values[1:_BODY], bodies.pack(body), *values[_BODY + 1 :]
 
