@@ -1,16 +1,19 @@
 """A large portfolio's month with little memory, beside a small one's: `python -m benchmarks.million`."""
 
 import asyncio
+import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 import psutil
 
 from benchmarks.portfolio import Portfolio
-from benchmarks.rig import fresh_rig
+from benchmarks.rig import rig_in
 
 _BALLAST = "import sys; held = b'x' * int(sys.argv[1]); print(flush=True); sys.stdin.read()"
 _ROWS = (
@@ -27,14 +30,14 @@ _ROWS = (
 )
 
 
-@contextmanager
-def memory_left(gigabytes):
+@asynccontextmanager
+async def memory_left(gigabytes):
     """A process takes the rest, so the cap holds for the page cache too, and needs no privilege."""
     if psutil.swap_memory().total:
         raise click.ClickException("Turn swap off, or the memory is not capped.")
     command = sys.executable, "-c", _BALLAST, str(max(0, psutil.virtual_memory().total - int(gigabytes * 2**30)))
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as ballast:
-        ballast.stdout.readline()
+        await asyncio.to_thread(ballast.stdout.readline)
         yield
         assert ballast.poll() is None, "the ballast was killed, so the memory was not capped"
 
@@ -44,37 +47,60 @@ def _used():
     return cpu.user + cpu.nice + cpu.system, disk.read_bytes, disk.write_bytes
 
 
-async def measure(size, gigabytes):
-    def say(text):
-        print(f"{time.strftime('%X')} {size:,}: {text}", file=sys.stderr, flush=True)
+def _say(portfolio, text):
+    print(f"{time.strftime('%X')} {portfolio.size:,}: {text}", file=sys.stderr, flush=True)
 
-    portfolio = Portfolio(size)
-    async with fresh_rig() as rig:
-        say("signing")
+
+async def prepare(portfolio, folder):
+    """Servers' data with every contract signed, and the month waiting in Kafka."""
+    draft = folder.with_suffix(".partial")
+    shutil.rmtree(draft, ignore_errors=True)
+    async with rig_in(draft) as rig:
+        _say(portfolio, "signing")
         await rig.sign(portfolio)
-        say("sending the month")
+        _say(portfolio, "sending the month")
         await rig.send(portfolio.month())
-        with memory_left(gigabytes):
-            say("intake")
+        await rig.db.execute("VACUUM ANALYZE")
+    draft.rename(folder)
+
+
+async def measure(portfolio, folder, gigabytes):
+    size = portfolio.size
+    async with rig_in(folder) as rig:
+        async with memory_left(gigabytes):
+            _say(portfolio, "intake")
             before = _used()
             intake, _ = await rig.time_intake(portfolio.start.last)
-            say(f"intake took {intake:.1f} s; bill run")
+            _say(portfolio, f"intake took {intake:.1f} s; bill run")
             bill = await rig.time_bill_run(portfolio.start, size)
             cpu, read, written = (now - then for now, then in zip(_used(), before, strict=True))
-        say(f"the bill run took {bill:.1f} s; checking")
+        _say(portfolio, f"the bill run took {bill:.1f} s; checking")
         portfolio.check(await rig.invoices(portfolio.start))
         stored = await rig.db.fetchval("SELECT pg_database_size(current_database())")
     times = {"intake_s": intake, "bill_s": bill, "point_us": (intake + bill) / size * 1e6, "cpu_us": cpu / size * 1e6}
     return times | {"read_gb": read / 1e9, "written_gb": written / 1e9, "database_gb": stored / 1e9} | rig.peak_mb
 
 
+def run(size, gigabytes, kept):
+    portfolio = Portfolio(size)
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary, "servers")
+        prepared = kept / str(size) if kept else folder
+        if not prepared.exists():
+            asyncio.run(prepare(portfolio, prepared))
+        if kept:
+            subprocess.run(["cp", "-a", prepared, folder], check=True)  # With their owners, unlike `copytree`.
+        return asyncio.run(measure(portfolio, folder, gigabytes))
+
+
 @click.command()
 @click.option("--size", default=1_000_000, show_default=True, type=click.IntRange(500), help="Meters.")
 @click.option("--beside", default=50_000, show_default=True, type=click.IntRange(500), help="The small portfolio's.")
 @click.option("--memory", default=4.0, show_default=True, help="GiB for the whole machine while the month is timed.")
-def main(size, beside, memory):
+@click.option("--keep", type=click.Path(path_type=Path), help="A folder for the set-up, which later runs then copy.")
+def main(size, beside, memory, keep):
     """Take in and bill both months, in daily messages. A million meters need 30 GB of disk."""
-    large, small = (asyncio.run(measure(each, memory)) for each in (size, beside))
+    large, small = (run(each, memory, keep) for each in (size, beside))
     print(f"| what | {beside:,} | {size:,} |\n|---|--:|--:|")
     for label, name in _ROWS:
         print(f"| {label} | {small[name]:,.1f} | {large[name]:,.1f} |")

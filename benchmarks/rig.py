@@ -35,7 +35,14 @@ _COUNTER_IS_HELD = "SELECT count(*) > 0 FROM pg_locks WHERE relation = 'counters
 
 @asynccontextmanager
 async def fresh_rig():
-    with TemporaryDirectory() as folder, local_services(Path(folder)) as servers:
+    with TemporaryDirectory() as folder:
+        async with rig_in(Path(folder)) as rig:
+            yield rig
+
+
+@asynccontextmanager
+async def rig_in(folder):
+    with local_services(folder) as servers:
         services = Services(Brokers(servers.brokers), servers.database_url)
         await provision.set_up(services, load_rulebook(), partitions=PARTITIONS)
         async with connect(services.database_url) as db, Reader(services.brokers) as reader:

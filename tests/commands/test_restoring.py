@@ -2,7 +2,7 @@ import pytest
 
 from grosz.cli.restoring import restored
 from grosz.events.parse import parse
-from grosz.store.incoming.facts import FactRow
+from grosz.store.incoming.rows import FactRow
 from tests.support import builders as b
 
 HOURS = {"start": "2026-01-01T00:00:00+01:00", "minutes": 60}

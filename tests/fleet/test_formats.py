@@ -71,7 +71,7 @@ def test_a_database_of_the_first_version_opens_and_bills_on(fleet_env, upgraded)
     assert fleet_env.sql("SELECT number, gross::text FROM documents WHERE revision > 0") == [
         ("FK/2026/000001", "-15.61")
     ]
-    assert fleet_env.sql("SELECT count(*) FROM facts WHERE last_day < '2026-05-01'") == [(0,)]
+    assert fleet_env.sql("SELECT count(*) FROM facts WHERE ends_by < '2026-05-01'") == [(0,)]
     assert fleet_env.sql("SELECT count(*) > 0 FROM packs") == [(True,)]
     assert "No difference found" in fleet_env.grosz("verify", GROSZ_KAFKA_BROKERS="").stdout
     assert "356.24" in fleet_env.grosz("explain", "FV/2026/000002").stdout

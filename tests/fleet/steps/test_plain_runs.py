@@ -11,7 +11,7 @@ from grosz.events.envelope import FILE_SOURCE
 from grosz.events.parse import MAX_MESSAGE_BYTES, Rejected
 from grosz.events.readings import MAX_INTERVALS, Intervals
 from grosz.fleet.steps.plain_runs import _PlainData, plain_row
-from grosz.store.incoming.facts import FactRow
+from grosz.store.incoming.rows import FactRow
 from tests.support import builders as b
 from tests.support.runs import shipped
 

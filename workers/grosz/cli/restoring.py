@@ -9,7 +9,7 @@ import numpy as np
 from grosz.billing.exchange.spot_runs import NO_PRICE, SpotRun
 from grosz.billing.metering.series import GAP, Run
 from grosz.dates import QUARTER_SECONDS
-from grosz.store.incoming.facts import FactRow
+from grosz.store.incoming.rows import FactRow
 
 AGAIN = "/restored"
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -9,7 +9,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import CommitFailedError, IllegalStateError, NoOffsetForPartitionError, OffsetOutOfRangeError
 
 from grosz.events import topics
-from grosz.fleet.context import Fleet, together
+from grosz.fleet.context import Duty, Fleet, together
 from grosz.fleet.kafka import clients
 from grosz.fleet.kafka.gaps import GapReader
 from grosz.fleet.kafka.log_check import watch_logs
@@ -20,6 +20,8 @@ from grosz.store.incoming import progress
 from grosz.store.incoming.progress import OffsetSpan
 
 ROLE = "readings"
+# One works while the other waits, for the disk or for its commit. They are of different partitions.
+_BATCHES_AT_ONCE = 2
 
 
 async def run(fleet: Fleet) -> None:
@@ -30,7 +32,8 @@ async def run(fleet: Fleet) -> None:
 class _Loop:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
-        self._reading, self._storing = fleet.duty(ROLE), fleet.duty(ROLE)
+        self._reading = fleet.duty(ROLE)
+        self._storing = [fleet.duty(ROLE) for _ in range(_BATCHES_AT_ONCE)]
         self._assignment: object = None
         self._next: dict[TopicPartition, int] = {}
 
@@ -42,32 +45,35 @@ class _Loop:
         consumer = clients.new_consumer(self._fleet.services.brokers, group=f"grosz-{ROLE}", reset="none")
         consumer.subscribe([topics.READINGS])
         async with clients.started(consumer):
-            in_hand = Checked([])
-            while in_hand.spans or not self._fleet.stopping.is_set():
+            in_hand: list[Checked] = []
+            while in_hand or not self._fleet.stopping.is_set():
                 in_hand = await self._save_and_read_on(consumer, in_hand)
                 self._reading.beat()
 
-    async def _save_and_read_on(self, consumer: AIOKafkaConsumer, in_hand: Checked) -> Checked:
-        """The next batch is validated while PostgreSQL writes this one."""
-        saving = asyncio.create_task(self._save(consumer, in_hand))
+    async def _save_and_read_on(self, consumer: AIOKafkaConsumer, in_hand: list[Checked]) -> list[Checked]:
+        """The next batches are validated while PostgreSQL writes these."""
+        saving = [
+            asyncio.create_task(self._save(consumer, checked, duty))
+            for checked, duty in zip(in_hand, self._storing, strict=False)
+        ]
         try:
-            following = await check(await self._fetch(consumer), self._fleet.rules)
-            await saving
+            following = [await check(batch, self._fleet.rules) for batch in await self._fetch(consumer)]
+            await asyncio.gather(*saving)
         finally:
-            saving.cancel()
+            for task in saving:
+                task.cancel()
         if consumer.assignment() is not self._assignment:
             await self._resume(consumer)
         return following
 
-    async def _save(self, consumer: AIOKafkaConsumer, checked: Checked) -> None:
-        if checked.spans:
-            await self._storing.until_done(partial(store, self._fleet, checked))
-            await _commit(consumer, checked.spans)
+    async def _save(self, consumer: AIOKafkaConsumer, checked: Checked, duty: Duty) -> None:
+        await duty.until_done(partial(store, self._fleet, checked))
+        await _commit(consumer, checked.spans)
 
     async def _resume(self, consumer: AIOKafkaConsumer) -> None:
         """From the group's offset, or the database's where that is behind, and within what the log now holds."""
         assignment = consumer.assignment()
-        stored = await self._storing.until_done(self._stored)
+        stored = await self._storing[0].until_done(self._stored)
         async with asyncio.timeout(clients.REQUEST_SECONDS):
             wanted = {part: min(await consumer.committed(part) or 0, stored.get(part, 0)) for part in assignment}
             first, last = await consumer.beginning_offsets(list(wanted)), await consumer.end_offsets(list(wanted))
@@ -81,19 +87,27 @@ class _Loop:
         async with self._fleet.pool.acquire() as db:
             return await progress.read(db)
 
-    async def _fetch(self, consumer: AIOKafkaConsumer) -> Batch:
+    async def _fetch(self, consumer: AIOKafkaConsumer) -> list[Batch]:
+        """A full batch is followed by one from the other partitions."""
+        batches: list[Batch] = []
+        partitions = set(self._next)
+        while len(batches) < _BATCHES_AT_ONCE and not self._fleet.stopping.is_set():
+            batch = await self._fetch_one(consumer, partitions, wait_ms=0 if batches else 100)
+            batches += [batch] if batch.spans else []
+            partitions -= {TopicPartition(span.topic, span.partition) for span in batch.spans}
+            if len(batch.messages) < BATCH_MESSAGES or not partitions:
+                break
+        return batches
+
+    async def _fetch_one(self, consumer: AIOKafkaConsumer, partitions: set[TopicPartition], wait_ms: int) -> Batch:
         """After a rebalance the positions are unknown, and what was fetched is left for `_resume` to fetch again."""
-        if self._fleet.stopping.is_set():
-            return Batch([], [])
         try:
-            fetched = await consumer.getmany(timeout_ms=100, max_records=BATCH_MESSAGES)
+            fetched = await consumer.getmany(*partitions, timeout_ms=wait_ms, max_records=BATCH_MESSAGES)
         except (NoOffsetForPartitionError, OffsetOutOfRangeError):
             self._assignment = None
         if consumer.assignment() is not self._assignment:
             return Batch([], [])
-        moved = [
-            part for part, start in self._next.items() if (consumer.highwater(part) or 0) > start or part in fetched
-        ]
+        moved = [part for part in partitions if part in fetched or (consumer.highwater(part) or 0) > self._next[part]]
         async with asyncio.timeout(clients.REQUEST_SECONDS):
             ends = {partition: await consumer.position(partition) for partition in moved}
         if consumer.assignment() is not self._assignment:

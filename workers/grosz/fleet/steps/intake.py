@@ -23,9 +23,9 @@ from grosz.store.bank import statements
 from grosz.store.database import Connection
 from grosz.store.desk import search
 from grosz.store.erasure import remains
-from grosz.store.incoming import facts, misdated, progress, rejections, supplies
-from grosz.store.incoming.facts import CONTRACT, MARKET, POINT, FactRow
+from grosz.store.incoming import facts, misdated, progress, rejections, storing, supplies
 from grosz.store.incoming.progress import OffsetSpan
+from grosz.store.incoming.rows import CONTRACT, MARKET, POINT, FactRow
 from grosz.store.ksef import reports
 from grosz.store.queues import marks
 from grosz.store.standing import market, state
@@ -99,7 +99,7 @@ async def _store(fleet: Fleet, read: Checked) -> None:
             await supplies.lock(db)
         voided = {row.subject for row in read.rows if row.type == VOIDED}
         await state.agreed(db, fleet.rules, lock=MARKET in kinds or bool(voided))
-        new, conflicting = await facts.store(db, read.rows)
+        new, conflicting = await storing.store(db, read.rows)
         added = [(read.rows[n], read.events[n]) for n in new]
         await _mark(db, added)
         await misdated.note(db, added, max(fleet.today, dates.today()))
@@ -108,9 +108,8 @@ async def _store(fleet: Fleet, read: Checked) -> None:
             await reports.learn(db, events)
             await statements.learn(db, events)
             await search.note(db, events)
-        if (MARKET in kinds and any(read.rows[n].about == MARKET for n in new)) or await facts.any_of_market(
-            db, voided
-        ):
+        has_prices = MARKET in kinds and any(row.about == MARKET for row, _ in added)
+        if has_prices or await facts.any_of_market(db, voided):
             await state.market_changed(db)
             if now := await fleet.billing_day(db):
                 await market.spread_changes(db, now)

@@ -14,12 +14,12 @@ from pydantic_core import to_json
 
 from grosz.billing.messages import PROBLEM, sent_at
 from grosz.billing.metering.series import packed_wh
-from grosz.dates import QUARTER_SECONDS, day_of_quarter, local_day
+from grosz.dates import QUARTER_SECONDS, Month, day_of_quarter, local_day
 from grosz.events.envelope import FILE_SOURCE
 from grosz.events.parse import MAX_MESSAGE_BYTES, Headers
 from grosz.events.readings import MAX_INTERVALS
 from grosz.events.values import Instant, checked_point
-from grosz.store.incoming.facts import POINT, FactRow
+from grosz.store.incoming.rows import POINT, FactRow
 
 _Id = Annotated[str, msgspec.Meta(min_length=1, max_length=256)]
 _Time = Annotated[str, msgspec.Meta(max_length=40)]
@@ -64,7 +64,7 @@ def plain_row(value: bytes, headers: Headers) -> FactRow | None:
         run = _decode(value)
         data, subject = run.data, checked_point(run.subject)
         time_us, day = _when(run.time)
-        quarter, step, last_day = _place(data.start, data.minutes, len(data.wh))
+        quarter, step, last_day, ends_by = _place(data.start, data.minutes, len(data.wh))
     except (ValueError, msgspec.DecodeError):
         return None
     export, is_text = data.export_wh, f"{run.id}{run.source}{subject}".isprintable()
@@ -72,7 +72,7 @@ def plain_row(value: bytes, headers: Headers) -> FactRow | None:
         return None
     sent = sent_at(headers) if run.source == FILE_SOURCE else 0
     wh, packed_export = packed_wh(data.wh), packed_wh(export) if export else None
-    row = time_us, sent, run.id, run.source, quarter, step, wh, packed_export, subject, _TYPE, POINT, last_day
+    row = time_us, sent, run.id, run.source, quarter, step, wh, packed_export, subject, _TYPE, POINT, ends_by
     return FactRow._make(row)
 
 
@@ -90,10 +90,11 @@ def _when(time: str) -> tuple[int, date]:
 
 
 @lru_cache(4096)
-def _place(start: str, minutes: int, count: int) -> tuple[int, int, date]:
-    """The first quarter-hour, the step and the last day. Most meters share them."""
+def _place(start: str, minutes: int, count: int) -> tuple[int, int, date, date]:
+    """The first quarter-hour, the step, the last day and its month's. Most meters share them."""
     seconds, step = _instant(to_json(start), strict=True).timestamp(), minutes // 15
     if seconds % (minutes * 60) or not 0 < count * step <= MAX_INTERVALS:
         raise ValueError
     quarter = int(seconds) // QUARTER_SECONDS
-    return quarter, step, day_of_quarter(quarter + count * step - 1)
+    last_day = day_of_quarter(quarter + count * step - 1)
+    return quarter, step, last_day, Month.of(last_day).last

@@ -6,7 +6,7 @@ from datetime import date
 from grosz.billing.bank.directory import Directory
 from grosz.events.envelope import VOIDED, Event
 from grosz.store.database import Connection
-from grosz.store.incoming.facts import event_from
+from grosz.store.incoming.rows import event_from
 from grosz.store.ksef import numbers
 from grosz.tariffs.rulebook import Rulebook
 

@@ -11,7 +11,7 @@ from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import VOIDED, Event
 from grosz.events.ksef import KsefAccepted
 from grosz.store.database import Connection, columns
-from grosz.store.incoming.facts import event_from
+from grosz.store.incoming.rows import event_from
 
 
 async def learn(db: Connection, new: Sequence[Event]) -> None:

@@ -11,7 +11,7 @@ from grosz.dates import NEVER, Period
 from grosz.events.envelope import Event
 from grosz.store.database import Connection, columns
 from grosz.store.incoming import facts
-from grosz.store.incoming.facts import FactRow, event_from
+from grosz.store.incoming.rows import FactRow, event_from
 from grosz.store.standing.points import HeldPoint
 
 
@@ -84,7 +84,7 @@ async def contracts_after(db: Connection, after: str, *, limit: int) -> list[str
 
 async def events_about(db: Connection, subject: str) -> list[Event]:
     """Of a contract, a point or a price. Interval data are left out."""
-    rows = await db.fetch("SELECT type, body FROM facts WHERE subject = $1 AND last_day = $2", subject, NEVER)
+    rows = await db.fetch("SELECT type, body FROM facts WHERE subject = $1 AND ends_by = $2", subject, NEVER)
     return [event_from(type, body) for type, body in rows]
 
 

@@ -18,7 +18,8 @@ from grosz.store.database import Connection, columns
 from grosz.store.erasure import remains, traces
 from grosz.store.erasure.cases import Case, contracts_of, mentions_of
 from grosz.store.erasure.remains import Posting
-from grosz.store.incoming import facts, runs, supplies
+from grosz.store.incoming import runs, supplies
+from grosz.store.incoming.rows import FactRow, event_from
 from grosz.store.queues import marks, outbox
 from grosz.store.views import audit
 
@@ -100,7 +101,7 @@ async def _of_entries(db: Connection, entries: Collection[str]) -> set[tuple[str
     query = "SELECT subject, source, id FROM bank_facts JOIN facts USING (id, source) WHERE entry = ANY($1)"
     stated = {tuple(row) for row in await db.fetch(query, entries)}
     query = f"SELECT type, body FROM facts WHERE type = '{VOIDED}' AND subject = ANY($1)"
-    voids = (facts.event_from(*row) for row in await db.fetch(query, {subject for subject, _, _ in stated}))
+    voids = (event_from(*row) for row in await db.fetch(query, {subject for subject, _, _ in stated}))
     return {(source, id) for _, source, id in stated} | {
         (void.source, void.id) for void in voids if void.voids in stated
     }
@@ -171,7 +172,7 @@ async def _remove_facts(db: Connection, theirs: Belongings) -> None:
             await runs.forget(db, point, *span)
         await db.executemany(
             "UPDATE facts SET body = $3 WHERE id = $1 AND source = $2",
-            [(event.id, event.source, facts.FactRow.of(_without_remarks(event)).body) for event in clearing.kept],
+            [(event.id, event.source, FactRow.of(_without_remarks(event)).body) for event in clearing.kept],
         )
 
 

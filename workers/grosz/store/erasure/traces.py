@@ -12,7 +12,7 @@ from grosz.events.bank import BankEntry, plain_account
 from grosz.events.output import Published
 from grosz.events.rejections import MessageRejected
 from grosz.store.database import Connection
-from grosz.store.incoming.facts import event_from
+from grosz.store.incoming.rows import event_from
 
 
 class TracedRejection(NamedTuple):

@@ -7,7 +7,7 @@ from grosz.billing.metering.series import QUARTER_US, end_of_day_us
 from grosz.dates import day_of_quarter
 from grosz.events.envelope import Event, voided_in
 from grosz.store.database import Connection, columns
-from grosz.store.incoming.facts import FactRow
+from grosz.store.incoming.rows import FactRow
 
 GRACE = timedelta(days=2)
 

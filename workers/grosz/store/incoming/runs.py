@@ -8,7 +8,7 @@ from typing import NamedTuple
 import asyncpg
 
 from grosz.billing.metering.series import Run
-from grosz.dates import DAY, first_quarter
+from grosz.dates import DAY, Month, first_quarter
 from grosz.store.database import Connection, columns
 from grosz.store.incoming import packs
 
@@ -16,7 +16,7 @@ OPEN_FOR = timedelta(days=14)
 """After a month's end. By then it is billed, and most of its late data have come."""
 _PACKING_LOCK = 0x67726F31
 _LAST_SENDING = 2**63 - 1
-_MOVED = "RETURNING time_us, sent, id, source, quarter, step, body, export, subject, last_day"
+_MOVED = "RETURNING time_us, sent, id, source, quarter, step, body, export, subject, ends_by"
 
 _Place = tuple[str, date]
 
@@ -42,10 +42,10 @@ async def pack_some(db: Connection, *, before: date, after: str, limit: int, lim
         f"""
         DELETE FROM facts WHERE ctid = ANY(ARRAY(
             SELECT ctid FROM (
-                SELECT ctid, sum(size) OVER (ORDER BY subject, last_day ROWS UNBOUNDED PRECEDING) - size AS ahead
+                SELECT ctid, sum(size) OVER (ORDER BY subject, ends_by ROWS UNBOUNDED PRECEDING) - size AS ahead
                 FROM (
-                    SELECT ctid, subject, last_day, length(body) + coalesce(length(export), 0) AS size FROM facts
-                    WHERE subject > $1 AND subject <= $2 AND last_day < $3 FOR UPDATE SKIP LOCKED
+                    SELECT ctid, subject, ends_by, length(body) + coalesce(length(export), 0) AS size FROM facts
+                    WHERE subject > $1 AND subject <= $2 AND ends_by < $3 FOR UPDATE SKIP LOCKED
                 ) AS closed
             ) AS sized WHERE ahead < $4
         )) {_MOVED}
@@ -60,14 +60,11 @@ async def pack_some(db: Connection, *, before: date, after: str, limit: int, lim
 async def forget(db: Connection, point: str, first_day: date, last_day: date) -> None:
     """Drops the values of the runs that lie within those days. Their names stay, so they cannot come back."""
     await db.execute("SELECT pg_advisory_xact_lock($1)", _PACKING_LOCK)
-    span = point, first_day, last_day
+    span = point, Month.of(first_day).first, Month.of(last_day).last
     rows = await db.fetch(
-        f"DELETE FROM facts WHERE subject = $1 AND last_day BETWEEN $2 AND $3 AND quarter IS NOT NULL {_MOVED}", *span
+        f"DELETE FROM facts WHERE subject = $1 AND ends_by BETWEEN $2 AND $3 AND quarter IS NOT NULL {_MOVED}", *span
     )
-    months = await db.fetch(
-        "SELECT month FROM packed_names WHERE point = $1 AND month BETWEEN $2 AND $3",
-        *(point, first_day.replace(day=1), last_day),
-    )
+    months = await db.fetch("SELECT month FROM packed_names WHERE point = $1 AND month BETWEEN $2 AND $3", *span)
     start, end = first_quarter(first_day), first_quarter(last_day + DAY)
 
     def left_of(run: Run) -> Run:

@@ -8,7 +8,7 @@ from grosz.dates import day_of_quarter
 from grosz.events.envelope import VOIDED, voided_in
 from grosz.store.database import Connection
 from grosz.store.incoming import facts
-from grosz.store.incoming.facts import FactRow, event_from
+from grosz.store.incoming.rows import FactRow, event_from
 
 MOST_LISTED = 500
 

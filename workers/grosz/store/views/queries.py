@@ -8,6 +8,7 @@ from grosz.events.envelope import Event
 from grosz.events.invoices import Invoice
 from grosz.store.database import Connection
 from grosz.store.incoming import facts
+from grosz.store.incoming.rows import FactRow
 from grosz.store.issued import ledger
 
 BATCH_ROWS = 500
@@ -79,4 +80,4 @@ async def open_rejections(db: Connection, among: Sequence[int] | None = None) ->
 
 async def conflicts_with_a_fact(db: Connection, event: Event) -> bool:
     stored = await facts.named(db, [(event.id, event.source)])
-    return not all(map(facts.FactRow.of(event).says_the_same_as, stored.values()))
+    return not all(map(FactRow.of(event).says_the_same_as, stored.values()))

@@ -26,7 +26,7 @@ from grosz.imports import Message, read_inputs
 from grosz.reports import mending
 from grosz.store.desk import lists
 from grosz.store.incoming import rejections
-from grosz.store.incoming.facts import FactRow
+from grosz.store.incoming.rows import FactRow
 
 MOST_EVENTS = 20_000
 FILE = "file"
