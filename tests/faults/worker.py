@@ -27,8 +27,8 @@ def plant_early_commit():
 
     fetch, store = AIOKafkaConsumer.getmany, readings.store
 
-    async def fetch_and_commit(consumer, **options):
-        fetched = await fetch(consumer, **options)
+    async def fetch_and_commit(consumer, *partitions, **options):
+        fetched = await fetch(consumer, *partitions, **options)
         if fetched and consumer._group_id == "grosz-readings":
             await consumer.commit()
         return fetched
@@ -61,8 +61,10 @@ def _work(roles, environment, log, is_planted):
     os.environ.update(environment)
     import_module(_PRELOADED)
     from grosz.cli import main
+    from grosz.fleet.roles import readings
     from tests.faults.mail import keep_reports_apart
 
+    readings.BATCH_MESSAGES = 10  # So that batches are often full, and two are stored at once.
     if "mailer" in roles:
         keep_reports_apart()
     if "biller" in roles:

@@ -146,3 +146,17 @@ async def test_forgotten_runs_do_not_come_back(packed):
     async with packed.context.pool.acquire() as db:
         assert [run.id for _, run in await facts.of_points(db, {b.PPE: b.day("2026-01-01")})] == [JANUARY[0]["id"]]
     assert await packed.said("message.rejected") == []
+
+
+async def test_an_open_months_runs_share_a_key_and_are_still_read_from_a_day_and_in_order(fleet):
+    await fleet.take(JANUARY[20:])
+    await fleet.take(JANUARY[:20])
+    assert await fleet.sql("SELECT DISTINCT ends_by FROM facts") == [(b.day("2026-01-31"),)]
+    await fleet.sql("UPDATE facts SET ends_by = '2026-01-25' WHERE id = $1", JANUARY[24]["id"])  # As in format 1.
+
+    wanted = {b.PPE: b.day("2026-01-15")}
+    async with fleet.context.pool.acquire() as db:
+        found = sorted((run for _, run in await facts.of_points(db, wanted)), key=lambda run: run.quarter)
+        (joined,) = (await facts.joined_runs(db, wanted, b.day(CLOSED))).values()
+    assert [run.id for run in found] == [each["id"] for each in JANUARY[14:]]
+    assert (joined.quarter, joined.wh) == (found[0].quarter, b"".join(run.wh for run in found))

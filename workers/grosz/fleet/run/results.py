@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from grosz.billing.holds import Hold
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)  # `asyncio.run` formats its result on the way out.
 class Results:
     events: dict[str, list[bytes]]
     """By topic, each once, in order of issue."""
