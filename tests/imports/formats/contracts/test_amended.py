@@ -72,3 +72,9 @@ def test_a_bad_row_stops_its_own_amendment_only(load):
     result = load("contract;valid_from;point;billing_months", *rows)
     assert [event["data"]["from"] for event in result.events] == ["2026-07-01"]
     assert [problem.split(":")[1] for problem in result.problems] == ["3", "5", "6", "2"]
+
+
+def test_an_amendment_is_not_sent_without_a_row_that_cannot_be_split(load):
+    result = load("contract;valid_from;name;payment_days", "U;2026-06-01;;21", 'U;;"Piekarnia" Nowak;')
+    assert result.events == []
+    assert "the amendment of U from 2026-06-01 was not sent, as its row 3 is bad" in result.problems[1]

@@ -78,3 +78,20 @@ def test_a_customers_name_stays_text_and_later_rows_keep_their_numbers(load):
     result = load(text.replace("ORCS-1,100", "ORCS-1,many"))
     assert result.events[0]["data"]["customer"]["name"] == '=1+1 <b>"Żółć"</b>\nline two'
     assert result.problem.startswith("in.csv:6: column 'capacity'")
+
+
+@pytest.mark.parametrize("address", ["ul. Letnia 1, Łódź", '"Letnia" 1'])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_row_that_cannot_be_split_stops_its_contract_too(load, address, order):
+    headings, *rows = template("en/contracts.csv").splitlines()
+    cells = [["point_address", headings], *([address if PROFILED in row else "", row] for row in rows)]
+    result = load(*(",".join(row[::order]) for row in cells))
+    assert [event["subject"] for event in result.events] == ["U-1", "U-3"]
+    assert result.problems[1:] == ["in.csv:3: contract U-2 was not sent, as its row 4 is bad. Mend that row."]
+
+
+def test_the_point_of_such_a_row_keeps_another_from_being_taken_for_the_only_one(save, tmp_path):
+    headings, good, bad, *_ = template("en/contracts.csv").splitlines()
+    (readings := tmp_path / "readings.csv").write_text("date;meter;total\n2026-04-30;L;1")
+    result = read(save(f"{headings}\n{good}\n{bad},"), readings, point=None)
+    assert "it names no point, and it could be any of" in result.problems[1]

@@ -47,7 +47,12 @@ def test_open_invoices_without_their_contract_are_problems():
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [("40.00", "-40.00", "nothing is owed"), ("0425", "0311", "the same number"), ("40.00", "40,00", "more cells")],
+    [
+        ("40.00", "-40.00", "nothing is owed"),
+        ("0425", "0311", "the same number"),
+        ("40.00", "40,00", "more cells"),
+        ("40.00", '"40.00', "quotation marks"),
+    ],
 )
 def test_a_contract_is_not_sent_without_one_of_its_debts(save, old, new, cause):
     result = read(save(template("takeover/en/open-invoices.csv").replace(old, new)), CONTRACTS)

@@ -82,5 +82,6 @@ def _quoted_row(lines: list[str], *, number: int, separator: str) -> tuple[RawRo
     try:
         cells = next(reader)
     except csv.Error:
-        return RawRow(number, [], lines[0].rstrip("\n"), fault=_BAD_QUOTES), 1
+        pieces = list(map(bare, lines[0].replace('="', "").replace('"', "").split(separator)))
+        return RawRow(number, [], lines[0].rstrip("\n"), fault=_BAD_QUOTES, pieces=pieces), 1
     return RawRow(number, list(map(bare, cells)), "".join(lines[: reader.line_num]).rstrip("\n")), reader.line_num

@@ -1,7 +1,7 @@
 """A row as a file holds it, before its headings are known."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +16,8 @@ class RawRow(NamedTuple):
     text: str
     fault: str | None = None
     """Why it could not be split into cells."""
+    pieces: Sequence[str] = ()
+    """With a fault, what stands between its separators. It only shows whose row it may be."""
 
 
 def bare(cell: str) -> str:

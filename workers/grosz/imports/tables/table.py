@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -86,12 +87,20 @@ class InputTable:
             elif self._is_data(raw):
                 row = TableRow(self, raw)
                 try:
-                    self._check_shape(raw)
+                    if fault := self.shape_fault(raw):
+                        raise BadRowError(fault)
                     if draft := read(row):
                         yield draft
                 except BadRowError as error:
                     on_problem(row)
                     yield Problem(row.place, str(error))
+
+    def shape_fault(self, row: RawRow) -> str | None:
+        """Why its cells cannot be put under the headings."""
+        # With commas between cells, one cell too many is likely a decimal comma, even if the last is empty.
+        if any(row.cells[self.width :]) or (self._commas and len(row.cells) > len(self._header.row.cells)):
+            return "it has more cells than there are headings. Quote any cell that holds the separator"
+        return row.fault
 
     def _left_by(self, at_once: AtOnce | None, item: RawRow | RowBlock) -> Iterator[RawRow]:
         if isinstance(item, RawRow):
@@ -134,13 +143,6 @@ class InputTable:
     def _takes_any_word(self, index: int) -> bool:
         return index in self._header.fields and self.layout.columns[self._header.fields[index]].any_word
 
-    def _check_shape(self, row: RawRow) -> None:
-        if row.fault:
-            raise BadRowError(row.fault)
-        # With commas between cells, one cell too many is likely a decimal comma, even if the last is empty.
-        if any(row.cells[self.width :]) or (self._commas and len(row.cells) > len(self._header.row.cells)):
-            raise BadRowError("it has more cells than there are headings. Quote any cell that holds the separator")
-
     def _holds_only_units(self, row: RawRow) -> bool:
         fields = self._header.fields
         units = {index: self.layout.columns[field].units.split("|") for index, field in fields.items()}
@@ -174,6 +176,20 @@ class TableRow:
     @property
     def place(self) -> Place:
         return Place(self._raw.line, self._raw.text)
+
+    @property
+    def is_misshapen(self) -> bool:
+        return self.table.shape_fault(self._raw) is not None
+
+    def possible(self, field: str, parse: Callable[[str], T]) -> list[T]:
+        """What a bad row may say in a column. A stray separator moves the cells after it to the right."""
+        cells, index = self._raw.cells or self._raw.pieces, self.table.indexes[field]
+        moved = max(0, len(cells) - self.table.width) if index and self.is_misshapen else 0
+        values = []
+        for cell in cells[index : index + moved + 1]:
+            with suppress(BadValueError):
+                values.append(parse(cell))
+        return values
 
     def cell(self, field: str) -> str:
         """The cell as typed; empty if the table has no such column."""

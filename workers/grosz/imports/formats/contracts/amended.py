@@ -32,6 +32,9 @@ class AmendmentRows:
     def add(self, row: TableRow) -> None:
         self._rows.add(row, self._take)
 
+    def spoil(self, line: int) -> None:
+        self._rows.spoil(line)
+
     def outcomes(self) -> Iterator[Outcome]:
         return self._rows.outcomes(f"the amendment of {self._rows.contract} from {self._valid_from}", self._draft)
 

@@ -26,9 +26,12 @@ class ContractRows:
         try:
             take(row)
         except BadRowError:
-            self.bad_line = self.bad_line or row.place.line
+            self.spoil(row.place.line)
             raise
         self.good_rows.append(row.place)
+
+    def spoil(self, line: int) -> None:
+        self.bad_line = self.bad_line or line
 
     def agree(self, row: TableRow, values: Values) -> None:
         for name, value in values.items():

@@ -17,6 +17,9 @@ class SigningRows:
     def add(self, row: TableRow) -> None:
         self._rows.add(row, self._take)
 
+    def spoil(self, line: int) -> None:
+        self._rows.spoil(line)
+
     def outcomes(self) -> Iterator[Outcome]:
         return self._rows.outcomes(f"contract {self._rows.contract}", self._draft)
 

@@ -20,16 +20,29 @@ class _Sorter:
     """Gives each row to its signing or amendment."""
 
     def __init__(self) -> None:
-        self.events: dict[tuple[str, date | None], SigningRows | AmendmentRows] = {}
+        self._events: dict[tuple[str, date | None], SigningRows | AmendmentRows] = {}
         self._above: dict[str, date | BadRowError | None] = {}
+        self._misshapen: dict[str, int] = {}
 
     def add(self, row: TableRow) -> None:
         contract = row.get("contract", words.identifier)
         valid_from = self._valid_from(row, contract)
-        if (contract, valid_from) not in self.events:
+        if (contract, valid_from) not in self._events:
             rows = AmendmentRows(contract, valid_from) if valid_from else SigningRows(contract)
-            self.events[contract, valid_from] = rows
-        self.events[contract, valid_from].add(row)
+            self._events[contract, valid_from] = rows
+        self._events[contract, valid_from].add(row)
+
+    def note_bad(self, row: TableRow) -> None:
+        """A misshapen row does not show which of its contract's events it is part of, so it stops them all."""
+        if row.is_misshapen:
+            for contract in row.possible("contract", words.identifier):
+                self._misshapen.setdefault(contract, row.place.line)
+
+    def outcomes(self) -> Iterator[Outcome]:
+        for (contract, _), rows in self._events.items():
+            if contract in self._misshapen:
+                rows.spoil(self._misshapen[contract])
+            yield from rows.outcomes()
 
     def _valid_from(self, row: TableRow, contract: str) -> date | None:
         """A row with neither a `valid_from` nor a `start` goes on from its contract's row above."""
@@ -45,9 +58,8 @@ class _Sorter:
 
 def _read(table: InputTable) -> Iterator[Outcome]:
     sorter = _Sorter()
-    yield from table.each(sorter.add)
-    for rows in sorter.events.values():
-        yield from rows.outcomes()
+    yield from table.each(sorter.add, on_problem=sorter.note_bad)
+    yield from sorter.outcomes()
 
 
 def points_in(table: InputTable) -> set[str]:
@@ -55,13 +67,12 @@ def points_in(table: InputTable) -> set[str]:
     points: set[str] = set()
 
     def add(row: TableRow) -> None:
-        try:
-            points.add(row.point())
-        except BadRowError:
-            points.add(row.cell("point"))
+        points.add(row.point())
 
-    for _ in table.each(add):
-        pass
+    def add_bad(row: TableRow) -> None:
+        points.update(row.possible("point", words.point_id) or row.possible("point", str))
+
+    list(table.each(add, on_problem=add_bad))
     return points - {""}
 
 

@@ -4,7 +4,6 @@ Each is a table of its own, but part of its contract's one event, so it is read 
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -106,8 +105,7 @@ class _BroughtRows:
             raise BadRowError(f"an earlier row of {id} has the same {' and '.join(known_by)}. Keep one")
 
     def spoil(self, row: TableRow) -> None:
-        with suppress(BadRowError):
-            self.spoilt.add(self.owner_of(row))
+        self.spoilt.update(row.possible(self.brought.owner, _IDS[self.brought.owner]))
 
 
 def _gather(tables: Iterable[InputTable]) -> _Takeovers:
