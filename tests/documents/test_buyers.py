@@ -2,7 +2,7 @@
 
 import pytest
 
-from grosz.documents import render_fa3, render_pdf
+from grosz.documents import Templates, render_fa3, render_pdf
 from grosz.events.tax_numbers import _countries
 from tests.documents.pages import text
 from tests.documents.portfolio import document
@@ -34,6 +34,7 @@ def test_a_buyer_abroad_has_its_country_its_kind_of_number_and_an_iban_to_pay_to
     assert (root.findtext("Podmiot2/Adres/KodKraju"), root.findtext(".//NrRB")[:4]) == (country, "PL04")
     assert printed in seen
     assert "PL04 0000" in seen
+    assert dict(Templates().word(doc).facts)["Rachunek"].startswith("PL04")
 
 
 @pytest.mark.parametrize(

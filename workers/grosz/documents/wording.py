@@ -16,7 +16,7 @@ from jinja2.meta import find_undeclared_variables
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
-from grosz.documents.content import polish, terms
+from grosz.documents.content import parties, polish, terms
 from grosz.documents.errors import TemplateError
 from grosz.documents.samples import samples
 from grosz.documents.text import one_line
@@ -63,6 +63,7 @@ class Templates:
             auto_reload=False,
         )
         self._jinja.filters.update(_FILTERS)
+        self._jinja.tests["abroad"] = parties.is_abroad
         self._own = set() if folder is None else _template_names(folder)
         if self._own:
             self._try_out()

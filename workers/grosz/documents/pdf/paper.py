@@ -1,4 +1,4 @@
-"""A4 pages that fill from the top. PageMarks are gathered first and painted last, when the page count is known."""
+"""A4 pages that fill from the top. Marks are gathered first and painted last, when the page count is known."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""The payment code that Polish banking apps scan, in the Polish Bank Association's format."""
+"""QR codes: drawing one, and the text of the payment code, in the Polish Bank Association's format."""
 
 import re
 
