@@ -14,3 +14,9 @@ def test_equal_payments_on_one_day_both_count(load):
     result = load("contract;date;amount", "U-1;2026-05-14;50", "U-1;2026-05-14;50")
     assert [data["reference"] for data in result.data] == ["2026-05-14/1", "2026-05-14/2"]
     assert "Add a column 'reference'" in result.remarks[0]
+
+
+def test_a_kind_does_not_make_a_refund_and_a_remark_says_so(load):
+    result = load(f"{PAYMENTS};Rodzaj", "U-1;2026-05-14;50;W;zwrot")
+    assert result.data == [{"amount": "50.00", "reference": "W"}]
+    assert result.remarks == ["in.csv: column 'Rodzaj' was not used for payments."]

@@ -20,6 +20,8 @@ _NO_REFERENCE = (
 def _read(table: InputTable) -> Iterator[Outcome]:
     """Without a reference, a payment is known by its date and its place among the contract's on that date."""
     seen: Counter[tuple[str, date]] = Counter()
+    for field in filter(table.has, ("point", "kind")):
+        table.remarks.note(f"column {table.heading(field)!r} was not used for payments")
 
     def read_row(row: TableRow) -> Draft:
         if common.charge_kind.knows(row.cell("kind")) and table.has("point"):
