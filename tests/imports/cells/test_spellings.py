@@ -43,11 +43,12 @@ def test_a_lone_mark_that_nothing_settles_is_a_problem(readings):
     )
 
 
-def test_an_intervals_lone_mark_is_decimal_unless_its_column_has_hundreds(load):
+@pytest.mark.parametrize("other", ["980", "980.5"])
+def test_an_intervals_lone_mark_is_decimal_unless_its_column_has_hundreds_or_the_other_mark(load, other):
     assert load("start;minutes;kWh", "2026-04-15 0:00;60;1,250").data[0]["wh"] == [1250]
     assert (
         "decimals or thousands"
-        in load("start;minutes;kWh", "2026-04-15 0:00;60;1,250", "2026-04-15 1:00;60;980").problem
+        in load("start;minutes;kWh", "2026-04-15 0:00;60;1,250", f"2026-04-15 1:00;60;{other}").problem
     )
 
 
@@ -66,6 +67,12 @@ def test_a_date_may_be_spelled_in_many_ways(readings, cell):
 @pytest.mark.parametrize("cell", ["2026-04", "202604", "04.2026", "4/2026", "kwiecień 2026", "01.04.2026", "46113"])
 def test_a_month_may_be_spelled_in_many_ways(load, cell):
     assert load("area;month;mj_per_m3", f"A;{cell};41").data[0]["month"] == "2026-04"
+
+
+def test_an_october_that_was_taken_for_a_number_is_not_read_as_january(load):
+    assert (
+        "could be January, or an October" in load(workbook(["area", "month", "mj_per_m3"], ["A", 2026.10, 41])).problem
+    )
 
 
 @pytest.mark.parametrize(("other", "day"), [("30/04/2026", "2026-02-01"), ("04/30/2026", "2026-01-02")])

@@ -32,6 +32,6 @@ JSON_CHARACTERS = 50 * MB
 
 XML_DEPTH = 40
 XML_RECORD_ELEMENTS = 100_000
-"""In a CSIRE record, and in a workbook's row or text."""
+"""In a CSIRE record, a statement's entry, and in a workbook's row or text."""
 XML_TEXT_CHARACTERS = 1 * MB
 """From one tag to the next."""

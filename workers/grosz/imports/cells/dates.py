@@ -85,6 +85,8 @@ def is_plain_date(cell: str) -> bool:
 def month(cell: str, *, order: Order) -> Month:
     """A spreadsheet turns a month into a date, so any of its days will do."""
     typed = _tidy(cell)
+    if re.fullmatch(r"\d{4}\.1", typed):
+        raise BadValueError("it could be January, or an October whose 0 a spreadsheet dropped. Write it like 2026-10")
     for pattern in _MONTHS:
         if match := pattern.fullmatch(typed):
             return Month.of(_date(year=match["y"] or match["y2"], month=match["m"] or match["m2"], day="1"))

@@ -50,11 +50,12 @@ def is_two_way(cell: str) -> bool:
 
 
 def settle(cell: str, *, marks: Marks, small: bool) -> Decimal:
-    """A number like `1,250`. In a `small` quantity, which has three decimals as a rule, the mark is decimal."""
+    """A number like `1,250`. In a `small` quantity the mark is decimal, unless the column suggests otherwise."""
     whole, mark, rest = re.split(r"([.,])", _tidy(cell))
     if mark in marks.grouping and mark not in marks.decimal:
         return Decimal(whole + rest)
-    if mark not in marks.grouping and (mark in marks.decimal or (small and not marks.hundreds)):
+    is_likely_decimal = small and not marks.hundreds and not marks.decimal
+    if mark not in marks.grouping and (mark in marks.decimal or is_likely_decimal):
         return Decimal(f"{whole}.{rest}")
     raise BadValueError(
         f"the {mark!r} could mark decimals or thousands, and the column does not show which. "
