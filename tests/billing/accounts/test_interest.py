@@ -2,6 +2,8 @@
 
 import pytest
 
+from grosz.billing.day import BillingDay
+from grosz.billing.review import follows_documents
 from tests.support import builders as b
 from tests.support.payers import paying_rules, transfer, voided
 from tests.support.runs import given
@@ -75,6 +77,21 @@ def test_a_note_follows_the_facts_when_they_change():
         (each["amount_before"], each["amount"]) for each in run.on("2026-03-26").said("notice.interest_corrected")
     ]
     assert (len(run.said("notice.interest")), changes) == (1, [("28.22", "0.00"), ("0.00", "13.01")])
+
+
+def test_a_note_is_kept_right_after_interest_is_turned_off():
+    late = paid("10000.00", "2026-03-10")
+    run = owing("2026-02-27", late, voided(late, "2026-03-20"), payments_are_fed=False).on("2026-03-11")
+    run.rules = paying_rules(payments_are_fed=False)
+    assert run.on("2026-03-20").said("notice.interest_corrected", amount_before="28.22", amount="0.00")
+
+
+def test_the_fleet_is_told_to_review_after_a_correction_that_changes_interest():
+    readings = [*b.monthly_readings("2026-01", 100), b.reading("2026-01-31", 1050, at="2026-03-10")]
+    rules = paying_rules(charge_interest=True, payments_are_fed=False)
+    run = given(b.signed(), readings, paid("123.00", "2026-03-02"), rules=rules)
+    assert run.on("2026-02-02", "2026-03-03", "2026-03-10").said("notice.interest_corrected")
+    assert follows_documents(run.contracts["C1"], BillingDay(rules, [], b.day("2026-03-10")))
 
 
 def test_what_a_correction_took_off_bears_no_interest():

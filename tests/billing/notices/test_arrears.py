@@ -123,8 +123,10 @@ def test_a_claim_lapses_at_the_end_of_the_second_year_and_takes_no_more_payments
         b.happened("payment.received", "2026-02-05", amount="123.00", invoice="FV/2026/000002"),
     ],
 )
-def test_staff_hear_of_a_payment_that_names_another_contracts_invoice(payment):
-    run = given(payer(1), payer(2), payment, rules=paying_rules()).on("2026-02-02", "2026-02-06", "2026-02-07")
+@pytest.mark.parametrize("are_fed", [True, False])
+def test_staff_hear_of_a_payment_that_names_another_contracts_invoice(payment, are_fed):
+    rules = paying_rules(payments_are_fed=are_fed)
+    run = given(payer(1), payer(2), payment, rules=rules).on("2026-02-02", "2026-02-06", "2026-02-07")
     assert [(each["contract"], each["cause"]) for each in run.said("notice.account_attention")] == [
         ("C1", "other_contracts_invoice")
     ]

@@ -98,10 +98,10 @@ def needs_other_contracts(file: ContractFile) -> bool:
 
 def follows_documents(file: ContractFile, today: BillingDay) -> bool:
     """Whether a new document can give the contract something to be told."""
+    if today.rules.settings.payments_are_fed or today.rules.settings.charge_interest:
+        return True
     contract, _ = readable(file, today)
-    return today.rules.settings.payments_are_fed or bool(
-        contract and any(new_indexes(contract, file.notices, today.pricing))
-    )
+    return bool(contract and any(new_indexes(contract, file.notices, today.pricing)))
 
 
 def readable(file: ContractFile, today: BillingDay) -> tuple[Contract | None, date]:

@@ -12,7 +12,7 @@ from grosz.billing.notices.debts.interest import charge_interest
 from grosz.billing.notices.notifier import Notifier
 from grosz.dates import DAY
 from grosz.events.arrears import RefundRequested
-from grosz.events.debts import PlanConfirmed, PlanInstalment
+from grosz.events.debts import InterestNote, PlanConfirmed, PlanInstalment
 from grosz.events.notices import PaymentOverdue
 from grosz.tariffs.rulebook import Rulebook
 
@@ -20,7 +20,7 @@ from grosz.tariffs.rulebook import Rulebook
 def review_account(notifier: Notifier, own: Books, extensions: Mapping[str, date], rules: Rulebook) -> Account | None:
     """Nobody is pursued unless every payment is known to reach the fleet. Only then is the account returned."""
     settings, contract = rules.settings, notifier.contract
-    if not (settings.payments_are_fed or settings.charge_interest or own.bookings or contract.each(RefundRequested)):
+    if not (settings.payments_are_fed or settings.charge_interest or _calls_for_word(notifier, own)):
         return None
     account = Account(own, contract.events, extensions=extensions)
     attention.tell_of_strangers(notifier, own)
@@ -31,6 +31,13 @@ def review_account(notifier: Notifier, own: Books, extensions: Mapping[str, date
         attention.tell_of_lapses(notifier, account)
         attention.tell_of_old_gas_undercharges(notifier, own)
     return account if settings.payments_are_fed else None
+
+
+def _calls_for_word(notifier: Notifier, own: Books) -> bool:
+    """Whatever the settings: money on the wrong contract, a request for a refund, or an interest note to keep right."""
+    if own.bookings or own.strangers or notifier.contract.each(RefundRequested):
+        return True
+    return InterestNote.type in [notice.type for notice in notifier.issued.values()]
 
 
 def _pursue(notifier: Notifier, own: Books, account: Account) -> None:
