@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cache
 
 from grosz.billing.contracts.contract import ALL_DAYS
-from grosz.billing.contracts.history import valued_by
+from grosz.billing.contracts.links import valued_by
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import HistoryNeeded
 from grosz.billing.messages import changes_bills_from

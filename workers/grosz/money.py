@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 ZERO = Decimal("0.00")
+ONE = Decimal(1)
 GROSZ = Decimal("0.01")
 
 

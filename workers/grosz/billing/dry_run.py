@@ -10,7 +10,8 @@ from grosz.billing.accounts.books import Books, invoices_not_its_own
 from grosz.billing.accounts.payable import Payables, has_any_payment
 from grosz.billing.bank.directory import Directory
 from grosz.billing.bank.register import Register
-from grosz.billing.contracts.history import ContractFile, links_in
+from grosz.billing.contracts.history import ContractFile
+from grosz.billing.contracts.links import links_in
 from grosz.billing.day import BillingDay
 from grosz.billing.exchange.spot_runs import packed
 from grosz.billing.holds import Hold

@@ -1,10 +1,12 @@
 """The ways in which billing a point stops short."""
 
+from collections.abc import Sequence
 from datetime import date
 from traceback import extract_tb
 from typing import Literal, NamedTuple
 
 from grosz.dates import NEVER
+from grosz.tariffs.dated import D, in_force
 
 HoldCode = Literal[
     "no_contract",
@@ -66,3 +68,10 @@ class NotYet(Exception):
 
 class HistoryNeeded(Exception):
     """The caller passed recent facts only, and the answer depends on older ones. It must ask again with all."""
+
+
+def step_on(schedule: Sequence[D], what: str, day: date) -> D:
+    step = in_force(schedule, day)
+    if step is None:
+        raise Held("tariff_missing", f"There is no {what} on {day}.")
+    return step

@@ -6,12 +6,11 @@ from hashlib import blake2b
 from typing import NamedTuple
 
 from grosz.billing.admission import admit
+from grosz.billing.contracts.history import Unpriced
 from grosz.billing.metering.series import Run
 from grosz.dates import ALWAYS, DAY
-from grosz.events.arrears import ArrearsEvent
-from grosz.events.contracts import HolidayRequested, NoticeReported, PaymentReceived
+from grosz.events.contracts import NoticeReported
 from grosz.events.envelope import FILE_SOURCE, Event
-from grosz.events.ksef import KsefFact
 from grosz.events.output import Outgoing, outgoing, stable_id
 from grosz.events.parse import MAX_MESSAGE_BYTES, Headers, Rejected, parse
 from grosz.events.readings import HoldReleased, MeterRead, ReadWithdrawn
@@ -97,4 +96,4 @@ def changes_bills_from(event: Event) -> date | None:
         return event.data.month.first if event.data.month else event.data.effective
     if isinstance(event, HoldReleased):
         return event.day
-    return None if isinstance(event, PaymentReceived | HolidayRequested | ArrearsEvent | KsefFact) else ALWAYS
+    return None if isinstance(event, Unpriced) else ALWAYS

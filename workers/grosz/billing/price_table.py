@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from grosz.billing.contracts.history import valued_by
+from grosz.billing.contracts.links import valued_by
 from grosz.billing.day import BillingDay
 from grosz.billing.exchange.indexes import Missing, delivery_starts
 from grosz.billing.exchange.spot import RCE, RCEM

@@ -1,6 +1,7 @@
 """Input on `billing.contracts` about the seller's bank account, which is the subject."""
 
 import re
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
@@ -44,6 +45,11 @@ class BankEntry(ContractEvent):
 
     type: Literal["bank.entry"]
     data: Transfer
+
+    @property
+    def paid_on(self) -> date:
+        """The bank's date, but no later than the day from which the event counts."""
+        return min(self.data.date, self.day)
 
     @property
     def name(self) -> str:

@@ -140,7 +140,7 @@ class ContractRefused(Reasoned):
 
 
 class ContactCustomer(Reasoned):
-    """For staff: something must be agreed with the customer."""
+    """For staff: something must be agreed with the customer, or looks like a slip."""
 
     type: ClassVar[str] = "notice.contact_customer"
 
@@ -157,7 +157,7 @@ class DocumentsOverdue(Reasoned):
 
 
 class EventUnmatched(Reasoned):
-    """For staff: a charge or declaration names a point that is not on its contract, and so has no effect."""
+    """For staff: an event has no effect, as it finds no point, invoice or event to apply to, or is refused."""
 
     type: ClassVar[str] = "notice.event_unmatched"
 

@@ -9,6 +9,7 @@ from pydantic import ConfigDict
 
 from grosz.dates import midnight
 from grosz.events.encoding import Encodable, encode
+from grosz.events.tax_numbers import Taxpayer
 
 SOURCE = "grosz"
 _WIRE_NAMES = {"first": "from", "last": "to"}
@@ -54,7 +55,7 @@ class BuyerUnit(Output):
     internal_id: str | None = None
 
 
-class Buyer(Output):
+class Buyer(Output, Taxpayer):
     id: str
     name: str
     address: str
@@ -64,14 +65,6 @@ class Buyer(Output):
     tax_id: str | None = None
     country: str | None = None
     unit: BuyerUnit | None = None
-
-    @property
-    def tax_number(self) -> str | None:
-        return self.nip or self.eu_vat or self.tax_id
-
-    @property
-    def is_household(self) -> bool:
-        return self.tax_number is None
 
 
 P = TypeVar("P", bound=Payload)

@@ -46,7 +46,7 @@ class Index(Output):
 
 
 class PriceSet(Payload):
-    """An offer's price for a month or year, on its first day, before any cap. The key is `offer/month`."""
+    """An offer's price on the first day of a month or year, before any cap. Keyed `offer/month` or `offer/year`."""
 
     type: ClassVar[str] = "price.set"
     topic: ClassVar[str] = topics.PRICES

@@ -1,9 +1,9 @@
-"""The field types that identify a buyer other than by a plain NIP."""
+"""What identifies a buyer for tax: the numbers other than a plain NIP, and what having one means."""
 
 import re
 from functools import cache
 from importlib.resources import files
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, StringConstraints
 
@@ -47,3 +47,20 @@ Country = Annotated[str, StringConstraints(max_length=60), AfterValidator(_check
 EuVat = Annotated[str, StringConstraints(max_length=30), AfterValidator(_checked_eu_vat)]
 ForeignTaxId = Annotated[str, StringConstraints(max_length=50, pattern=r"^[!-~]([ -~]*[!-~])?$")]
 InternalId = Annotated[str, StringConstraints(max_length=30), AfterValidator(_checked_internal_id)]
+
+
+class Taxpayer:
+    """For a customer as it is signed, and as a document shows it."""
+
+    if TYPE_CHECKING:  # Pydantic would take these for fields, and put them first.
+        nip: str | None
+        eu_vat: str | None
+        tax_id: str | None
+
+    @property
+    def tax_number(self) -> str | None:
+        return self.nip or self.eu_vat or self.tax_id
+
+    @property
+    def is_household(self) -> bool:
+        return not (self.nip or self.eu_vat or self.tax_id)

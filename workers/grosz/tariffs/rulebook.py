@@ -19,10 +19,12 @@ from grosz.tariffs.prosumers import ProsumerLaw
 from grosz.tariffs.seller import SellerProfile
 from grosz.tariffs.zones import ZonePlan
 
+ExciseClass = Literal["household", "business", "heating", "exempt", "engine"]
+
 
 class Taxes(ConfigTable):
     vat: dict[Literal["electricity", "gas"], Schedule[Rate]]
-    excise: dict[Literal["household", "business", "heating", "exempt", "engine"], Schedule[Rate]]
+    excise: dict[ExciseClass, Schedule[Rate]]
     cap: Schedule[Rate]
     freeze: Schedule[Dated]
 

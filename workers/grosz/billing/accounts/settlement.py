@@ -62,10 +62,6 @@ class Settlement:
     def credit(self) -> Decimal:
         return total(self._credit)
 
-    @property
-    def set_aside(self) -> Decimal:
-        return total(self._set_aside)
-
     def owe(self, debt: Debt, day: date) -> None:
         self._arisen.append(debt)
         (self._interest if debt.kind == "interest" else self._invoices).append(debt)

@@ -22,7 +22,7 @@ def _stated(assignment: Assignment) -> Decimal:
 
 def as_assigned(name: str, event: BankEntry, assigned: PaymentAssigned, directory: Directory) -> Placement:
     """A part for a contract that is not signed waits for it."""
-    whole, day = event.data.amount, min(event.data.date, event.day)
+    whole, day = event.data.amount, event.paid_on
     if excess := excess_of(assigned.data, whole):
         return Placement(waiting=whole, why=f"It was assigned wrongly. {excess}")
     bookings, unsigned, others, rest = [], [], ZERO, abs(whole) - _stated(assigned.data)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import date
 from decimal import Decimal
 
 from grosz.billing.accounts.books import Booking
@@ -86,11 +85,7 @@ def _bookings(name: str, event: BankEntry, named: Named) -> Iterator[Booking]:
     others = [number[0] for number in named.invoices if not any(each.contract in shares for each in number)]
     for contract, amount in shares.items():
         own = (listing for listing in invoices if listing.contract == contract)
-        yield Booking(name, contract, _paid_on(event), amount, _numbers(own), _numbers(others), day)
-
-
-def _paid_on(event: BankEntry) -> date:
-    return min(event.data.date, event.day)
+        yield Booking(name, contract, event.paid_on, amount, _numbers(own), _numbers(others), day)
 
 
 def _numbers(listings: Iterable[Listing]) -> tuple[str, ...]:

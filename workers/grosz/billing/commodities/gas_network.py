@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
 
-from grosz.billing.commodities.network import Graded, NetworkCharges, kwh_lines, step_on
+from grosz.billing.commodities.network import Graded, NetworkCharges, kwh_lines
 from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.holds import step_on
 from grosz.billing.metering.energy import Energy
 from grosz.billing.pricing.monthly import MonthlyRate
 from grosz.billing.taxes import TaxRates

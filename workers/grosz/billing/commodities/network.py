@@ -6,7 +6,6 @@ from decimal import Decimal
 from functools import partial
 from typing import Literal, NamedTuple
 
-from grosz.billing.holds import Held
 from grosz.billing.metering.energy import Energy
 from grosz.billing.pricing.monthly import MonthlyRate, monthly_lines
 from grosz.billing.taxes import TaxRates
@@ -14,7 +13,7 @@ from grosz.dates import Period, stretches
 from grosz.events.invoices import Grade, Line
 from grosz.events.unchecked import unchecked
 from grosz.money import to_grosz
-from grosz.tariffs.dated import D, Dated, in_force, turning_days
+from grosz.tariffs.dated import Dated, turning_days
 
 Graded = tuple[Decimal, Grade]
 # With the variable charge, which alone is by zone.
@@ -29,13 +28,6 @@ class KwhRate(NamedTuple):
     price: Decimal
     grade: Grade
     vat: Decimal
-
-
-def step_on(schedule: Sequence[D], what: str, day: date) -> D:
-    step = in_force(schedule, day)
-    if step is None:
-        raise Held("tariff_missing", f"There is no {what} on {day}.")
-    return step
 
 
 def kwh_lines(rates: Iterable[KwhRate], energy: Energy) -> Iterator[Line]:

@@ -6,9 +6,9 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from grosz.billing.commodities.network import Graded, KwhRate, NetworkCharges, kwh_lines, step_on
+from grosz.billing.commodities.network import Graded, KwhRate, NetworkCharges, kwh_lines
 from grosz.billing.contracts.point import SuppliedPoint
-from grosz.billing.holds import Held
+from grosz.billing.holds import Held, step_on
 from grosz.billing.ledger import BilledPeriod, use_in
 from grosz.billing.metering.energy import Energy
 from grosz.billing.pricing.monthly import MonthlyRate

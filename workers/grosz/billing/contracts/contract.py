@@ -77,10 +77,6 @@ class Contract:
         return [event for event in self.events if type(event) is kind]
 
     @property
-    def is_in_force(self) -> bool:
-        return not (self.refusal or self.is_void)
-
-    @property
     def supply(self) -> Period | None:
         return self.supply_in(ALL_DAYS)
 

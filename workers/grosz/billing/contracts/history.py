@@ -1,11 +1,11 @@
 """From a contract's events, in whatever order they came, to the contract."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from grosz.billing.contracts import requests
 from grosz.billing.contracts.amendments import amend, barred_by_requests
@@ -18,7 +18,6 @@ from grosz.billing.exchange.price_lists import PriceLists
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.reasons import Reason
 from grosz.dates import NEVER, local_day
-from grosz.events.amendments import ContractAmended
 from grosz.events.arrears import ArrearsEvent
 from grosz.events.contracts import ContractSigned, HolidayRequested, PaymentReceived, PowerPoint, Signing
 from grosz.events.envelope import Event, known_by, latest, precedence, voided_among
@@ -28,7 +27,8 @@ from grosz.tariffs.rulebook import Rulebook
 
 _CONTACT = ("name", "address", "email")
 
-_UNPRICED = PaymentReceived | HolidayRequested | ArrearsEvent | KsefFact
+Unpriced = PaymentReceived | HolidayRequested | ArrearsEvent | KsefFact
+"""The events of a contract that change no bill."""
 
 
 class OffersToday(Protocol):
@@ -57,37 +57,6 @@ class ContractFile:
         return self._read[1:]
 
 
-class Link(NamedTuple):
-    """By these, a fact about a contract, an offer, a gas area or a spot price finds the points that it may concern."""
-
-    point: str
-    offer: str
-    area: str
-    customer: str
-
-
-def links_in(events: Collection[Event]) -> Iterator[Link]:
-    """Whatever any signing or amendment of one contract has named, whether or not it stands."""
-    signings = [event.data for event in events if type(event) is ContractSigned]
-    amendments = [event.data for event in events if type(event) is ContractAmended]
-    offers = {said.offer for said in amendments if said.offer}
-    later = [point for said in amendments for point in (*said.points_added, *said.points)]
-    for signing in signings:
-        for point in (*signing.points, *later):
-            for offer in {signing.offer, *offers}:
-                yield Link(point.id, offer, _area(point), signing.customer.id)
-
-
-def _area(point: object) -> str:
-    prosumer = getattr(point, "prosumer", None)
-    return valued_by(prosumer.valuation) if prosumer and prosumer.valuation else getattr(point, "area", None) or ""
-
-
-def valued_by(valuation: str) -> str:
-    """Stands for an area: all the points whose export is valued in this way."""
-    return f"net_billing/{valuation}"
-
-
 def contract_from(
     id: str, events: list[Event], voided: list[Event], notices: Mapping[str, IssuedNotice], today: OffersToday
 ) -> Contract | None:
@@ -108,7 +77,7 @@ def contract_from(
         contract.voided = sorted(voided, key=precedence)
     adds_points = contract.amendments and any(event.data.points_added for event in contract.amendments)
     if adds_points or len(contract.signing.points) > 1:
-        priced = (event for event in events if not isinstance(event, _UNPRICED))
+        priced = (event for event in events if not isinstance(event, Unpriced))
         contract.digest = stable_id(latest(signings).key, *(event.key for event in priced))[:8]
     return contract
 

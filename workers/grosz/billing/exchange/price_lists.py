@@ -35,7 +35,7 @@ class PriceLists:
         return tuple(ListChange(n, change.data.effective) for n, change in changes if change.subject == offer)
 
     def _on(self, offer: str, day: date, changes: tuple[ListChange, ...]) -> dict[str, Decimal]:
-        """The offer's prices on a day, under these changes. A change made later stands from its date on."""
+        """The offer's prices on a day, under these changes. Of two from one date, the one made later stands."""
         lists = self._offers[offer].prices
         if day < self._offers[offer].start or (lists and in_force(lists, day) is None):
             raise Held("tariff_missing", f"The offer {offer} has no prices for {day}.")

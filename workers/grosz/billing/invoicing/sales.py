@@ -9,13 +9,12 @@ from grosz.billing.commodities.commodity import Commodity
 from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.invoicing.price_sheet import PriceSheet
 from grosz.billing.metering.energy import Energy
-from grosz.billing.pricing.monthly import ONE
 from grosz.billing.pricing.offers import Pricing
 from grosz.billing.prosumers.flows import excise_lines
 from grosz.events.contracts import ChargePassedThrough, SingleCharge
 from grosz.events.invoices import Excise, Line
 from grosz.events.unchecked import unchecked
-from grosz.money import to_grosz
+from grosz.money import ONE, to_grosz
 
 _THOUSANDTH = Decimal("0.001")
 _NOTHING = Decimal("0.000")

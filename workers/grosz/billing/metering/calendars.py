@@ -6,14 +6,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from grosz.billing.exchange.quarters import Integers
 from grosz.billing.holds import Held
 from grosz.dates import DAY, QUARTER_SECONDS, WARSAW, Period, first_quarter
 from grosz.tariffs.dated import in_force
 from grosz.tariffs.zones import ZonePlan
 
-Integers = NDArray[np.int64]
 WINTER_TIME = timezone(timedelta(hours=1))
 
 

@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
-from grosz.billing.exchange.quarters import clock_quarters
+from grosz.billing.exchange.quarters import Integers, clock_quarters
 from grosz.billing.holds import Held
-from grosz.billing.metering.calendars import Integers, ZoneCalendar
+from grosz.billing.metering.calendars import ZoneCalendar
 from grosz.billing.metering.series import GAP, Series
 from grosz.billing.metering.usage import UNITS_IN_WH
 from grosz.dates import Period, is_working_day

@@ -7,9 +7,10 @@ from itertools import accumulate
 import numpy as np
 
 from grosz.billing.contracts.point import SuppliedPoint
+from grosz.billing.exchange.quarters import Integers
 from grosz.billing.holds import Held, HistoryNeeded, NotYet
 from grosz.billing.ledger import BilledPeriod
-from grosz.billing.metering.calendars import Integers, ZoneCalendar
+from grosz.billing.metering.calendars import ZoneCalendar
 from grosz.billing.metering.data import MeterData
 from grosz.billing.metering.gaps import estimate_gaps
 from grosz.billing.metering.usage import Closing, IntervalUse, Usage, in_all_zones, overdue_from

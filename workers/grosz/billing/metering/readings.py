@@ -12,9 +12,9 @@ from grosz.dates import DAY
 from grosz.events.envelope import Event, latest
 from grosz.events.invoices import ReadingUsed
 from grosz.events.readings import MeterRead, ReadWithdrawn
+from grosz.money import ONE
 
 TRUST = ("operator", "seller", "customer")
-ONE = Decimal(1)
 Advance = dict[str, Fraction]
 Statement = MeterRead | ReadWithdrawn
 

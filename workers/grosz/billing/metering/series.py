@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grosz.billing.metering.calendars import Integers
+from grosz.billing.exchange.quarters import Integers
 from grosz.dates import DAY, NEVER, QUARTER_SECONDS, Period, day_of_quarter, first_quarter
 from grosz.events.readings import MeterIntervals
 

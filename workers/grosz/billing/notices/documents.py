@@ -5,7 +5,7 @@ from itertools import groupby
 
 from grosz.billing.ledger import Entry
 from grosz.billing.notices.notifier import Notifier
-from grosz.billing.reasons import Reason
+from grosz.billing.reasons import Reason, polish_money
 from grosz.events.invoices import Correction, Invoice
 from grosz.events.notices import ContactCustomer, ContractRestated
 from grosz.money import ZERO
@@ -23,7 +23,7 @@ def tell_of_restatements(notifier: Notifier, entries: Sequence[Entry]) -> None:
             f"A restatement or termination led to {count} document{'s' * (count > 1)}, for {gross} zł in all. "
             "If the terms were to change only from a day, void it and send contract.amended.",
             f"Ponowne przesłanie lub rozwiązanie umowy zmieniło wystawione faktury (dokumentów: {count}, "
-            f"łącznie {str(gross).replace('.', ',')} zł). Jeśli warunki miały się zmienić dopiero od pewnego dnia, "
+            f"łącznie {polish_money(gross)}). Jeśli warunki miały się zmienić dopiero od pewnego dnia, "
             "trzeba unieważnić to zdarzenie i przesłać aneks.",
         )
         fields = {"documents": count, "gross": gross, "numbers": numbers[:_NUMBERS_LISTED]}

@@ -9,9 +9,8 @@ from typing import NamedTuple
 from grosz.dates import DAY, Month, Period
 from grosz.events.invoices import Grade, Line
 from grosz.events.unchecked import unchecked
-from grosz.money import to_grosz
+from grosz.money import ONE, to_grosz
 
-ONE = Decimal(1)
 _new_line = unchecked(Line)
 
 

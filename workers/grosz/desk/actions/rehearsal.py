@@ -9,7 +9,7 @@ from itertools import chain
 
 from grosz.billing.accounts.books import Booking, Books
 from grosz.billing.bank.entries import Placement
-from grosz.billing.contracts.history import links_in
+from grosz.billing.contracts.links import links_in
 from grosz.billing.day import BillingDay
 from grosz.billing.dry_run import DryRun
 from grosz.billing.invoicing.approvals import RESTATEMENTS

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from grosz.events.envelope import Data
-from grosz.events.tax_numbers import Country, EuVat, ForeignTaxId, InternalId
+from grosz.events.tax_numbers import Country, EuVat, ForeignTaxId, InternalId, Taxpayer
 from grosz.events.values import Email, Id, Nip, Text
 
 
@@ -25,7 +25,7 @@ class CustomerUnit(Data):
         return self
 
 
-class Customer(Data):
+class Customer(Data, Taxpayer):
     id: Id
     name: Text
     address: Text
@@ -35,14 +35,6 @@ class Customer(Data):
     tax_id: ForeignTaxId | None = Field(default=None, description="In place of a NIP: a firm's number in `country`.")
     country: Country | None = Field(default=None, description="Of the address. By default `eu_vat`'s, or else PL.")
     unit: CustomerUnit | None = None
-
-    @property
-    def tax_number(self) -> str | None:
-        return self.nip or self.eu_vat or self.tax_id
-
-    @property
-    def is_household(self) -> bool:
-        return not (self.nip or self.eu_vat or self.tax_id)
 
     @model_validator(mode="after")
     def _is_one_taxpayer(self) -> Self:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from grosz.billing.contracts.history import links_in
+from grosz.billing.contracts.links import links_in
 from grosz.events.amendments import ContractAmended
 from grosz.events.contracts import ContractSigned
 from grosz.events.envelope import Event
