@@ -4,11 +4,13 @@ import sys
 
 NOISY = """
 import logging, sys, threading, warnings
+from grosz.fleet.kafka.faust_app import GuardedThread
 from grosz.fleet.monitoring import logs
 logs.to_stderr()
 name = sys.argv[1]
 warnings.warn("a library's warning")
 logging.getLogger("faust.stream").error("cannot handle %r", name)
+GuardedThread.logger.info("Starting...")
 thread = threading.Thread(target=int, args=[name])
 thread.start()
 thread.join()

@@ -1,5 +1,7 @@
 import asyncio
+import itertools
 from datetime import date
+from types import SimpleNamespace
 
 import asyncpg
 import pytest
@@ -33,6 +35,38 @@ def households(count, offer="fixed"):
 async def work_off(worker):
     while await worker.work():
         pass
+
+
+async def test_a_slow_claim_of_contracts_is_not_repeated_after_each_batch_of_points(fleet, monkeypatch):
+    await fleet.take(households(4))
+    fleet.context.as_of = date(2026, 2, 2)
+    monkeypatch.setattr(biller, "BATCH_SIZE", 1)
+    monkeypatch.setattr(biller, "monotonic", itertools.count().__next__)
+    worker = Biller(fleet.context, fleet.reader)
+    left = "SELECT (SELECT count(*) FROM due_points), count(*) FROM due_contracts"
+
+    for _ in range(4):
+        await worker.work()
+    assert await fleet.sql(left) == [(0, 3)]
+    await work_off(worker)
+    assert await fleet.sql(left) == [(0, 0)]
+
+
+async def test_the_clock_wakes_many_points_again_later_than_few(fleet, monkeypatch):
+    await fleet.take(households(3))
+    await fleet.on("2026-01-15")
+    fleet.context.as_of = date(2026, 3, 1)
+    monkeypatch.setattr(clock, "BATCH_MARKS", 1)
+    monkeypatch.setattr(clock, "time", now := SimpleNamespace())
+    ticking, marked = clock.Clock(fleet.context), []
+
+    for seconds in (0, 61, 100):
+        now.monotonic = seconds.__float__
+        await fleet.sql("DELETE FROM due_points")
+        while await ticking.mark_due():
+            pass
+        marked.append(len(await fleet.sql("SELECT FROM due_points")))
+    assert marked == [3, 0, 3]
 
 
 async def test_nothing_is_billed_while_older_messages_are_unread(fleet):

@@ -136,6 +136,21 @@ async def test_packing_goes_in_bounded_batches_and_one_that_is_cut_short_loses_n
     assert (len(before), left[:3], left[-1]) == (60, [60, 53, 46], 0)
 
 
+async def test_a_packer_leaves_the_database_alone_until_the_next_day(packed, monkeypatch):
+    packer, packed.context.as_of = packing.Packer(packed.context), b.day(CLOSED)
+    while await packer.step():
+        pass
+    with monkeypatch.context() as patch:
+        patch.setattr(packed.context, "pool", None)
+        assert not await packer.step()
+
+    await packed.take(b.load("2025-12-31", "2025-12-31", 1000))
+    await packed.sql("WITH billed AS (DELETE FROM due_points) UPDATE fleet SET day = '2026-02-16'")
+    packed.context.as_of = b.day("2026-02-16")
+    await packer.step()
+    assert await packed.sql(_PLACES) == [(0, 32)]
+
+
 async def test_forgotten_runs_do_not_come_back(packed):
     february = b.load("2026-02-01", "2026-02-01", 1000)
     await packed.take(february)

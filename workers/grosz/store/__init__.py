@@ -3,6 +3,6 @@
 What always holds:
 
 - A function takes a connection and joins its caller's transaction.
-- Facts, documents and notices are only ever added. The other tables can be worked out again from them.
-- Locks are taken in one order: contracts' intake, the fleet's row, facts, due points, due contracts, counters.
+- Facts, documents and notices are only added, until their customer is erased.
+- Locks are taken in one order: erasure, contracts' intake, the fleet's row, facts, due points, due contracts, counters.
 """

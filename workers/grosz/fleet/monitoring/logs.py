@@ -77,7 +77,7 @@ def to_stderr(*, own_level: int = logging.INFO, with_libraries: bool = True) -> 
     threading.excepthook = lambda failure: warning("thread ended", failure.exc_value)
     sys.unraisablehook = lambda failure: warning("error in a finaliser", failure.exc_value)
     _log.setLevel(own_level)
-    for chatty in ("faust", "mode", "grosz.fleet.kafka.agents"):  # Faust names a logger after each subclass's module.
+    for chatty in ("faust", "mode", "grosz.fleet.kafka"):  # Faust names a logger after each subclass's module.
         logging.getLogger(chatty).setLevel(logging.ERROR)
 
 

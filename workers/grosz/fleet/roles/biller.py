@@ -1,6 +1,7 @@
 """The biller role: claims due points and contracts in batches. Any number of billers can share the work."""
 
 from functools import partial
+from time import monotonic
 
 import asyncpg
 
@@ -19,6 +20,8 @@ from grosz.store.queues import marks, turns
 
 ROLE = "biller"
 BATCH_SIZE = 500
+# A claim passes over every contract that waits for its points, which after an import or a new rulebook is all of them.
+_BILLING_TO_CLAIMING = 10
 _ONE_AT_FAULT = (asyncpg.DataError, asyncpg.IntegrityConstraintViolationError, bill_run.Unbillable)
 
 
@@ -70,6 +73,7 @@ class Biller:
         self.matcher = Matcher(fleet)
         self._fleet = fleet
         self._points, self._contracts = _Cursor(), _Cursor()
+        self._points_only_until = 0.0
 
     async def work(self) -> bool:
         async with self._fleet.pool.acquire() as db:
@@ -84,7 +88,10 @@ class Biller:
         has_placed = await self.matcher.place(seen_in)
         if (seen_in := await self.matcher.passed(seen_in, day)) is None:
             return has_placed
-        return has_placed | await self.bill_points(seen_in) | await self.review_contracts(seen_in)
+        has_billed = await self.bill_points(seen_in)
+        if has_billed and monotonic() < self._points_only_until:
+            return True
+        return has_placed | has_billed | await self.review_contracts(seen_in)
 
     async def bill_points(self, seen_in: marks.Snapshot) -> bool:
         """Bills one batch. Returns False once a whole round has found none."""
@@ -114,7 +121,9 @@ class Biller:
         cursor, ids, issued = self._contracts, [], []
         try:
             async with self._fleet.transaction() as db:
+                began = monotonic()
                 ids = await marks.claim_contracts(db, after=cursor.after, seen_in=seen_in, limit=cursor.limit)
+                self._points_only_until = began + (monotonic() - began) * _BILLING_TO_CLAIMING
                 if not ids or not (today := await self._fleet.billing_day(db)):
                     return cursor.passed(None)
                 await self.watermark.confirm(db)

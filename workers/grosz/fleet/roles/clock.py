@@ -14,6 +14,8 @@ from grosz.store.queues.marks import Target
 ROLE = "clock"
 BATCH_MARKS = 5000
 _WAKE_AGAIN_SECONDS = 60
+# Each round reads all that is still unbilled, so at a month's end the next is put off for each full batch.
+_SECONDS_FOR_A_BATCH = 3
 
 
 async def run(fleet: Fleet) -> None:
@@ -24,7 +26,7 @@ async def run(fleet: Fleet) -> None:
 class Clock:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
-        self._woken: tuple[date, float] = ALWAYS, 0
+        self._woken_on, self._again_at = ALWAYS, 0.0
         self._to_wake: dict[Target, tuple[date, str]] = {}
 
     async def tick(self) -> bool:
@@ -41,13 +43,15 @@ class Clock:
 
     async def _wake(self, day: date) -> bool:
         """Once a day would do, but for a biller that was still at work on the day before."""
-        if not self._to_wake and (day != self._woken[0] or time.monotonic() > self._woken[1] + _WAKE_AGAIN_SECONDS):
-            self._woken, self._to_wake = (day, time.monotonic()), {"points": (ALWAYS, ""), "contracts": (ALWAYS, "")}
+        if not self._to_wake and (day != self._woken_on or time.monotonic() > self._again_at):
+            self._woken_on, self._again_at = day, time.monotonic() + _WAKE_AGAIN_SECONDS
+            self._to_wake = {"points": (ALWAYS, ""), "contracts": (ALWAYS, "")}
         for target, after in self._to_wake.items():
             async with self._fleet.pool.acquire() as db:
                 next_after = await marks.wake(db, target, day, after=after, limit=BATCH_MARKS)
             if next_after:
                 self._to_wake[target] = next_after
+                self._again_at += _SECONDS_FOR_A_BATCH
             else:
                 del self._to_wake[target]
             return True

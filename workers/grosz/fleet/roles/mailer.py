@@ -20,9 +20,9 @@ from grosz.fleet.kafka.agents import Agent
 from grosz.fleet.kafka.read_back import own_event
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
-from grosz.fleet.roles.printer import is_ours_to_mend
 from grosz.fleet.settings import patience_seconds, whole_number
 from grosz.fleet.steps import mail_fates
+from grosz.fleet.steps.blame import is_ours_to_mend
 from grosz.fleet.steps.ksef.handover import handovers, stamp_of
 from grosz.store.database import Connection
 from grosz.store.issued import mailings

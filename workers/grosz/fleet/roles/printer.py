@@ -10,7 +10,6 @@ from pathlib import Path
 
 from grosz import documents
 from grosz.billing.messages import Arrival
-from grosz.errors import GroszError
 from grosz.events import topics
 from grosz.events.catalogue import read_published
 from grosz.fleet.context import Fleet
@@ -18,6 +17,7 @@ from grosz.fleet.kafka.agents import Agent
 from grosz.fleet.kafka.reader import Batch
 from grosz.fleet.monitoring import logs, metrics
 from grosz.fleet.settings import setting
+from grosz.fleet.steps.blame import is_ours_to_mend
 from grosz.fleet.steps.ksef.handover import Handover, Received, handovers
 from grosz.store.ksef import queue
 
@@ -37,11 +37,6 @@ async def run(fleet: Fleet) -> None:
             await asyncio.to_thread(_print, each, xml, folder, templates)
 
     await Agent(fleet, ROLE, [topics.INVOICES, topics.NOTIFICATIONS], print_all, batch_size=20).run()
-
-
-def is_ours_to_mend(error: Exception) -> bool:
-    """A folder, a template or a setting is at fault, not the event: passing over it would lose every other too."""
-    return isinstance(error, OSError | GroszError) and not isinstance(error, documents.DocumentError)
 
 
 def _readable(messages: Sequence[Arrival]) -> Iterator[Received]:

@@ -35,8 +35,10 @@ async def rejections_of(
     db: Connection, refused: Sequence[tuple[Arrival, str]], day: date
 ) -> list[tuple[MessageRejected, Outgoing]]:
     """One about an erased contract says where the message is, and nothing of it."""
+    if not (refused and await remains.any_committed(db)):
+        return [rejection(message, reason, day) for message, reason in refused]
     subjects = [remains.of_contract(_subject_of(message)) for message, _ in refused]
-    erased, made = await remains.among(db, subjects) if subjects else {}, []
+    erased, made = await remains.among(db, subjects), []
     for (message, reason), subject in zip(refused, subjects, strict=True):
         data, event = rejection(message, reason, day)
         if subject in erased:

@@ -20,6 +20,8 @@ class Packer:
 
     async def step(self) -> bool:
         """Whether it has more to do. Billing goes first. A round that is cut short only starts again."""
+        if self._done_on and self._done_on >= self._fleet.today:
+            return False
         async with self._fleet.transaction() as db:
             day = (await state.agreed(db, self._fleet.rules)).day
             if day is None or day == self._done_on or await marks.any_point_due(db):

@@ -52,6 +52,11 @@ async def keep_others_out(db: Connection) -> None:
 async def any_so_far(db: Connection) -> bool:
     """Waits for an erasure that is under way, and lets none start until the transaction ends. Take it first."""
     await db.execute("SELECT pg_advisory_xact_lock_shared($1)", _ERASING_LOCK)
+    return await any_committed(db)
+
+
+async def any_committed(db: Connection) -> bool:
+    """It waits for nobody, so it is safe under other locks."""
     return await db.fetchval("SELECT min(id) FROM erasures") is not None
 
 
