@@ -96,6 +96,29 @@ async def test_today_has_each_thing_that_waits_with_its_remedy(desk, fleet):
     assert page.tree.xpath("//*[@id='month']//rect")
 
 
+async def test_a_loss_of_output_and_a_ksef_refusal_each_get_their_own_advice(desk, fleet):
+    for topic in ("billing.readings", "billing.invoices"):
+        await fleet.sql(
+            "INSERT INTO losses (topic, partition, first_offset, next_offset, kind, recovered) "
+            "VALUES ($1, 0, 5, 9, 'unread', 0), ($1, 1, 5, 9, 'rewound', 0)",
+            topic,
+        )
+    page = await desk.get("/")
+    losses = page.said("//*[@id='losses']//li")
+    assert ["sent again" in each for each in losses] == [True, True, False, False]
+    assert ["numbers reused" in each for each in losses] == [False, False, True, False]
+    assert "numbers reused" in (await desk.preview("loss", {"loss": 3})).text
+    assert "Its XML is at fault" in page.said("//*[@id='ksef']")[0]
+
+
+async def test_a_gas_contract_is_comprehensive_where_its_point_names_the_networks_group(desk, fleet):
+    point = b.gas_point("PZO-NET", operator="psg", distribution_group="W-3.6")
+    customer = b.customer(nip=b.NIP)
+    await fleet.take(b.signed("gas-business", "2026-06-01", contract="NET", customer=customer, points=[point]))
+    terms = [(await desk.get(f"/api/contracts/{id}")).json["terms"] for id in ("NET", GAS[0])]
+    assert [each["is_comprehensive"] for each in terms] == [True, False]
+
+
 async def test_rates_that_end_soon_are_on_today_with_the_file_to_fill_in(desk, fleet):
     assert (await desk.get("/api/waiting/rates")).json["items"] == []
     await fleet.take(
@@ -106,6 +129,8 @@ async def test_rates_that_end_soon_are_on_today_with_the_file_to_fill_in(desk, f
     assert "End on 2026-12-31 in 30 days 1 point will be held" in page.said("//*[@id='rates']")[0]
     file = await desk.get(page.tree.xpath("string(//*[@id='rates']//a[@download]/@href)"))
     assert "distribution" in tomllib.loads(file.body.decode())
+    await fleet.on("2027-01-02")
+    assert "Ended on 2026-12-31 Later days cannot be billed" in (await desk.get("/")).said("//*[@id='rates']")[0]
 
 
 async def test_a_contract_shows_its_balance_its_estimates_and_its_deposit(desk):

@@ -7,5 +7,5 @@ What always holds:
 - A draft is confirmed once. Its events, the outbox's rows and the record commit together.
 - The effects come from the dry run on the stored facts, with the action's events and without them.
 
-An action is one module in `kinds`, and a line in `catalogue`.
+An action is one function in `kinds`, and a line in `catalogue`.
 """

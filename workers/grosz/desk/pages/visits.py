@@ -48,7 +48,7 @@ def _templates() -> Environment:
     environment.globals.update(
         {"links": links, "charts": charts, "assets": assets, "details": details, "noted": noted, "roles": StaffRole},
         **{"ACTIONS": ACTIONS, "DEEDS": names.DEEDS, "UNITS": UNITS, "role_in_words": role_in_words},
-        **{"hold_words": holds.hold_words, "loss_words": holds.loss_words},
+        **{"hold_words": holds.hold_words, "ksef_remedy": holds.ksef_remedy},
         **{"point_in_words": point_in_words, "reading_in_words": reading_in_words},
     )
     return environment

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 
 from grosz.billing.accounts.books import Books
 from grosz.billing.contracts.contract import Contract
+from grosz.billing.contracts.point import SuppliedPoint
 from grosz.billing.day import BillingDay
 from grosz.desk.context import Present
 from grosz.desk.refusals import NoSuchThing
@@ -90,7 +91,7 @@ async def contract_view(now: Present, id: str, after: Mapping[str, str]) -> Cont
         **dict(heading),
         as_of=now.today.date,
         refusal=Bilingual(en=bar.en, pl=bar.pl) if bar else None,
-        terms=_terms(contract, now.today.date) if contract else None,
+        terms=_terms(contract, now.today) if contract else None,
         account=account_view(books, now.today),
         holds=[hold_view(each, heading) for _, each in sorted(held.items())],
         points=Paged(items=await _points(now, contract, point_ids, heads), next=next_points),
@@ -106,16 +107,22 @@ async def _points(
     return [await point_on(now, contract, id, heads) for id in ids] if contract else []
 
 
-def _terms(contract: Contract, day: date) -> TermsToday:
-    terms = contract.on(day)
+def is_comprehensive(contract: Contract, today: BillingDay) -> bool:
+    """On the nearest day of supply. For gas it depends on the points too, so the core is asked."""
+    day, commodity = max(contract.start, min(today.date, contract.last_day)), today.commodities[contract.commodity]
+    return any(commodity.bills_network(SuppliedPoint(contract, id), day) for id in contract.on(day).points)
+
+
+def _terms(contract: Contract, today: BillingDay) -> TermsToday:
+    terms = contract.on(today.date)
     return TermsToday(
         signed_on=contract.signed_on,
         commodity=contract.commodity,
-        delivery=contract.delivery_on(day),
+        delivery=contract.delivery_on(today.date),
         payment_days=terms.payment_days,
         has_package=terms.has_package,
         is_cap_eligible=terms.is_cap_eligible and contract.commodity == "electricity",
-        is_comprehensive=terms.offer.comprehensive if terms.comprehensive is None else terms.comprehensive,
+        is_comprehensive=is_comprehensive(contract, today),
     )
 
 

@@ -14,7 +14,7 @@ from grosz.desk.views.documents import KsefStanding, ksef_standing
 from grosz.desk.views.holds import HoldView, held_points
 from grosz.desk.views.paging import Paged, page_of, position, slice_of
 from grosz.desk.views.payments import WaitingEntry, waiting_entries
-from grosz.desk.words.holds import change_words
+from grosz.desk.words.holds import change_words, loss_words
 from grosz.desk.words.voice import Bilingual
 from grosz.reports import mending
 from grosz.store.desk import lists
@@ -59,6 +59,7 @@ class LossView(BaseModel):
     found_at: datetime
     place: str
     kind: losses.LossKind
+    what: Bilingual
     stops_billing: bool
 
 
@@ -96,9 +97,15 @@ async def waiting_changes(now: Present) -> list[ChangeView]:
 
 async def open_losses(now: Present) -> list[LossView]:
     return [
-        LossView(number=loss.id, found_at=loss.found_at, place=loss.place, kind=loss.kind, stops_billing=stops)
+        LossView(
+            number=loss.id,
+            found_at=loss.found_at,
+            place=loss.place,
+            kind=loss.kind,
+            what=Bilingual.told(partial(loss_words, loss.kind, loss.topic)),
+            stops_billing=loss.kind == "unread",
+        )
         for loss in await losses.still_open(now.db)
-        for stops in (loss.kind == "unread",)
     ]
 
 

@@ -1,10 +1,11 @@
-"""What stops billing, in words: each hold with its remedy at the desk, each kind of loss, and a waiting change."""
+"""What stops billing, in words: holds, losses and KSeF's refusals with their remedies, and a waiting change."""
 
 import re
 from decimal import Decimal
 from typing import NamedTuple
 
 from grosz.billing.holds import REMEDIES
+from grosz.events import topics
 from grosz.reports.explain.words import Phrase, Voice
 
 
@@ -111,22 +112,54 @@ def hold_words(code: str) -> HoldWords:
     return _HOLDS.get(code) or HoldWords((code, code), (remedy, remedy), ("upload",))
 
 
-def loss_words(kind: str) -> Phrase:
-    if kind == "unread":
-        return (
+def loss_words(kind: str, topic: str, say: Voice) -> str:
+    """Input can be sent again by its senders. Output was Grosz's own, so nobody can be asked for it."""
+    if kind == "missed":
+        return say(
+            "Kafka deleted documents or notices before they were printed, mailed or sent to KSeF. Check that all went.",
+            "Kafka usunęła dokumenty lub zawiadomienia przed ich wydrukiem lub wysyłką. Sprawdź, czy wszystkie wyszły.",
+        )
+    if kind == "unread" and topic in topics.INPUTS:
+        return say(
             "Kafka deleted messages before they were stored. Nothing new is billed until this is accepted. Have them "
             "sent again first.",
             "Kafka usunęła wiadomości, zanim zostały zapisane. Rozliczenia stoją do czasu przyjęcia straty. Najpierw "
             "poproś nadawców o ponowną wysyłkę.",
         )
-    if kind == "missed":
+    if kind == "unread":
+        return say(
+            "Kafka deleted issued documents or notices that this database may lack. Once this is accepted, they may be "
+            "issued again, and their numbers reused. Ask your administrator first.",
+            "Kafka usunęła wystawione dokumenty lub zawiadomienia, których może nie być w bazie. Po przyjęciu straty "
+            "mogą wyjść ponownie, a ich numery się powtórzyć. Najpierw zapytaj administratora.",
+        )
+    if topic in topics.INPUTS:
+        return say(
+            "A log in Kafka went back. What had been stored is safe. Have the rest sent again.",
+            "Dziennik w Kafce się cofnął. Zapisane dane są bezpieczne. Poproś o ponowną wysyłkę pozostałych.",
+        )
+    return say(
+        "A log in Kafka went back. Grosz has published again what its database had of it.",
+        "Dziennik w Kafce się cofnął. Grosz opublikował ponownie to, co miał z niego w bazie.",
+    )
+
+
+def ksef_remedy(code: str | None) -> Phrase:
+    if code == "410":
+        return "Have the permission granted in KSeF first.", "Najpierw poproś o nadanie uprawnienia w KSeF."
+    if code == "440":
         return (
-            "Kafka deleted documents or notices before they were printed, mailed or sent to KSeF. Check that all went.",
-            "Kafka usunęła dokumenty lub zawiadomienia przed ich wydrukiem lub wysyłką. Sprawdź, czy wszystkie wyszły.",
+            "KSeF has another invoice under this number, so sending it again will not help. Tell your administrator.",
+            "W KSeF jest już inna faktura o tym numerze, więc ponowna wysyłka nie pomoże. Zgłoś to administratorowi.",
+        )
+    if code in ("430", "450", "not_rendered", "xml_changed"):
+        return (
+            "Its XML is at fault. Tell your administrator, and once that is mended, send it with its XML made anew.",
+            "Błąd jest w pliku XML. Zgłoś to administratorowi, a po naprawie wyślij dokument, tworząc XML od nowa.",
         )
     return (
-        "A log in Kafka went back. What had been stored is safe. Have the rest sent again.",
-        "Dziennik w Kafce się cofnął. Zapisane dane są bezpieczne. Poproś o ponowną wysyłkę pozostałych.",
+        "Remove the cause first, or it will be refused again.",
+        "Najpierw usuń przyczynę, inaczej KSeF znów go odrzuci.",
     )
 
 

@@ -134,6 +134,7 @@ _PATTERNS = {
     "{t}, capped from {n}": "{}, obniżona z {}",
     "capped from {n}": "obniżona z {}",
     "K {n}": "K {}",
+    "plus the month's mean spot price": "plus średnia cena giełdowa z miesiąca",
     # Rejections, and errors in forms.
     "not valid JSON in UTF-8: {}": "to nie jest poprawny JSON w UTF-8: {}",
     "the message must be a JSON object: a CloudEvents 1.0 event": "wiadomość musi być obiektem JSON (CloudEvents 1.0)",

@@ -6,11 +6,13 @@ from typing import Any
 
 from grosz.billing.contracts.contract import Contract
 from grosz.billing.contracts.terms import Terms
+from grosz.billing.day import BillingDay
 from grosz.dates import NEVER
 from grosz.desk.actions.fields import FieldKind, FormErrors, FormField, nested
 from grosz.desk.actions.kinds import cautions
 from grosz.desk.actions.kinds.targets import contract_of, point_of
 from grosz.desk.actions.plans import ActionForm, ActionPlan, Answers, Opening
+from grosz.desk.views.contracts import is_comprehensive
 from grosz.desk.views.points import point_as_of
 from grosz.desk.words.details import shown
 from grosz.desk.words.voice import Bilingual, DeskVoice
@@ -65,7 +67,7 @@ async def amend(opening: Opening) -> ActionForm:
         FormField("from", say("First day of the new terms", "Obowiązuje od"), "day", True, hint=past),
         *_customer_fields(terms, say),
         *_offer_fields(terms, rules, say),
-        *_billing_fields(contract, terms, say),
+        *_billing_fields(contract, terms, now.today, say),
         *(_own_point_fields(point, terms, rules, say) if point else ()),
         *_new_point_fields(next(iter(terms.points.values())), rules, say),
     ]
@@ -168,12 +170,11 @@ def _offer_fields(terms: Terms, rules: Rulebook, say: DeskVoice) -> Iterator[For
             yield others.field(f"prices.{zone}", "number", own.get(zone))
 
 
-def _billing_fields(contract: Contract, terms: Terms, say: DeskVoice) -> Iterator[FormField]:
+def _billing_fields(contract: Contract, terms: Terms, today: BillingDay, say: DeskVoice) -> Iterator[FormField]:
     section = _Section(say("Invoices and term", "Faktury i czas trwania"), say)
     yield section.field("e_invoice", "yes_no", terms.e_invoice)
     yield section.field("payment_days", "whole", terms.payment_days)
-    is_comprehensive = terms.offer.comprehensive if terms.comprehensive is None else terms.comprehensive
-    yield section.field("comprehensive", "yes_no", is_comprehensive)
+    yield section.field("comprehensive", "yes_no", is_comprehensive(contract, today))
     if contract.commodity == "electricity":
         yield section.field("cap_eligible", "yes_no", terms.is_cap_eligible)
     yield section.field("last_day", "day", None if contract.last_day == NEVER else contract.last_day)

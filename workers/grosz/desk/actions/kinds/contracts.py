@@ -113,8 +113,8 @@ async def void(opening: Opening) -> ActionForm:
     found = await (contracts_of_point(now, event.subject) if is_of_point else headings(now, [event.subject]))
     facts = [(say.happening(event.type), say.moment(event.time)), *details(data_of(event), say)]
     lead = say(
-        "All will be as if this event had never come. A void cannot itself be undone.",
-        "Wszystko będzie tak, jakby tego zdarzenia nigdy nie było. Unieważnienia nie da się cofnąć.",
+        "All will be as if this event had never come. A void cannot be undone at the desk.",
+        "Wszystko będzie tak, jakby tego zdarzenia nigdy nie było. Unieważnienia nie da się cofnąć w panelu.",
     )
     heading = likeliest([each for each in found if each.customer or event.topic == topics.CONTRACTS])
     return ActionForm(lead, [], plan, heading, event.subject if is_of_point else None, facts, role_for(event))

@@ -11,7 +11,7 @@ from grosz.desk.views.headings import headings
 from grosz.desk.views.holds import likeliest
 from grosz.desk.views.points import contracts_of_point
 from grosz.desk.views.waiting import open_losses, waiting_changes
-from grosz.desk.words.holds import loss_words
+from grosz.desk.words.holds import ksef_remedy
 from grosz.desk.words.voice import Bilingual, DeskVoice
 from grosz.store.desk import drafts, lists
 from grosz.store.incoming import losses
@@ -97,9 +97,7 @@ async def send_to_ksef_again(opening: Opening) -> ActionForm:
     )
     field = FormField("render_again", say("Make its XML anew", "Utwórz XML od nowa"), "tick", hint=hint)
     facts = [(say.label("number"), number), (say("KSeF said", "Odpowiedź KSeF"), f"{row.code}: {row.reason}")]
-    lead = say(
-        "Remove the cause first, or it will be refused again.", "Najpierw usuń przyczynę, inaczej KSeF znów go odrzuci."
-    )
+    lead = say(*ksef_remedy(row.code))
     return ActionForm(lead, [field], plan, (await headings(now, [row.contract]))[0], facts=facts)
 
 
@@ -118,7 +116,7 @@ async def accept_loss(opening: Opening) -> ActionForm:
             "więc nie da się pokazać skutków.",
         )
         accept = partial(losses.accept, ids=[loss.number], by=answers.who.name, reason=answers.why)
-        return ActionPlan(notes=[goes_on] if loss.stops_billing else [], also=accept)
+        return ActionPlan(notes=[loss.what, goes_on] if loss.stops_billing else [], also=accept)
 
     facts = [(say("Where", "Gdzie"), say.stored(loss.place)), (say("Found", "Wykryto"), say.moment(loss.found_at))]
-    return ActionForm(say(*loss_words(loss.kind)), [], plan, facts=facts)
+    return ActionForm(say.pick(loss.what), [], plan, facts=facts)
