@@ -2,6 +2,7 @@
 
 import json
 
+from grosz.cli import reach
 from grosz.events import topics
 from tests.support import builders as b
 
@@ -25,7 +26,8 @@ def test_voids_a_wrong_buyer_and_early_warnings(grosz, fleet_env, file_of, tmp_p
 
     def run(day, *events):
         fleet_env.grosz("run", file_of(*events), "--config", tmp_path, "--as-of", day)
-        return [(e["data"]["number"], e["data"]["use"]["kwh"]) for e in fleet_env.events(topics.INVOICES)]
+        said = [event["data"] for event in fleet_env.events(topics.INVOICES)]
+        return [(data["number"], data["use"]["kwh"]) for data in said if "use" in data]
 
     assert run("2026-11-03", b.signed(**terms), *october, stray) == [("FV/2026/120001", 100), ("FV/2026/120002", 937)]
     status = json.loads(grosz("status", "--json").stdout)
@@ -53,10 +55,19 @@ def test_voids_a_wrong_buyer_and_early_warnings(grosz, fleet_env, file_of, tmp_p
     ] == [4]
     assert "voided" in grosz.said("contract", "C1")
     grosz("void", peak["id"], "--restore", *SIGNED, "--yes")
-    assert run("2026-11-07")[-1][1] == 937
+    refusal = {"number": "FV/2026/120002", "point": SMART, "attempt": 1, "code": "450", "reason": "Błąd semantyki"}
+    refused = b.event("ksef.refused", "C1", "2026-11-07", refusal)
+    assert run("2026-11-07", refused)[-1][1] == 937
+    assert "cannot be voided" in grosz.said("void", refused["id"], *SIGNED, "--yes", status=2)
     assert "already restored" in grosz.said("void", peak["id"], "--restore", *SIGNED, status=2)
 
     (tmp_path / "old.csv").write_text(f"point,from,to,kwh,gross\n{SMART},2026-10-01,2026-10-31,937,0\n")
     assert [row["what"] for row in grosz.json("shadow", tmp_path / "old.csv", status=1)["differences"]] == ["gross"] * 2
     (tmp_path / "settings.toml").write_text('[settings]\nfirst_numbers = { "FV/2026" = 5 }\n')
     assert "has already begun at 120001" in grosz.said("migrate", "--config", tmp_path, status=2)
+
+
+def test_send_names_the_place_of_a_bad_row_once(grosz, tmp_path, monkeypatch):
+    monkeypatch.setattr(reach, "send", lambda _, records: list(records))
+    (tmp_path / "a.csv").write_text(f"point,date,meter,by,total\n{b.PPE},2026-04-31,M1,operator,5\n")
+    assert grosz.said("send", tmp_path / "a.csv", status=1).count("a.csv:2") == 1

@@ -84,6 +84,7 @@ def test_a_tolerance_forgives_rounding(shadow):
     row = f"S/1;{b.PPE};2026-01-01;2026-01-31;100;123,01"
     assert shadow(row, status=1)["differences"]
     assert not shadow(row, status=0, options=("--tolerance", "0,01"))["differences"]
+    assert "is not an amount" in shadow(row, status=2, options=("--tolerance", "inf"))
 
 
 def test_a_row_or_table_that_cannot_be_read_stops_the_comparison(shadow):

@@ -2,6 +2,7 @@
 
 import asyncio
 import uuid
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -108,7 +109,8 @@ def test_an_unreadable_row_does_not_stop_the_audit(grosz, fleet):
     }
 
 
-def test_a_document_must_be_on_the_topic_or_in_the_outbox(grosz, fleet, monkeypatch):
+@pytest.fixture
+def one_off_the_topic(monkeypatch):
     read_all = verify.read_back.read_all
 
     async def but_one(*arguments):
@@ -117,6 +119,17 @@ def test_a_document_must_be_on_the_topic_or_in_the_outbox(grosz, fleet, monkeypa
                 yield message
 
     monkeypatch.setattr(verify.read_back, "read_all", but_one)
+
+
+def test_a_document_that_the_topic_need_no_longer_keep_is_not_missed(grosz, fleet, one_off_the_topic):
+    ((issued,),) = fleet.sql("SELECT issue_date FROM documents WHERE number = $1", FIXED_INVOICE)
+    for age, is_missed in ((6 * 365 - 1, True), (6 * 365, False)):
+        fleet.sql("UPDATE fleet SET day = $1", issued + timedelta(days=age))
+        found = grosz.json("verify", status=int(is_missed))["differences"]
+        assert [row["subject"] for row in found if row["check"] == "topic"] == [FIXED_INVOICE] * is_missed
+
+
+def test_a_document_must_be_on_the_topic_or_in_the_outbox(grosz, fleet, one_off_the_topic):
     assert differences(grosz) == {("topic", FIXED_INVOICE)}
     queue = "INSERT INTO outbox (topic, key, document) VALUES ('billing.invoices', $1, $2)"
     fleet.sql(queue, FIXED_POINT, FIXED_INVOICE)

@@ -11,7 +11,6 @@ import click
 
 from grosz.cli import options, reach, screen
 from grosz.dates import today
-from grosz.errors import GroszError
 from grosz.fleet import settings
 from grosz.fleet.monitoring import logs
 from grosz.fleet.settings import Services
@@ -59,9 +58,8 @@ def desk(data: Path | None, host: str, port: int | None, user: str | None, role:
         asyncio.run(_beside_the_fleet(settings.database_url(), opened, settings.standby_url()))
     elif addresses := running(data):
         asyncio.run(_beside_the_fleet(addresses[1], opened))
-    elif not (data / "kafka").is_dir():
-        raise GroszError(f"There is no Grosz data in {data}. Name a folder that was given to `run` or `up` before.")
     else:
+        reach.require_data_in(data)
         with reach.embedded(data, screen.tell) as services:
             asyncio.run(_with_workers(services, opened))
 

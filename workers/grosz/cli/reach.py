@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 
 class Snapshot(NamedTuple):
-    """The database at one instant, with the fleet's own rulebook and billing day in `market`."""
+    """The database at one instant, with the fleet's own rulebook and billing day."""
 
     db: Connection
     today: BillingDay
@@ -80,6 +80,12 @@ def embedded(data: Path | None, say: Say = lambda text: None, *, login: bool | N
         yield Services(_embedded_brokers(servers.brokers, servers.kafka.password), servers.database_url)
 
 
+def require_data_in(data: Path) -> None:
+    """Or a misspelt folder would be given new, empty services."""
+    if not (data / "kafka").is_dir():
+        raise GroszError(f"There is no Grosz data in {data}. Name a folder that was given to `run` or `up` before.")
+
+
 @contextmanager
 def brokers(data: Path | None) -> Iterator[Brokers]:
     """A data folder that nobody is running has its services started for the block."""
@@ -87,9 +93,8 @@ def brokers(data: Path | None) -> Iterator[Brokers]:
         yield Brokers.from_environment()
     elif found := brokers_if_running(data):
         yield found
-    elif not (data / "kafka").is_dir():
-        raise GroszError(f"There is no Grosz data in {data}. Name a folder that was given to `run` or `up` before.")
     else:
+        require_data_in(data)
         with embedded(data) as services:
             yield services.brokers
         tell("No workers are running on this folder. The next `grosz run` or `grosz up` takes the events in.")

@@ -132,10 +132,10 @@ async def _fault(value: bytes, seen: dict[str, Event], snapshot: reach.Snapshot)
         event = read_fact(value, (), snapshot.today.rules)
     except Rejected as refusal:
         return refusal.reason
-    is_new_in_file = is_repeat(seen.setdefault(event.key, event), event)
+    agrees_with_file = is_repeat(seen.setdefault(event.key, event), event)
     return (
         None
-        if is_new_in_file and not await queries.conflicts_with_a_fact(snapshot.db, event)
+        if agrees_with_file and not await queries.conflicts_with_a_fact(snapshot.db, event)
         else conflict(event).reason
     )
 

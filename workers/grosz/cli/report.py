@@ -1,4 +1,4 @@
-"""`grosz report`: sales, excise, guarantees of origin, and what prosumers are owed."""
+"""`grosz report`: sales, excise, guarantees of origin, prosumers' deposits, debts and the journal."""
 
 from datetime import date
 

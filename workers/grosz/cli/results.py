@@ -1,7 +1,7 @@
 """What `run` and `preview` leave behind: the output folder, and a summary on the screen."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -11,7 +11,7 @@ import click
 import msgspec
 
 from grosz import documents
-from grosz.cli.screen import Say, count, show, table, tell
+from grosz.cli.screen import Say, count, short_table, show, tell
 from grosz.dates import ALWAYS, Month, Period
 from grosz.documents.stamps import KsefStamps
 from grosz.events import topics
@@ -19,8 +19,6 @@ from grosz.events.catalogue import read_published
 from grosz.fleet.run.results import Results
 from grosz.money import ZERO
 from grosz.tariffs.rulebook import Rulebook
-
-ROWS_SHOWN = 25
 
 
 def prepare(out: Path | None, *, printing: bool) -> None:
@@ -61,10 +59,10 @@ def finish(results: Results, rules: Rulebook, out: Path | None, *, printing: boo
     """Shows the summary, and ends with the job's exit status."""
     issued = [row for row in map(_document_row, results.events[topics.INVOICES]) if row]
     _show_documents(issued)
-    _show_some("Held", ("Point", "Code", "Why"), [(point, *hold) for point, hold in results.holds.items()])
-    _show_some("Waiting for a contract to be signed", ("Contract", "Events"), list(results.waiting.items()))
+    short_table("Held", ("Point", "Code", "Why"), [(point, *hold) for point, hold in results.holds.items()])
+    short_table("Waiting for a contract to be signed", ("Contract", "Events"), list(results.waiting.items()))
     rejected = results.events[topics.REJECTED]
-    _show_some(
+    short_table(
         "Rejected",
         ("Where", "Why"),
         [_rejection_row(body) for body in rejected[len(rejected) - results.rejected_now :]],
@@ -122,18 +120,10 @@ def _show_documents(rows: list[tuple[Any, ...]]) -> None:
     columns = ("Number", "Point", "Offer", "Period", "Net", "VAT", "Gross", "Deposit")
     shown = len(columns) if any(row[-1] for row in rows) else -1
     footer = ("Total, zł", "", "", "", *(sum((row[n] for row in rows), ZERO) for n in (4, 5, 6, 7)))
-    _show_some("Invoices and corrections", columns[:shown], [row[:shown] for row in rows], footer[:shown])
+    short_table("Invoices and corrections", columns[:shown], [row[:shown] for row in rows], footer[:shown])
 
 
 def _rejection_row(body: bytes) -> tuple[str, str]:
     data = json.loads(body)["data"]
     where = data.get("origin") or f"{data['topic']}/{data['partition']}/{data['offset']}"
     return where, data["reason"].removeprefix(f"{where}: ")
-
-
-def _show_some(
-    title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], footer: Sequence[object] = ()
-) -> None:
-    if rows:
-        part = f": the first {ROWS_SHOWN} of {len(rows):,}" if len(rows) > ROWS_SHOWN else ""
-        table(title + part, columns, rows[:ROWS_SHOWN], footer=footer)

@@ -19,6 +19,7 @@ _PARAGRAPH_WIDTH = 100
 _LONGEST_UNWRAPPED = 28
 _NARROWEST_WRAPPED = 20
 _GAP = 2
+_SHORT_ROWS = 25
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -74,6 +75,15 @@ def table(
     show(title, style="bold")
     console.print(grid, crop=False)
     console.print()
+
+
+def short_table(
+    title: str, columns: Sequence[str], rows: Sequence[Sequence[object]], footer: Sequence[object] = ()
+) -> None:
+    """Only the first rows, and nothing where there are none."""
+    if rows:
+        part = f": the first {_SHORT_ROWS} of {len(rows):,}" if len(rows) > _SHORT_ROWS else ""
+        table(title + part, columns, rows[:_SHORT_ROWS], footer=footer)
 
 
 def _widths(columns: Sequence[Sequence[str]], room: int) -> list[int]:

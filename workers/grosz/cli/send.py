@@ -43,7 +43,7 @@ def _tallied(messages: Iterable[Message], tally: Counter[str]) -> Iterator[Messa
         if message.problem:
             tally["problems"] += 1
             if tally["problems"] <= PROBLEMS_SHOWN:
-                tell(f"{message.origin}: {message.problem}")
+                tell(message.problem)
         elif (dated := _DATED.search(message.value)) and dated[1] > limit:
             tally["ahead"] += 1
             if tally["ahead"] <= PROBLEMS_SHOWN:

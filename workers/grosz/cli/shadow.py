@@ -18,7 +18,7 @@ from grosz.store.views import audit
 
 def _zloty(text: str) -> Decimal:
     with suppress(InvalidOperation):
-        if (amount := Decimal(text.replace(",", "."))) >= 0:
+        if (amount := Decimal(text.replace(",", "."))).is_finite() and amount >= 0:
             return amount
     raise click.BadParameter(f"{text!r} is not an amount like 0.02")
 

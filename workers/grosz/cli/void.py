@@ -12,6 +12,7 @@ from grosz.cli.restoring import AGAIN, restored
 from grosz.dates import WARSAW, day_of_quarter
 from grosz.errors import GroszError
 from grosz.events.envelope import VOIDED
+from grosz.events.ksef import KSEF_FACT_TYPES
 from grosz.events.parse import MODELS
 from grosz.store.views import events
 from grosz.store.views.events import StoredEvent
@@ -64,6 +65,8 @@ async def _find(name: str, snapshot: reach.Snapshot) -> tuple[list[StoredEvent],
 def _bar_to_voiding(event: StoredEvent) -> str | None:
     if event.row.type == VOIDED:
         return "Voiding a void does nothing. To bring back the event that it names, give that event and --restore."
+    if event.row.type in KSEF_FACT_TYPES:
+        return "A ksef.* fact cannot be voided: KSeF keeps what it was sent."
     return "It is already voided. To bring it back, add --restore." if event.is_voided else None
 
 

@@ -30,10 +30,10 @@ def payments_report(entries: Sequence[PlacedEntry], totals: BankTotals, today: d
 
 def _row(entry: PlacedEntry) -> Row:
     data = entry.event.data
-    return entry.name, data.date, data.amount, entry.placement.waiting or None, data.payer, data.title, state_of(entry)
+    return entry.name, data.date, data.amount, entry.placement.waiting or None, data.payer, data.title, _state(entry)
 
 
-def state_of(entry: PlacedEntry) -> str:
+def _state(entry: PlacedEntry) -> str:
     placement, by = entry.placement, f" Assigned by {entry.assignment.data.by}." if entry.assignment else ""
     if placement.counterpart:
         return f"It and {placement.counterpart} undo each other."

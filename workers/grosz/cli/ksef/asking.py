@@ -21,8 +21,6 @@ from grosz.store.standing import state
 from grosz.store.views import ksef as views
 from grosz.store.views.ksef import UnsentDocument
 
-_ROWS_SHOWN = 25
-
 
 @click.command()
 @looking.numbers
@@ -49,9 +47,8 @@ def send(
     found, at = reach.read(data, partial(_unsent, numbers, tabular.span(first, last)))
     if not found:
         return screen.paragraph("There is nothing to send: no such document was left out.")
-    rows = [(each.number, each.issue_date, each.contract, each.buyer.tax_number) for each in found[:_ROWS_SHOWN]]
-    part = f": the first {_ROWS_SHOWN} of {len(found):,}" if len(found) > _ROWS_SHOWN else ""
-    screen.table(f"Not in KSeF{part}", ("Number", "Issued", "Contract", "Buyer's tax number"), rows)
+    rows = [(each.number, each.issue_date, each.contract, each.buyer.tax_number) for each in found]
+    screen.short_table("Not in KSeF", ("Number", "Issued", "Contract", "Buyer's tax number"), rows)
     if not yes:
         return screen.paragraph("Nothing was sent. Add --yes to send these: it cannot be undone.")
     return _ask(data, [_request(each, at, by=by, reason=reason) for each in found])

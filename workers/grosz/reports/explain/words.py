@@ -27,7 +27,7 @@ def counted(number: Decimal | int, noun: str) -> str:
 class Voice(NamedTuple):
     """`say(english, polish)` picks a sentence, so none can be written in one language alone.
 
-    English is for the billing desk. Polish is for the customer, and leaves out what is `for_staff`.
+    In an explanation, English is for staff. Polish is for the customer, and leaves out what is `for_staff`.
     """
 
     language: Language
