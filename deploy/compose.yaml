@@ -8,7 +8,7 @@ x-settings: &settings
   GROSZ_CONFIG: ${RULEBOOK_DIR:+/etc/grosz/rulebook}
 
 x-grosz: &grosz
-  image: grosz:0.1.0
+  image: grosz:0.2.0
   environment: *settings
   read_only: true
   tmpfs: [/tmp]

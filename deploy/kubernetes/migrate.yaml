@@ -19,7 +19,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: grosz
-          image: grosz:0.1.0
+          image: grosz:0.2.0
           args: [migrate]
           envFrom:
             - configMapRef: {name: grosz}

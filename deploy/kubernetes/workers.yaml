@@ -30,7 +30,7 @@ items:
           containers:
             - <<: &worker
                 name: grosz
-                image: grosz:0.1.0
+                image: grosz:0.2.0
                 envFrom:
                   - configMapRef: {name: grosz}
                 ports:

@@ -27,7 +27,7 @@ spec:
         - {name: login, secret: {secretName: grosz-desk}}
       containers:
         - name: grosz
-          image: grosz:0.1.0
+          image: grosz:0.2.0
           args: [desk, --host=0.0.0.0, --port=8464]
           envFrom:
             - configMapRef: {name: grosz}
