@@ -84,6 +84,7 @@ def test_a_note_is_kept_right_after_interest_is_turned_off():
     run = owing("2026-02-27", late, voided(late, "2026-03-20"), payments_are_fed=False).on("2026-03-11")
     run.rules = paying_rules(payments_are_fed=False)
     assert run.on("2026-03-20").said("notice.interest_corrected", amount_before="28.22", amount="0.00")
+    assert follows_documents(run.contracts["C1"], BillingDay(run.rules, [], b.day("2026-03-20")))
 
 
 def test_the_fleet_is_told_to_review_after_a_correction_that_changes_interest():

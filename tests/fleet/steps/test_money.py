@@ -53,6 +53,16 @@ async def test_money_that_arrives_day_by_day_gives_the_dry_runs_bytes(new_fleet,
     assert any(document.credit_used for document in dry_run.documents)
 
 
+async def test_staff_hear_of_an_old_gas_undercharge_on_its_day_though_payments_are_not_fed(fleet):
+    heat = [b.heat(month) for month in ("2025-12", "2026-01", "2026-02")]
+    await fleet.take(b.signed("gas-business"), b.monthly_readings("2026-01", 100, 100, point=b.PZO), heat)
+    await fleet.on("2026-03-02")
+    await fleet.take(b.reading("2026-01-31", 1150, point=b.PZO, at="2026-03-10"))
+    await fleet.on("2026-03-10")
+
+    assert [each["cause"] for each in await fleet.said("notice.account_attention")] == ["old_gas_undercharge"]
+
+
 def figures(documents):
     return sorted((each["point"], each["from"], each["balance_before"], each["to_pay"]) for each in documents)
 

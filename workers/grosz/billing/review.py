@@ -11,7 +11,7 @@ from grosz.billing.contracts.history import ContractFile
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held
 from grosz.billing.notices.answers import answer_holidays, answer_requests, tell_of_voids, unanswered_holidays
-from grosz.billing.notices.debts.steps import review_account
+from grosz.billing.notices.debts.steps import has_interest_note, review_account
 from grosz.billing.notices.documents import tell_of_restatements
 from grosz.billing.notices.insurer import tell_insurer
 from grosz.billing.notices.notifier import Notifier, Owed
@@ -98,7 +98,7 @@ def needs_other_contracts(file: ContractFile) -> bool:
 
 def follows_documents(file: ContractFile, today: BillingDay) -> bool:
     """Whether a new document can give the contract something to be told."""
-    if today.rules.settings.payments_are_fed or today.rules.settings.charge_interest:
+    if today.rules.settings.payments_are_fed or today.rules.settings.charge_interest or has_interest_note(file):
         return True
     contract, _ = readable(file, today)
     return bool(contract and any(new_indexes(contract, file.notices, today.pricing)))

@@ -8,7 +8,7 @@ from datetime import date
 from grosz.billing.day import BillingDay
 from grosz.billing.holds import Held, HistoryNeeded
 from grosz.billing.invoicing.approvals import Proposal
-from grosz.billing.ledger import is_restated
+from grosz.billing.ledger import is_restated, raises_metered_use
 from grosz.billing.reconcile import Outcome, PointFile, failed, reconcile_point
 from grosz.billing.review import follows_documents
 from grosz.events.contracts import ContractSigned
@@ -101,7 +101,7 @@ def _issues(outcome: Outcome) -> bool:
 
 def _contracts_to_review(billed: Billed, today: BillingDay) -> list[str]:
     documents = (proposal.document for _, outcome in billed for proposal in outcome.documents)
-    found = [document.contract for document in documents if is_restated(document)]
+    found = [document.contract for document in documents if is_restated(document) or raises_metered_use(document)]
     for contract in (contract for file, outcome in billed if outcome.documents for contract in file.contracts):
         try:
             if follows_documents(contract, today):

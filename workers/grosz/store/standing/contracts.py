@@ -9,6 +9,7 @@ from grosz.billing.contracts.history import ContractFile
 from grosz.billing.ledger import IssuedNotice
 from grosz.billing.notices.notifier import Owed
 from grosz.events.arrears import ARREARS_TYPES
+from grosz.events.debts import InterestNote
 from grosz.events.ksef import KSEF_FACT_TYPES
 from grosz.events.notices import DepositRefund, IndexNotice, OfferChangeNotice
 from grosz.store.database import Connection, columns
@@ -16,7 +17,7 @@ from grosz.store.incoming import facts
 from grosz.store.queues import outbox
 
 _CHANGE_NO_BILL = ("payment.received", "payment_holiday.requested", *ARREARS_TYPES, *KSEF_FACT_TYPES)
-_BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type, DepositRefund.type)
+_BEAR_ON_BILLING = (OfferChangeNotice.type, IndexNotice.type, DepositRefund.type, InterestNote.type)
 # In the first format an answer has no note.
 _REQUEST = """
     CASE WHEN starts_with(type, 'notice.request_') THEN convert_from(body, 'UTF8')::json #>> '{data,request_event}' END

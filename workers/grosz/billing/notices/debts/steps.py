@@ -6,6 +6,7 @@ from datetime import date
 from grosz.billing.accounts.account import Account
 from grosz.billing.accounts.books import Books
 from grosz.billing.accounts.disputes import Shelters
+from grosz.billing.contracts.history import ContractFile
 from grosz.billing.notices.debts import attention
 from grosz.billing.notices.debts.demands import Pursuit
 from grosz.billing.notices.debts.interest import charge_interest
@@ -20,6 +21,7 @@ from grosz.tariffs.rulebook import Rulebook
 def review_account(notifier: Notifier, own: Books, extensions: Mapping[str, date], rules: Rulebook) -> Account | None:
     """Nobody is pursued unless every payment is known to reach the fleet. Only then is the account returned."""
     settings, contract = rules.settings, notifier.contract
+    attention.tell_of_old_gas_undercharges(notifier, own)
     if not (settings.payments_are_fed or settings.charge_interest or _calls_for_word(notifier, own)):
         return None
     account = Account(own, contract.events, extensions=extensions)
@@ -29,15 +31,16 @@ def review_account(notifier: Notifier, own: Books, extensions: Mapping[str, date
     if settings.payments_are_fed:
         _pursue(notifier, own, account)
         attention.tell_of_lapses(notifier, account)
-        attention.tell_of_old_gas_undercharges(notifier, own)
     return account if settings.payments_are_fed else None
 
 
 def _calls_for_word(notifier: Notifier, own: Books) -> bool:
     """Whatever the settings: money on the wrong contract, a request for a refund, or an interest note to keep right."""
-    if own.bookings or own.strangers or notifier.contract.each(RefundRequested):
-        return True
-    return InterestNote.type in [notice.type for notice in notifier.issued.values()]
+    return bool(own.bookings or own.strangers or notifier.contract.each(RefundRequested) or has_interest_note(own.file))
+
+
+def has_interest_note(file: ContractFile) -> bool:
+    return InterestNote.type in [notice.type for notice in file.notices.values()]
 
 
 def _pursue(notifier: Notifier, own: Books, account: Account) -> None:
