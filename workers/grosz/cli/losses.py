@@ -88,7 +88,7 @@ def _report(found: Sequence[Loss], with_accepted: bool) -> Printout:
 
 
 def _verdict(waiting: Sequence[Loss]) -> str:
-    if stopping := [str(loss.id) for loss in waiting if loss.kind == "unread"]:
+    if stopping := [str(loss.id) for loss in waiting if loss.stops_billing]:
         return f"Nothing new is billed until these are accepted: {', '.join(stopping)}."
     return f"Billing goes on. {'Look into those that are open.' if waiting else 'No loss is open.'}"
 

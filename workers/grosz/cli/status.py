@@ -142,7 +142,7 @@ def _show(found: _Status) -> None:
 def _show_kafkas_faults(found: _Status) -> None:
     if found.losses:
         rows = (
-            (loss.id, loss.kind, loss.place, "stopped" if loss.kind == "unread" else "goes on") for loss in found.losses
+            (loss.id, loss.kind, loss.place, "stopped" if loss.stops_billing else "goes on") for loss in found.losses
         )
         table("Lost by Kafka", ("Number", "Kind", "Where", "Billing"), rows)
     if found.refused_events:

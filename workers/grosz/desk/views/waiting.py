@@ -103,7 +103,7 @@ async def open_losses(now: Present) -> list[LossView]:
             place=loss.place,
             kind=loss.kind,
             what=Bilingual.told(partial(loss_words, loss.kind, loss.topic)),
-            stops_billing=loss.kind == "unread",
+            stops_billing=loss.stops_billing,
         )
         for loss in await losses.still_open(now.db)
     ]

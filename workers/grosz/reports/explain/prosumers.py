@@ -95,7 +95,7 @@ def _daily(days: ValuedDays, document: Invoice, say: Voice) -> Iterator[str]:
         when = say.month_or_year(Month.of(days.since))
         yield say(f"By day of {when}", f"Dzień po dniu za {when}") + f" – {'; '.join(each)}."
         yield say("A negative RCE counts as 0.", "Ujemną cenę RCE liczymy jako 0.")
-        yield say.for_staff("Add --hours for each hour and its prices.")
+        yield say.for_staff("`grosz explain --hours` lists each hour and its prices.")
     if days.borrowed:
         named = say.listed(map(say.day, days.borrowed))
         yield say(

@@ -28,6 +28,11 @@ class Loss(NamedTuple):
     accepted_because: str | None
 
     @property
+    def stops_billing(self) -> bool:
+        """Until a person accepts it."""
+        return self.kind == "unread"
+
+    @property
     def place(self) -> str:
         return f"{self.topic}/{self.partition}, offsets {self.first_offset} to {self.next_offset - 1}"
 
