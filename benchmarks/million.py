@@ -1,12 +1,14 @@
 """A large portfolio's month with little memory, beside a small one's: `python -m benchmarks.million`."""
 
 import asyncio
+import json
 import shutil
 import subprocess
 import sys
 import time
 from contextlib import asynccontextmanager
 from pathlib import Path
+from statistics import mean
 from tempfile import TemporaryDirectory
 
 import click
@@ -26,7 +28,7 @@ _ROWS = (
     ("The database, GB", "database_gb"),
     ("Readings worker, MB", "readings"),
     ("Billing worker, MB", "biller"),
-    ("Contracts worker, MB", "contracts"),
+    ("The host's pace: a fixed piece of work, µs", "pace_us"),
 )
 
 
@@ -40,6 +42,26 @@ async def memory_left(gigabytes):
         await asyncio.to_thread(ballast.stdout.readline)
         yield
         assert ballast.poll() is None, "the ballast was killed, so the memory was not capped"
+
+
+@asynccontextmanager
+async def host_pace():
+    """Samples of the CPU time for the same work, since a shared host's speed changes within the hour."""
+
+    async def sample():
+        while True:
+            await asyncio.sleep(0.5)
+            began = time.thread_time()
+            for _ in range(200):
+                json.loads(message)
+            samples.append((time.thread_time() - began) * 1e6)
+
+    samples, message = [], next(Portfolio(1).month())
+    sampling = asyncio.create_task(sample())
+    try:
+        yield samples
+    finally:
+        sampling.cancel()
 
 
 def _used():
@@ -67,7 +89,7 @@ async def prepare(portfolio, folder):
 async def measure(portfolio, folder, gigabytes):
     size = portfolio.size
     async with rig_in(folder) as rig:
-        async with memory_left(gigabytes):
+        async with memory_left(gigabytes), host_pace() as pace:
             _say(portfolio, "intake")
             before = _used()
             intake, _ = await rig.time_intake(portfolio.start.last)
@@ -78,6 +100,8 @@ async def measure(portfolio, folder, gigabytes):
         portfolio.check(await rig.invoices(portfolio.start))
         stored = await rig.db.fetchval("SELECT pg_database_size(current_database())")
     times = {"intake_s": intake, "bill_s": bill, "point_us": (intake + bill) / size * 1e6, "cpu_us": cpu / size * 1e6}
+    times["pace_us"] = mean(pace)
+    _say(portfolio, {name: round(value) for name, value in times.items()})
     return times | {"read_gb": read / 1e9, "written_gb": written / 1e9, "database_gb": stored / 1e9} | rig.peak_mb
 
 
@@ -99,12 +123,13 @@ def run(size, gigabytes, kept):
 @click.option("--memory", default=4.0, show_default=True, help="GiB for the whole machine while the month is timed.")
 @click.option("--keep", type=click.Path(path_type=Path), help="A folder for the set-up, which later runs then copy.")
 def main(size, beside, memory, keep):
-    """Take in and bill both months, in daily messages. A million meters need 30 GB of disk."""
-    large, small = (run(each, memory, keep) for each in (size, beside))
-    print(f"| what | {beside:,} | {size:,} |\n|---|--:|--:|")
+    """Take in and bill the large month between two small ones, in daily messages. A million need 30 GB of disk."""
+    before, large, after = runs = [run(each, memory, keep) for each in (beside, size, beside)]
+    print(f"| what | {beside:,} before | {size:,} | {beside:,} after |\n|---|--:|--:|--:|")
     for label, name in _ROWS:
-        print(f"| {label} | {small[name]:,.1f} | {large[name]:,.1f} |")
-    print(f"\nFor each point, {large['point_us'] / small['point_us']:.2f} times as long.")
+        print(f"| {label} | {' | '.join(f'{each[name]:,.1f}' for each in runs)} |")
+    ratio, pace = (large[name] / mean((before[name], after[name])) for name in ("point_us", "pace_us"))
+    print(f"\nFor each point, {ratio:.2f} times as long, or {ratio / pace:.2f} at the same pace of the host.")
 
 
 if __name__ == "__main__":
