@@ -175,3 +175,17 @@ async def test_an_open_months_runs_share_a_key_and_are_still_read_from_a_day_and
         (joined,) = (await facts.joined_runs(db, wanted, b.day(CLOSED))).values()
     assert [run.id for run in found] == [each["id"] for each in JANUARY[14:]]
     assert (joined.quarter, joined.wh) == (found[0].quarter, b"".join(run.wh for run in found))
+
+
+async def test_a_month_that_closes_during_a_round_is_packed_whole_that_day(fleet, monkeypatch):
+    await fleet.take([b.load("2026-01-01", "2026-01-01", 7, point=b.ppe(serial)) for serial in range(1, 4)])
+    await fleet.on("2026-02-14")
+    monkeypatch.setattr(packing, "BATCH_FACTS", 1)
+    packer = packing.Packer(fleet.context)
+    assert await packer.step()
+
+    fleet.context.as_of = b.day(CLOSED)
+    await fleet.sql("UPDATE fleet SET day = $1", b.day(CLOSED))
+    while await packer.step():
+        pass
+    assert await fleet.sql(_PLACES) == [(0, 3)]

@@ -16,6 +16,8 @@ class Packer:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         self._done_on: date | None = None
+        self._began_on: date | None = None
+        """A round counts for the day on which it began, since a month may close while it is under way."""
         self._after = ""
 
     async def step(self) -> bool:
@@ -33,5 +35,7 @@ class Packer:
         if packed is None:
             return False
         metrics.PACKED.inc(packed.runs)
-        self._after, self._done_on = packed.after or "", day if packed.after is None else None
-        return packed.after is not None
+        self._after, self._began_on = packed.after or "", self._began_on or day
+        if packed.after is None:
+            self._done_on, self._began_on = self._began_on, None
+        return self._done_on != day
