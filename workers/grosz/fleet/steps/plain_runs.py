@@ -19,12 +19,11 @@ from grosz.events.envelope import FILE_SOURCE
 from grosz.events.parse import MAX_MESSAGE_BYTES, Headers
 from grosz.events.readings import MAX_INTERVALS
 from grosz.events.values import Instant, checked_point
-from grosz.store.incoming.rows import POINT, FactRow
+from grosz.store.incoming.rows import POINT, RUN, FactRow
 
 _Id = Annotated[str, msgspec.Meta(min_length=1, max_length=256)]
 _Time = Annotated[str, msgspec.Meta(max_length=40)]
 _WattHours = list[Annotated[int, msgspec.Meta(ge=0, le=2_000_000_000)] | None]
-_TYPE = "meter.intervals"
 _MEDIA_TYPES = (b"application/cloudevents+json", b"application/cloudevents+json; charset=UTF-8", b"application/json")
 
 
@@ -72,7 +71,7 @@ def plain_row(value: bytes, headers: Headers) -> FactRow | None:
         return None
     sent = sent_at(headers) if run.source == FILE_SOURCE else 0
     wh, packed_export = packed_wh(data.wh), packed_wh(export) if export else None
-    row = time_us, sent, run.id, run.source, quarter, step, wh, packed_export, subject, _TYPE, POINT, ends_by
+    row = time_us, sent, run.id, run.source, quarter, step, wh, packed_export, subject, RUN, POINT, ends_by
     return FactRow._make(row)
 
 
